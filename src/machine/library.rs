@@ -84,9 +84,25 @@ impl Machine {
                 let Answer::Path(path) = self.ask(&Request::Locate(folder.join(name)))? else { continue };
                 match self.ask_text(&Request::ReadFile(path.clone())) {
                     Ok(text) => {
-                        return Ok(Source::new(
+                        // A file beside one that was found through a linked folder follows that link too.
+                        let alias = including.as_ref().and_then(|source| source.alias_of_folder(&folder));
+                        let mut found_at = folder.join(name);
+                        if let Some(alias) = alias
+                            && self.ask(&Request::Locate(alias.to_owned()))? == Answer::Path(folder.clone())
+                        {
+                            found_at = alias.join(name);
+                        }
+                        // The working folder comes from the host, so that a replay gets the same one.
+                        if found_at.is_relative() {
+                            found_at = match self.ask(&Request::Locate(".".into()))? {
+                                Answer::Path(working_folder) => working_folder.join(found_at),
+                                _ => path.clone(),
+                            };
+                        }
+                        return Ok(Source::file(
                             shown.join(name).display().to_string(),
-                            Origin::File(path),
+                            found_at,
+                            path,
                             text,
                         ));
                     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::host::Console;
 use crate::machine::{HostError, Language, Machine, NoHooks, Purpose, Search, Settings, Stop, Task};
-use crate::source::{Diagnostic, Origin, ReadError, Source, read_text};
+use crate::source::{Diagnostic, ReadError, Source, read_text};
 
 /// The work between two flushes of the output: a few hundredths of a second.
 const SLICE: u64 = 1 << 21;
@@ -73,9 +73,16 @@ impl Batch {
 
 /// Reads a file as a source that is named as the path is written.
 pub fn read_source(path: &Path) -> Result<Rc<Source>, ReadError> {
-    let text = read_text(path)?.text;
-    let absolute = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    Ok(Source::new(path.display().to_string(), Origin::File(absolute), text))
+    read_source_as(&path.display().to_string(), path)
+}
+
+/// Reads a file as a source that messages call `name`.
+pub(super) fn read_source_as(name: &str, path: &Path) -> Result<Rc<Source>, ReadError> {
+    let found_at = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    // Resolving comes first, so that the text is that of the canonical path even if a link changes now.
+    let canonical = path.canonicalize().unwrap_or_else(|_| found_at.clone());
+    let text = read_text(if canonical.is_file() { &canonical } else { path })?.text;
+    Ok(Source::file(name, found_at, canonical, text))
 }
 
 /// The file that a source includes by `name`, found without running anything.
@@ -89,9 +96,15 @@ pub fn find_library(
     let names = search.names(name, language.profile());
     let folders =
         if including.is_corelib() { Vec::new() } else { search.folders(Some(including), library_path) };
-    let paths = folders.iter().flat_map(|(folder, _)| names.iter().map(|name| folder.join(name)));
-    // Only plain files are read, since a pipe or a device could keep the reader waiting.
-    let file = paths.filter(|path| path.is_file()).find_map(|path| read_source(&path).ok());
+    let read = |folder: &Path, name: &String| {
+        // Only plain files are read, since a pipe or a device could keep the reader waiting.
+        let path = Some(folder.join(name)).filter(|path| path.is_file())?;
+        // A file beside one that was found through a linked folder follows that link too.
+        let is_same = |alias: &&Path| alias.canonicalize().is_ok_and(|canonical| canonical == folder);
+        let found_in = including.alias_of_folder(folder).filter(is_same).unwrap_or(folder);
+        read_source_as(&path.display().to_string(), &found_in.join(name)).ok()
+    };
+    let file = folders.iter().find_map(|(folder, _)| names.iter().find_map(|name| read(folder, name)));
     file.or_else(|| names.iter().find_map(|name| language.profile().library(name)))
 }
 

@@ -8,7 +8,7 @@ use super::batch::{find_library, read_source};
 use crate::debugger::Refusal;
 use crate::languages;
 use crate::machine::Language;
-use crate::source::{ReadError, Source, read_text};
+use crate::source::{ReadError, Source};
 
 /// What `:run` runs.
 pub(super) struct Main {
@@ -19,12 +19,12 @@ pub(super) struct Main {
     saved: Option<Rc<Source>>,
 }
 
-/// What the file of a source holds now.
+/// What is now at the path by which a source was found. That may be another file than before.
 pub fn read_again(source: &Source) -> Result<Rc<Source>, ReadError> {
-    let text = source
-        .path()
-        .map_or_else(|| Ok(source.text().to_owned()), |path| read_text(path).map(|file| file.text));
-    Ok(Source::new(source.name(), source.origin().clone(), text?))
+    match source.watched_path() {
+        Some(path) => super::batch::read_source_as(source.name(), path),
+        None => Ok(source.with_text(source.text())),
+    }
 }
 
 fn unreadable(name: &str, error: &ReadError) -> String {
@@ -126,7 +126,7 @@ impl Session {
     pub(super) fn watch_files(&mut self) {
         let main = self.main.iter().filter(|_| self.reruns_on_save).map(|main| &main.source);
         let sources = self.debugger.libraries().iter().map(|status| &status.source).chain(main);
-        self.watcher.watch(sources.filter_map(|source| source.path()));
+        self.watcher.watch(sources.filter_map(|source| source.watched_path()));
     }
 
     /// Reloads the libraries that were saved, or runs the program again.

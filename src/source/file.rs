@@ -43,7 +43,7 @@ pub struct Position {
 /// Where a source came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// A user's file, by its absolute path.
+    /// A user's file, by the canonical path that it had when it was read.
     File(PathBuf),
     /// A library that is compiled into stepl. Stepping passes over it unless asked.
     Corelib,
@@ -57,6 +57,8 @@ pub enum Origin {
 pub struct Source {
     name: String,
     origin: Origin,
+    /// The absolute path by which a file was found, with its symbolic links unresolved.
+    found_at: Option<PathBuf>,
     text: String,
     line_starts: Vec<u32>,
     /// The source that this is an [excerpt](Source::excerpt) of.
@@ -66,10 +68,29 @@ pub struct Source {
 impl Source {
     /// `name` is what messages call the source. Any CR or CRLF in `text` becomes `\n`.
     pub fn new(name: impl Into<String>, origin: Origin, text: impl Into<String>) -> Rc<Source> {
-        let text = super::encoding::unify_line_ends(text.into());
+        Source::build(name.into(), origin, None, text.into())
+    }
+
+    /// A file that was found at an absolute path, which led to the `canonical` one.
+    pub fn file(
+        name: impl Into<String>,
+        found_at: PathBuf,
+        canonical: PathBuf,
+        text: impl Into<String>,
+    ) -> Rc<Source> {
+        Source::build(name.into(), Origin::File(canonical), Some(found_at), text.into())
+    }
+
+    /// A new version with another text, and the same name and paths.
+    pub fn with_text(&self, text: impl Into<String>) -> Rc<Source> {
+        Source::build(self.name.clone(), self.origin.clone(), self.found_at.clone(), text.into())
+    }
+
+    fn build(name: String, origin: Origin, found_at: Option<PathBuf>, text: String) -> Rc<Source> {
+        let text = super::encoding::unify_line_ends(text);
         let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Rc::new(Source { name: name.into(), origin, text, line_starts, whole: None })
+        Rc::new(Source { name, origin, found_at, text, line_starts, whole: None })
     }
 
     /// A source without a file.
@@ -89,6 +110,7 @@ impl Source {
         Rc::new(Source {
             name: whole.name.clone(),
             origin: whole.origin.clone(),
+            found_at: whole.found_at.clone(),
             text: String::from_utf8_lossy(&bytes).into_owned(),
             line_starts: whole.line_starts.clone(),
             whole: Some(Rc::clone(whole)),
@@ -108,6 +130,7 @@ impl Source {
         &self.origin
     }
 
+    /// The canonical path of the file that this text was read from.
     pub fn path(&self) -> Option<&Path> {
         match &self.origin {
             Origin::File(path) => Some(path),
@@ -115,14 +138,28 @@ impl Source {
         }
     }
 
+    /// The path to watch and to read again: the one by which the file was found. By now it may
+    /// lead to another file than [`Source::path`].
+    pub fn watched_path(&self) -> Option<&Path> {
+        self.found_at.as_deref().or_else(|| self.path())
+    }
+
+    /// The folder in which the file was found, if the file itself lies in `folder` and that is
+    /// another path. The two are one folder unless the file itself is a link, or a link has changed.
+    pub fn alias_of_folder(&self, folder: &Path) -> Option<&Path> {
+        let alias = self.watched_path()?.parent()?;
+        (self.path()?.parent()? == folder && alias != folder).then_some(alias)
+    }
+
     pub fn is_corelib(&self) -> bool {
         self.origin == Origin::Corelib
     }
 
-    /// Whether both are versions of one file, or the same built-in library.
+    /// Whether both are versions of one file, or the same built-in library. Files are the same if they
+    /// have one canonical path or were found by one path, as before and after a link is changed.
     pub fn is_same_file(&self, other: &Source) -> bool {
         match self.origin {
-            Origin::File(_) => self.origin == other.origin,
+            Origin::File(_) => self.origin == other.origin || self.watched_path() == other.watched_path(),
             Origin::Corelib => other.is_corelib() && self.name == other.name,
             Origin::Snippet => std::ptr::eq(self, other),
         }
@@ -233,6 +270,28 @@ mod tests {
             assert_eq!(source.offset(Position { line, column }), offset);
         }
         assert_eq!((source.line(2), source.line(3)), ("  (x)", ""));
+    }
+
+    #[test]
+    fn files_are_the_same_by_either_of_their_paths() {
+        let file = |found_at: &str, canonical: &str| Source::file("a", found_at.into(), canonical.into(), "");
+        let source = file("/link", "/one");
+        assert!(source.is_same_file(&file("/link", "/two")));
+        assert!(source.is_same_file(&file("/other-link", "/one")));
+        assert!(!source.is_same_file(&file("/other-link", "/two")));
+        assert!(!source.is_same_file(&Source::snippet("a", "")));
+    }
+
+    #[test]
+    fn versions_and_excerpts_keep_the_name_and_both_paths() {
+        let source = Source::file("a", "/link".into(), "/one".into(), "1 2");
+        let (version, excerpt) = (source.with_text("3\r\n4"), Source::excerpt(&source, [Span::new(2, 3)]));
+        assert_eq!((version.line(2), excerpt.text()), ("4", "  2"));
+        for made in [version, excerpt] {
+            assert_eq!(made.name(), "a");
+            assert_eq!(made.watched_path(), Some(Path::new("/link")));
+            assert_eq!(made.path(), Some(Path::new("/one")));
+        }
     }
 
     #[test]

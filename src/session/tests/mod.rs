@@ -1,6 +1,8 @@
 //! Tests of whole sessions, without a process or a screen.
 
 mod inspecting;
+#[cfg(unix)]
+mod links;
 mod transcripts;
 
 use std::fs;
