@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::host::Console;
-use crate::machine::{HostError, Language, Machine, NoHooks, Purpose, Search, Settings, Stop, Task};
+use crate::machine::{Host, HostError, Language, Machine, NoHooks, Purpose, Search, Settings, Stop, Task};
 use crate::source::{Diagnostic, ReadError, Source, read_text};
 
 /// The work between two flushes of the output: a few hundredths of a second.
@@ -20,22 +20,27 @@ pub struct Batch {
 impl Batch {
     /// Gives the status that the program ended with.
     pub fn run(&self, source: Rc<Source>, purpose: Purpose) -> Result<u8, Diagnostic> {
-        self.run_while(source, purpose, &mut |_| true)
+        let console = Rc::new(RefCell::new(Console::default()));
+        self.run_while(source, purpose, &console, console.clone(), &mut |_, _| true)
     }
 
-    /// As [`Batch::run`]. `goes_on` sees the machine after each slice, and may end the run early.
+    /// As [`Batch::run`]. The program gets `host`, which must write to `console`.
+    ///
+    /// `goes_on` sees the machine after each slice, and may end the run early. It is also told whether
+    /// the host has no answer yet, and should then wait for one.
     pub fn run_while(
         &self,
         source: Rc<Source>,
         purpose: Purpose,
-        goes_on: &mut dyn FnMut(&Machine) -> bool,
+        console: &RefCell<Console>,
+        host: Rc<RefCell<dyn Host>>,
+        goes_on: &mut dyn FnMut(&Machine, bool) -> bool,
     ) -> Result<u8, Diagnostic> {
-        let console = Rc::new(RefCell::new(Console::default()));
-        let mut machine = Machine::new(self.language, self.settings.clone(), console.clone())
-            .map_err(|it| it.diagnostic)?;
+        let mut machine =
+            Machine::new(self.language, self.settings.clone(), host).map_err(|it| it.diagnostic)?;
         machine.begin(Task::Run { source, purpose });
-        let outcome = self.drive(&mut machine, &console, goes_on);
-        goes_on(&machine);
+        let outcome = self.drive(&mut machine, console, goes_on);
+        goes_on(&machine, false);
         console.borrow_mut().end_terminal_line();
         let flushed = console.borrow_mut().flush();
         match flushed {
@@ -48,7 +53,7 @@ impl Batch {
         &self,
         machine: &mut Machine,
         console: &RefCell<Console>,
-        goes_on: &mut dyn FnMut(&Machine) -> bool,
+        goes_on: &mut dyn FnMut(&Machine, bool) -> bool,
     ) -> Result<u8, Diagnostic> {
         let end = machine.work_limit();
         loop {
@@ -57,9 +62,8 @@ impl Batch {
                 Stop::Exited(status) => return Ok(status),
                 Stop::Failed(failure) => return Err(failure.diagnostic),
                 _ if machine.work() >= end => return Err(machine.out_of_steps()),
-                _ if console.borrow_mut().flush() == Err(HostError::Closed) || !goes_on(machine) => {
-                    return Ok(0);
-                }
+                _ if console.borrow_mut().flush() == Err(HostError::Closed) => return Ok(0),
+                stop if !goes_on(machine, stop == Stop::Blocked) => return Ok(0),
                 _ => {}
             }
         }

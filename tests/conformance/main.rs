@@ -9,6 +9,7 @@ mod limits;
 mod repl;
 #[cfg(unix)]
 mod terminal;
+mod watch;
 
 #[path = "../../examples/embed.rs"]
 mod embed;

@@ -1,10 +1,10 @@
 //! The host of a plain run: the process's own input and output.
 
-use std::io::{self, BufRead, BufWriter, IsTerminal, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use super::System;
+use super::input::read_line;
 use crate::machine::{Answer, Host, HostError, Request, Stream};
-use crate::source::decode;
 
 pub struct Console {
     system: System,
@@ -77,14 +77,6 @@ impl Host for Console {
         if *request != Request::ReadLine {
             return self.system.ask(request);
         }
-        let mut line = Vec::new();
-        let read = io::Read::take(io::stdin().lock(), crate::source::MAX_SOURCE_BYTES as u64)
-            .read_until(b'\n', &mut line);
-        read.map_err(|error| HostError::Failed(format!("cannot read the input: {}", error.kind())))?;
-        Ok(match decode(&line) {
-            _ if line.is_empty() => Answer::Nothing,
-            Ok(decoded) => Answer::Text(decoded.text),
-            Err(_) => Answer::Text(String::from_utf8_lossy(&line).into_owned()),
-        })
+        read_line(io::stdin().lock())
     }
 }

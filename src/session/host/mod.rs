@@ -2,7 +2,9 @@
 
 mod console;
 mod fetch;
+mod input;
 mod system;
 
 pub use console::Console;
+pub use input::Input;
 pub use system::System;
