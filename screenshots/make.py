@@ -43,10 +43,12 @@ def still(name, file, keys):
 
 
 def live_reload():
-    with workbench("invoice.stp") as terminal:
-        terminal.press("<F5><Wait Total><Alt+4>w(tax-on 100)<Enter>")
-        terminal.press("<Ctrl+O>money<Enter>" + go_to("money.stp", "19/100") + "<Delete><Delete>7<Ctrl+S><Wait reloaded>")
-        terminal.press("<Alt+3><End><Right><Alt+2>(format-money (tax-on net))<Enter><Esc>")
+    """The game of life runs on while its library is saved by another editor."""
+    with workbench("life.stp") as terminal:
+        terminal.press("<Ctrl+O>life-rules<Enter><Ctrl+O>life.stp<Enter><F5><Wait generation><Ctrl+O>life-rules<Enter>")
+        rules = terminal.folder / "life-rules.stp"
+        rules.write_text(rules.read_text().replace('"#"', '"O"').replace("'width 24", "'width 30").replace("second 5", "second 1"))
+        terminal.press("<Wait reloaded><Wait O O>")
         terminal.picture().save(HERE / "live-reload.png", optimize=True)
 
 

@@ -70,6 +70,7 @@ class Terminal:
     """Runs `command` in `folder`, with its settings and state under `home`."""
 
     def __init__(self, command, folder, home, columns, rows):
+        self.folder = folder
         self.screen = pyte.Screen(columns, rows)
         self.stream = pyte.ByteStream(self.screen)
         self.process, self.port = pty.fork()

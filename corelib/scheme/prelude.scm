@@ -135,6 +135,13 @@
     (%set-extent! (vector-ref here 1))
     (when (vector-ref here 4) ((vector-ref here 3)))))
 
+;; Goes back into the extents that %abandon has left, again with only their swaps.
+(define (%reenter extent)
+  (unless (eq? extent %outermost)
+    (%reenter (vector-ref extent 1))
+    (if (vector-ref extent 4) ((vector-ref extent 2)))
+    (%set-extent! extent)))
+
 ;; Lets a guard choose a clause in its own extent, and comes back if none fits.
 (define (%select-in extent selector mask)
   (let ((here (%extent)))

@@ -169,9 +169,14 @@ impl Code {
         }
     }
 
+    /// The cells of the globals whose calls some operation stands for.
+    pub fn inlined_cells(&self) -> impl Iterator<Item = u32> + '_ {
+        self.guards.iter().map(|&(_, cell)| cell)
+    }
+
     /// Whether some operation stands for a call of the global in this cell.
     pub fn relies_on(&self, cell: u32) -> bool {
-        self.guards.iter().any(|&(_, guarded)| guarded == cell)
+        self.inlined_cells().any(|inlined| inlined == cell)
     }
 
     /// Turns those operations into jumps to their detours, which call whatever the global holds.

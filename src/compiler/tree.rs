@@ -225,7 +225,8 @@ pub struct Tree {
 impl Tree {
     pub fn new(source: &Rc<Source>) -> Tree {
         Tree {
-            source: Rc::clone(source),
+            // Code that kept an excerpt alive would keep a copy of its whole file.
+            source: Rc::clone(source.whole()),
             exprs: Vec::new(),
             variables: Vec::new(),
             outer: Vec::new(),

@@ -22,7 +22,12 @@ pub(super) enum Job {
         source: Rc<Source>,
         fully: bool,
     },
-    Reload(Reload),
+    /// Takes in the files that have been saved; see [`Debugger::begin_reload`].
+    Reload {
+        retries_failed: bool,
+    },
+    /// The same, once it has begun.
+    Reloading(Box<Reload>),
     /// Drops the future that includes an old version of this library.
     Forget(Rc<Source>),
     /// Makes the call that has just been entered use today's code.
@@ -30,8 +35,26 @@ pub(super) enum Job {
 }
 
 pub(super) struct Aside {
-    job: Job,
-    pub saved: Machine,
+    pub job: Job,
+    saved: Machine,
+    /// The evaluation that this reload has interrupted.
+    outer: Option<Box<Aside>>,
+    /// A reload has been made on top of it, and would be undone with it.
+    holds_reload: bool,
+}
+
+impl Aside {
+    /// The program's state beneath all that runs on top of it.
+    pub fn program(&self) -> &Machine {
+        &self.outer.as_deref().unwrap_or(self).saved
+    }
+
+    pub fn program_mut(&mut self) -> &mut Machine {
+        match &mut self.outer {
+            Some(outer) => &mut outer.saved,
+            None => &mut self.saved,
+        }
+    }
 }
 
 impl Debugger {
@@ -59,15 +82,24 @@ impl Debugger {
     /// Drops the evaluations that are under way or waiting, and gives whether there were any.
     pub(super) fn cancel_jobs(&mut self) -> bool {
         let had_jobs = self.aside.is_some() || !self.jobs.is_empty();
-        self.jobs.clear();
-        if let Some(aside) = self.aside.take() {
-            self.undo_aside(aside.saved);
+        // Files that have been saved still have to be taken in.
+        self.jobs.retain(|job| matches!(job, Job::Reload { .. }));
+        while let Some(job) = self.drop_aside() {
+            if let Job::Reloading(reload) = job {
+                self.report_cancelled_reload(&reload);
+            }
         }
         had_jobs
     }
 
-    pub(super) fn begin_job(&mut self, mut job: Job) {
-        if self.is_out_of_memory() && self.shown_failure.is_some() {
+    /// A reload does not wait for an evaluation, which may be the program's main loop.
+    pub(super) fn take_urgent_reload(&mut self) -> Option<Job> {
+        let index = self.jobs.iter().position(|job| matches!(job, Job::Reload { .. }));
+        self.jobs.remove(index.filter(|_| self.aside.is_some() && !self.is_reloading())?)
+    }
+
+    pub(super) fn begin_job(&mut self, job: Job) {
+        if self.aside.is_none() && self.is_out_of_memory() && self.shown_failure.is_some() {
             // No code can run on top of a program that has filled the memory.
             self.end_failed_run();
         }
@@ -75,53 +107,82 @@ impl Debugger {
             Some(depth) => Task::InFrame { source: Rc::clone(source), depth },
             None => Task::Run { source: Rc::clone(source), purpose: Purpose::Entry },
         };
-        let task = match &mut job {
+        let task = match &job {
             Job::Evaluate(source) if !self.is_in_run() => return self.begin_entry(Rc::clone(source), false),
-            Job::Evaluate(source) | Job::Set { source, .. } => Some(entry(source)),
-            Job::Load(source) => Some(Task::Run { source: Rc::clone(source), purpose: Purpose::Library }),
-            Job::Expand { source, fully } => Some(Task::Expand { source: Rc::clone(source), fully: *fully }),
-            Job::Reload(reload) => reload.next_task(&self.present.machine),
+            Job::Evaluate(source) | Job::Set { source, .. } => entry(source),
+            Job::Load(source) => Task::Run { source: Rc::clone(source), purpose: Purpose::Library },
+            Job::Expand { source, fully } => Task::Expand { source: Rc::clone(source), fully: *fully },
+            Job::Reload { retries_failed } => return self.begin_reload(*retries_failed),
+            Job::Reloading(_) => return,
             Job::Forget(source) => return self.forget_version(source),
             Job::Reenter(sources) => return self.reenter(sources),
         };
-        let Some(task) = task else { return };
+        self.begin_aside(job, task);
+    }
+
+    pub(super) fn begin_aside(&mut self, job: Job, task: Task) {
         self.work_limit = self.present.machine.work_limit();
-        let machine = &mut self.present.machine;
+        let (machine, outer) = (&mut self.present.machine, self.aside.take().map(Box::new));
         let saved = machine.clone();
-        machine.replace_host(self.outside.host());
-        machine.track_writes(Tracked::Nothing);
-        machine.notice_changes(true);
+        if outer.is_none() {
+            machine.replace_host(self.outside.host());
+            machine.track_writes(Tracked::Nothing);
+            machine.notice_changes(true);
+        }
         machine.begin(task);
-        self.aside = Some(Aside { job, saved });
+        self.aside = Some(Aside { job, saved, outer, holds_reload: false });
     }
 
     pub(super) fn advance_aside(&mut self) {
-        let result = match self.present.machine.run(self.slice(), &mut NoHooks) {
+        let stop = self.present.machine.run(self.slice(), &mut NoHooks);
+        let result = match stop {
             Stop::Tired if self.slice() == 0 => Err(self.present.machine.out_of_steps()),
-            Stop::Blocked => return self.is_blocked = true,
-            Stop::Tired | Stop::Paused | Stop::Incident(_) => return,
+            Stop::Tired | Stop::Blocked | Stop::Paused | Stop::Incident(_) => {
+                self.is_blocked = stop == Stop::Blocked;
+                // A library that is being loaded may never end, and must be watched all the same.
+                if !self.is_reloading() {
+                    self.note_files();
+                }
+                return self.announce_long_reload();
+            }
             Stop::Finished => Ok(self.present.machine.result()),
             Stop::Failed(failure) => Err(failure.diagnostic),
             Stop::Exited(_) => Err(Diagnostic::error("this would end the program; :stop or :quit does that")),
         };
-        let Some(Aside { job, saved }) = self.aside.take() else { return };
+        let Some(mut aside) = self.aside.take() else { return };
         let is_exhausted = self.is_out_of_memory();
         let has_written = self.present.machine.leave() | self.present.machine.was_changed();
-        let (is_change, event) = match (job, result) {
-            (Job::Reload(reload), result) => return self.go_on_reloading(reload, saved, result.err()),
+        let (is_change, event) = match (&mut aside.job, result) {
+            (Job::Reloading(_), result) => return self.end_reload_task(aside, result.err()),
             (Job::Load(_), Err(diagnostic)) => (true, Event::Error(diagnostic)),
             (_, Err(diagnostic)) => (has_written, Event::Error(diagnostic)),
-            (Job::Set { variable, .. }, Ok(value)) => self.assign(&variable, value),
-            (Job::Load(source), Ok(_)) => (true, self.loaded(&source)),
+            (Job::Set { variable, .. }, Ok(value)) => self.assign(variable, value),
+            (Job::Load(source), Ok(_)) => (true, self.loaded(source)),
             (Job::Expand { .. }, Ok(text)) => (false, Event::Listing(self.present.machine.plain(text))),
             (_, Ok(value)) => (has_written, Event::Evaluated(self.result_text(value))),
         };
         if is_change && !is_exhausted {
-            self.keep_aside(&saved);
+            self.keep_aside(aside);
         } else {
-            self.undo_aside(saved);
+            self.undo_aside(aside);
         }
         self.tell(event);
+    }
+
+    fn end_reload_task(&mut self, mut aside: Aside, error: Option<Diagnostic>) {
+        if let (Job::Reloading(reload), None) = (&mut aside.job, &error)
+            && let Some(task) = self.next_reload_task(reload)
+        {
+            self.present.machine.begin(task);
+            self.aside = Some(aside);
+            return;
+        }
+        let job = if error.is_some() { self.undo_aside(aside) } else { self.keep_aside(aside) };
+        match (job, error) {
+            (Job::Reloading(reload), Some(diagnostic)) => self.report_failed_reload(&reload, diagnostic),
+            (Job::Reloading(reload), None) => self.report_reload(*reload),
+            _ => {}
+        }
     }
 
     fn assign(&mut self, variable: &Variable, value: Value) -> (bool, Event) {
@@ -133,23 +194,36 @@ impl Debugger {
         }
     }
 
-    /// Starts the next task of a job that takes several.
-    pub(super) fn continue_aside(&mut self, job: Job, saved: Machine, task: Task) {
-        self.present.machine.begin(task);
-        self.aside = Some(Aside { job, saved });
-    }
-
-    pub(super) fn keep_aside(&mut self, saved: &Machine) {
+    /// Makes what a job has done a change of the program, or of the evaluation that it interrupted.
+    fn keep_aside(&mut self, Aside { job, saved, outer, .. }: Aside) -> Job {
+        if let Some(outer) = outer {
+            self.aside = Some(Aside { holds_reload: true, ..*outer });
+            self.note_files();
+            return job;
+        }
+        self.present.machine.note_changed_bindings();
         self.present.machine.notice_changes(false);
         self.present.machine.set_steps(saved.steps());
         self.note_change(saved.host_turns());
         self.refresh();
         self.go_on();
+        job
     }
 
-    pub(super) fn undo_aside(&mut self, saved: Machine) {
-        self.present.machine = saved;
-        self.go_on();
+    fn undo_aside(&mut self, Aside { job, saved, outer, holds_reload }: Aside) -> Job {
+        (self.present.machine, self.aside, self.is_blocked) = (saved, outer.map(|outer| *outer), false);
+        if holds_reload {
+            self.catch_up();
+        }
+        if self.aside.is_none() {
+            self.go_on();
+        }
+        job
+    }
+
+    /// Undoes the innermost job that is under way, and gives it.
+    pub(super) fn drop_aside(&mut self) -> Option<Job> {
+        self.aside.take().map(|aside| self.undo_aside(aside))
     }
 
     /// Lets a program that was running when the job came go on.

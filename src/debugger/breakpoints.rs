@@ -63,6 +63,14 @@ impl fmt::Display for Breakpoint {
 }
 
 impl Breakpoint {
+    /// Its line in a version of its file that need not be today's, unless that lacks the line.
+    pub fn line_in_version(&self, version: &Source) -> Option<usize> {
+        let Position::Line { source, line, .. } = &self.position else { return None };
+        let (line, is_there) =
+            source.is_version_of(version).then(|| lines::follow(source, version, *line))?;
+        is_there.then_some(line)
+    }
+
     /// Its line, if it is on one in some version of this file.
     pub fn line_in(&self, file: &Source) -> Option<usize> {
         let Position::Line { source, line, .. } = &self.position else { return None };
@@ -72,7 +80,7 @@ impl Breakpoint {
     pub(super) fn arm(&mut self, machine: &Machine, events: &Events) {
         match &mut self.trap {
             Trap::Function { name, held } => {
-                let value = machine.language().defined(machine, Value::NULL, *name);
+                let value = machine.language().function(machine, *name);
                 *held = value.and_then(|value| machine.code_of(value)).map(|code| code.location());
             }
             Trap::Spot(_) => machine.all_code().for_each(|code| self.learn(machine, code, false, events)),
@@ -214,8 +222,18 @@ impl Debugger {
         self.add_breakpoint(Position::Line { source: Rc::clone(source), line, column: None }, None)
     }
 
-    /// Takes `newest` as the present text of its file, and moves that file's breakpoints along.
+    /// Today's text of a file, and the line there that stands for one of an older text.
+    pub fn line_today(&self, old: &Source, line: usize) -> Option<(Rc<Source>, usize)> {
+        let today = self.versions.today(old)?;
+        Some((Rc::clone(today), lines::follow(old, today, line).0))
+    }
+
+    /// Takes `newest` as the present text of its file, and moves the pause and that file's breakpoints along.
     pub fn follow_edit(&mut self, newest: &Rc<Source>) {
+        if self.versions.set_today(newest) {
+            self.follow_pause();
+            self.revision += 1;
+        }
         for index in 0..self.stops.breakpoints.len() {
             let breakpoint = &self.stops.breakpoints[index];
             if let Position::Line { source, line, column } = &breakpoint.position

@@ -65,6 +65,7 @@ impl Census {
         tallies.sort_by_key(|it| {
             (
                 it.code.source.name(),
+                it.code.source.text().len(),
                 it.code.span.start,
                 std::cmp::Reverse(it.code.span.end),
                 it.code.role == Role::Function,
@@ -72,8 +73,11 @@ impl Census {
         });
         let (mut rows, mut around) = (BTreeMap::new(), Vec::<&Rc<Code>>::new());
         for Tally { code, calls, steps, .. } in tallies {
-            around
-                .retain(|outer| outer.source.name() == code.source.name() && outer.span.contains(code.span));
+            around.retain(|outer| {
+                outer.source.name() == code.source.name()
+                    && outer.source.text().len() == code.source.text().len()
+                    && outer.span.contains(code.span)
+            });
             around.extend(Some(code).filter(|code| code.role == Role::Function));
             // Code that is no function counts for the one around it, or else for its file.
             let (name, span) =
@@ -184,14 +188,9 @@ impl Debugger {
     }
 
     /// How often the code on each line of a text ran, for the lines where an expression is known to
-    /// start. There is nothing if counting is off, or no code from just this text has run.
-    pub fn line_counts(&self, file: &Source) -> Option<BTreeMap<usize, u64>> {
-        let mut verdicts = FxHashMap::<*const Source, bool>::default();
-        let mut is_meant = |code: &Code| {
-            let source = code.source.whole();
-            let is_same = || source.origin() == file.origin() && source.text() == file.text();
-            self.counts_lines && *verdicts.entry(Rc::as_ptr(source)).or_insert_with(is_same)
-        };
+    /// start. There is nothing if counting is off, or no code of this text has run as it is there.
+    pub fn line_counts(&self, file: &Rc<Source>) -> Option<BTreeMap<usize, u64>> {
+        let is_meant = |code: &Code| self.counts_lines && code.source.is_version_of(file);
         // Each replay compiles its own copy of some code, so counts are first added up by place.
         let mut passes = FxHashMap::<Span, u64>::default();
         let counted = self.timeline.census.tallies.values().map(|tally| (&tally.code, &tally.passes[..]));
@@ -199,10 +198,16 @@ impl Debugger {
             .chain(self.machine().all_code().map(|code| (code, &[][..])))
             .filter(|(it, _)| is_meant(it))
         {
+            let find = |span: Span| self.versions.find(&Location::new(&code.source, span), code.span, file);
+            if code.role != Role::TopLevel && find(code.span).is_none() {
+                continue;
+            }
             for (index, probe) in
                 code.probes.iter().enumerate().filter(|(_, probe)| probe.kind == ProbeKind::Before)
             {
-                *passes.entry(probe.span).or_default() += counts.get(index).unwrap_or(&0);
+                if let Some(place) = find(probe.span) {
+                    *passes.entry(place.span).or_default() += counts.get(index).unwrap_or(&0);
+                }
             }
         }
         let mut lines = BTreeMap::new();

@@ -6,9 +6,10 @@ use std::fmt;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::{FunctionCount, History, Watch};
+use super::reload::Versions;
+use super::{FunctionCount, History, Reloaded, Watch};
 use crate::machine::Stream;
-use crate::source::{Diagnostic, Location, Position, Source, escape_controls};
+use crate::source::{Diagnostic, Location, Position, Source, Span, escape_controls};
 
 /// The most characters of an expression on an event's line.
 const EXPRESSION_WIDTH: usize = 120;
@@ -47,11 +48,11 @@ pub enum Event {
     History(History),
     /// Functions, those with the most steps first.
     Profile(Vec<FunctionCount>),
-    Reloaded {
-        file: String,
-        changed: Vec<String>,
-        removed: Vec<String>,
+    /// A reload has been running for a while.
+    Reloading {
+        files: Vec<String>,
     },
+    Reloaded(Reloaded),
     ReloadFailed {
         file: String,
         diagnostic: Diagnostic,
@@ -80,10 +81,13 @@ impl Events {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pause {
+    /// In today's text, unless the function has been edited.
     pub location: Location,
     pub step: u64,
     pub phase: Phase,
     pub cause: Cause,
+    /// The place in the text that the code was compiled from, and the function around it there.
+    pub(super) compiled: (Location, Span),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -150,6 +154,8 @@ pub enum Refusal {
     NoNumber { what: &'static str, number: usize },
     #[error("{file} has no code on line {line} or after it")]
     NoCode { file: String, line: usize },
+    #[error("{0} is no library that the program has included so far; :load includes one")]
+    NoLibrary(String),
     #[error("{0}")]
     Other(String),
 }
@@ -219,19 +225,35 @@ impl Event {
             Event::Watched(watches) => watches.iter().map(Watch::to_string).collect(),
             Event::History(history) => history.lines(),
             Event::Profile(functions) => FunctionCount::table(functions),
-            Event::Reloaded { file, changed, removed } => {
-                let names = [&changed[..], removed].concat().join(", ");
-                vec![format!(
-                    "reloaded {file}: {}",
-                    if names.is_empty() { "no definition changed" } else { &names }
-                )]
+            Event::Reloading { files } => {
+                vec![format!("reloading {}; Ctrl+C rolls it back", files.join(", "))]
             }
+            Event::Reloaded(report) => vec![report.to_string()],
             Event::ReloadFailed { file, diagnostic } => {
                 vec![format!("reload failed {}: {}", place_or(diagnostic, file), diagnostic.message)]
             }
             _ => Vec::new(),
         };
         lines.iter().map(|line| escape_controls(line).into_owned()).collect()
+    }
+
+    /// Moves its places to today's text, where their code is unedited.
+    pub(super) fn follow_edits(&mut self, versions: &Versions) {
+        match self {
+            Event::Error(diagnostic)
+            | Event::ReloadFailed { diagnostic, .. }
+            | Event::Paused(Pause { phase: Phase::Error { diagnostic, .. }, .. })
+            | Event::Finished(Ending { outcome: Outcome::Error(diagnostic), .. }) => {
+                versions.follow_diagnostic(diagnostic)
+            }
+            Event::History(History { location, .. }) => *location = versions.follow(location, location.span),
+            Event::Profile(functions) => {
+                functions
+                    .iter_mut()
+                    .for_each(|it| it.location = versions.follow(&it.location, it.location.span));
+            }
+            _ => {}
+        }
     }
 
     /// The error that the event is about, to be shown in full.

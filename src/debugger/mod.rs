@@ -46,7 +46,7 @@ pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, sh
 pub use history::History;
 pub use inspector::{Inspector, Row, RowKind};
 pub use journal::World;
-pub use reload::LibraryStatus;
+pub use reload::{FileStatus, Reloaded};
 pub use stack::FrameRow;
 pub use timeline::Extent;
 pub use variable::Variable;
@@ -121,12 +121,10 @@ pub struct Debugger {
     stack_height: OnceCell<usize>,
     stops: stops::Stops,
     watches: Vec<Watch>,
-    libraries: Vec<LibraryStatus>,
-    /// A dropped future may have taken reloads with it.
-    may_be_stale: bool,
+    files: reload::Files,
+    versions: reload::Versions,
     counts_lines: bool,
-    /// The name whose origin was last asked for.
-    traced: Option<String>,
+    traced: Option<origin::Traced>,
     revision: u64,
     outside: Outside,
     /// The work at which the move or the evaluation that is under way has had all the steps that it may take.
@@ -160,8 +158,8 @@ impl Debugger {
             stack_height: OnceCell::new(),
             stops: stops::Stops::new(outside.events.clone()),
             watches: Vec::new(),
-            libraries: Vec::new(),
-            may_be_stale: false,
+            files: reload::Files::default(),
+            versions: reload::Versions::new(language),
             counts_lines: false,
             traced: None,
             revision: 0,
@@ -176,7 +174,7 @@ impl Debugger {
 
     /// The program's state, without any evaluation that is under way on top of it.
     pub fn machine(&self) -> &Machine {
-        self.aside.as_ref().map_or(&self.present.machine, |aside| &aside.saved)
+        self.aside.as_ref().map_or(&self.present.machine, aside::Aside::program)
     }
 
     /// The source that the run began with.
@@ -249,6 +247,8 @@ impl Debugger {
         if let Some(replay) = self.replay.take() {
             // A replay that is done may have started another.
             self.replay = replay.advance(self).or(self.replay.take());
+        } else if let Some(reload) = self.take_urgent_reload() {
+            self.begin_job(reload);
         } else if self.aside.is_some() {
             self.advance_aside();
         } else if let Some(job) = self.jobs.pop_front() {
@@ -273,7 +273,9 @@ impl Debugger {
         if replay.as_ref().is_some_and(|replay| replay.is_background()) {
             self.counts_lines = false;
         }
-        if self.cancel_jobs() || replay.is_some() {
+        // A reload that is cancelled says so itself.
+        let is_reloading = self.is_reloading();
+        if self.cancel_jobs() && !is_reloading || replay.is_some() {
             self.tell(Event::Note("cancelled".to_owned()));
         }
         if self.goal.is_some() || self.is_in_run() && self.pause.is_none() {
@@ -291,7 +293,8 @@ impl Debugger {
         SLICE.min(self.work_limit.saturating_sub(self.present.machine.work()))
     }
 
-    fn tell(&self, event: Event) {
+    fn tell(&self, mut event: Event) {
+        event.follow_edits(&self.versions);
         self.outside.events.push(event);
     }
 
@@ -308,7 +311,7 @@ impl Debugger {
         if self.goal.is_some() {
             self.adopt_run();
         }
-        (self.goal, self.replay, self.is_blocked) = (None, None, false);
+        (self.goal, self.replay, self.is_blocked, self.traced) = (None, None, false, None);
         self.pin();
         Ok(())
     }
@@ -329,8 +332,11 @@ impl Debugger {
     /// The user has changed the present: the future is dropped, and the past no longer leads here by itself.
     /// `turns` is how many the host had dealt with before the change.
     fn note_change(&mut self, turns: u64) {
-        self.may_be_stale |= self.timeline.drop_future(&mut self.present, turns);
+        let has_lost_changes = self.timeline.drop_future(&mut self.present, turns);
         self.is_unpinned = true;
+        if has_lost_changes {
+            self.catch_up();
+        }
     }
 
     /// Gives the timeline its copy of a changed present. That waits until the present is left, so
@@ -345,7 +351,7 @@ impl Debugger {
     fn refresh(&mut self) {
         self.revision += 1;
         self.stack_height.take();
-        self.note_libraries();
+        self.note_files();
         self.refresh_watches();
     }
 }

@@ -6,7 +6,14 @@
 use super::seek::{Arrival, Target};
 use super::timeline::{Moment, Run};
 use super::{Cause, Debugger, Event, Progress, Refusal, Replay, SLICE, Variable};
-use crate::machine::{NoHooks, Place, Stop, Tracked};
+use crate::machine::{Machine, NoHooks, Place, Stop, Tracked};
+
+/// The variable whose origin was last asked for, until the user moves otherwise.
+pub(super) struct Traced {
+    name: String,
+    /// If the answer was a change by the user: its step, the epoch that it ended, and the newest epoch then.
+    change: Option<(u64, u64, u64)>,
+}
 
 struct Origin {
     variable: Variable,
@@ -14,12 +21,23 @@ struct Origin {
     start: u64,
     end: u64,
     run: Run,
-    /// What the variable held just after the user's change at `end`, if there was one.
-    changed_to: Option<String>,
+    /// The epoch that a change by the user started at `end`, if the search has come back across one.
+    later_epoch: Option<u64>,
 }
 
-fn text_in(variable: &Variable, run: &Run) -> Option<String> {
-    variable.locate(&run.machine).map(|place| run.machine.brief(run.machine.read_place(place)))
+/// Whether a change wrote to a variable, given the machines before and after it.
+fn is_written(variable: &Variable, before: &Machine, after: &Machine) -> bool {
+    let (Some(old), Some(new)) = (variable.locate(before), variable.locate(after)) else { return true };
+    let is_same_code = |old, new| {
+        // A replay reads and compiles its own copy of a file.
+        let (old, new) = (before.code(old), after.code(new));
+        (old.span, old.role, old.source.text()) == (new.span, new.role, new.source.text())
+    };
+    let may_be_unlisted = after.has_unknown_writes()
+        || !matches!(new, Place::Global(_) | Place::Shadowed(_) | Place::Register(_));
+    after.user_writes().contains(&new)
+        || may_be_unlisted
+            && !before.heap.is_like(before.read_place(old), &after.heap, after.read_place(new), is_same_code)
 }
 
 impl Replay for Origin {
@@ -30,9 +48,10 @@ impl Replay for Origin {
                 return Some(self);
             }
         }
-        let Origin { variable, start, end, run, changed_to } = *self;
-        if changed_to.is_some() && changed_to != text_in(&variable, &run) {
-            debugger.blame_user(&variable, end);
+        let Origin { variable, start, end, run, later_epoch } = *self;
+        let pin = debugger.timeline.checkpoints().iter().find(|pin| Some(pin.epoch) == later_epoch);
+        if pin.is_some_and(|pin| is_written(&variable, &run.machine, &pin.machine)) {
+            debugger.blame_user(&variable, end, run.epoch);
             return None;
         }
         match variable.locate(&run.machine).and_then(|place| run.machine.written_at(place)) {
@@ -51,13 +70,18 @@ impl Debugger {
     /// Goes back to just after the last write to a variable. Asked again there, it goes to the write before.
     pub fn origin(&mut self, variable: Variable) -> Result<(), Refusal> {
         variable.require(self.machine())?;
+        let traced = self.traced.take().filter(|traced| traced.name == variable.name());
         self.prepare_replay()?;
-        let is_repeated = self.traced.as_deref() == Some(variable.name())
-            && self.pause.as_ref().is_some_and(|pause| pause.cause == Cause::Origin);
+        let is_repeated =
+            traced.is_some() && self.pause.as_ref().is_some_and(|pause| pause.cause == Cause::Origin);
         let end = self.present.steps().saturating_sub(u64::from(is_repeated));
         let in_force = self.timeline.before(Moment::at(end + 1)).last();
-        let epoch = in_force.map_or(0, |run| run.epoch).min(self.present.epoch);
-        self.traced = Some(variable.name().to_owned());
+        let newest_epoch = self.timeline.checkpoints().last().map_or(0, |run| run.epoch);
+        let (epoch, end) = match traced.and_then(|traced| traced.change) {
+            Some((step, epoch, newest)) if newest == newest_epoch => (epoch, step),
+            _ => (in_force.map_or(0, |run| run.epoch).min(self.present.epoch), end),
+        };
+        self.traced = Some(Traced { name: variable.name().to_owned(), change: None });
         self.look_further(variable, epoch, None, end, None);
         Ok(())
     }
@@ -69,7 +93,7 @@ impl Debugger {
         epoch: u64,
         tried: Option<u64>,
         end: u64,
-        changed_to: Option<String>,
+        later_epoch: Option<u64>,
     ) {
         let bound = tried.map_or(end, |tried| tried.saturating_sub(3 * (end - tried)));
         let checkpoints = self.timeline.checkpoints();
@@ -82,11 +106,11 @@ impl Debugger {
             let mut run = start.clone();
             run.machine
                 .track_writes(variable.locate(self.machine()).map_or(Tracked::Everything, Place::tracked_by));
-            self.replay = Some(Box::new(Origin { variable, start: run.steps(), end, run, changed_to }));
+            self.replay = Some(Box::new(Origin { variable, start: run.steps(), end, run, later_epoch }));
         } else if let Some((pin, earlier)) = pin.zip(checkpoints.iter().rfind(|run| run.epoch < epoch))
-            && let Some(text) = text_in(&variable, pin)
+            && variable.locate(&pin.machine).is_some()
         {
-            self.look_further(variable, earlier.epoch, None, pin.steps(), Some(text));
+            self.look_further(variable, earlier.epoch, None, pin.steps(), Some(epoch));
         } else {
             self.refuse(Refusal::Other(format!(
                 "the recorded past has no earlier write to {}",
@@ -96,7 +120,12 @@ impl Debugger {
     }
 
     /// The last write was not the program's.
-    fn blame_user(&mut self, variable: &Variable, step: u64) {
+    fn blame_user(&mut self, variable: &Variable, step: u64, ended_epoch: u64) {
+        let newest_epoch = self.timeline.checkpoints().last().map_or(0, |run| run.epoch);
+        self.traced = Some(Traced {
+            name: variable.name().to_owned(),
+            change: Some((step, ended_epoch, newest_epoch)),
+        });
         self.tell(Event::Note(format!(
             "{} was set by an evaluation or a reload at step {step}",
             variable.name()

@@ -1,76 +1,55 @@
-//! Fix and continue: goes back to where a call was entered, and enters it again with today's code.
-//!
-//! Libraries are reloaded whole. Of the main file only the edited definitions run, since its other
-//! forms are the work that is not to be done again.
+//! Fix and continue: goes back to where a call was entered, reloads what has been edited, and enters
+//! the call again with today's code.
 
 use std::rc::Rc;
 
 use super::aside::Job;
+use super::event::short_name;
 use super::forward::Goal;
-use super::reload::{Reload, rewritten_definitions};
 use super::search::Wanted;
 use super::{Debugger, Event, Refusal, lines};
 use crate::compiler::{Code, Role};
-use crate::machine::Machine;
-use crate::source::Source;
+use crate::machine::FrameView;
+use crate::source::{Diagnostic, Location, Source};
 use crate::value::Value;
 
 impl Debugger {
     /// Starts the selected call again. `sources` are what the main file and the libraries hold now.
+    /// If one of them is malformed or empty, that is reported and the program stays where it is.
     pub fn retry(&mut self, sources: Vec<Rc<Source>>) -> Result<(), Refusal> {
         let call = self.selected_call().ok_or(Refusal::NotPaused)?;
+        for source in &sources {
+            let in_use = self.machine().files().iter().find(|file| file.source.is_version_of(source));
+            let is_emptied = source.is_blank().then(|| Diagnostic::error("the file is empty"));
+            if in_use.is_some_and(|file| file.source.text() != source.text())
+                && let Some(diagnostic) = is_emptied.or_else(|| self.versions.syntax_error(source))
+            {
+                self.tell(Event::ReloadFailed { file: short_name(source).to_owned(), diagnostic });
+                return Err(Refusal::Other(format!(
+                    "the call was not retried; mend {} first",
+                    short_name(source)
+                )));
+            }
+        }
         self.search(Wanted::Entry { depth: call.depth, function: call.code.span, sources })
     }
 
     /// The present is the call's entry.
     pub(super) fn enter_again(&mut self, sources: Vec<Rc<Source>>) {
         self.note_change(self.present.machine.host_turns());
-        self.may_be_stale = true;
-        self.update(sources.clone());
-        if let Some(main) = self.main.clone()
-            && let Some(today) = sources.iter().find(|source| source.is_version_of(&main))
-        {
-            self.follow_edit(today);
-            self.jobs.extend(self.revision_of(&main, today).map(Job::Reload));
-        }
+        self.update_all(&sources);
         self.jobs.push_back(Job::Reenter(sources));
         self.pause = None;
         self.select_innermost();
     }
 
-    /// The edited definitions of the main file that the program has come to, and those that are new.
-    fn revision_of(&self, main: &Rc<Source>, today: &Rc<Source>) -> Option<Reload> {
-        let (machine, language) = (&self.present.machine, self.language());
-        // An earlier retry may have taken a definition from a version in between.
-        let mut versions = vec![main];
-        for source in machine.all_code().map(|code| code.source.whole()).filter(|it| it.is_version_of(main)) {
-            versions.extend(
-                Some(source).filter(|source| !versions.iter().any(|known| Rc::ptr_eq(known, source))),
-            );
-        }
-        let mut names: Vec<_> =
-            versions.iter().flat_map(|old| rewritten_definitions(language, old, today)).collect();
-        let known = language.outline(main).definitions;
-        names.retain(|name| {
-            let value = language.defined(machine, Value::NULL, language.symbol(name));
-            let is_current =
-                |value| machine.code_of(value).is_some_and(|code| code.source.whole().text() == today.text());
-            value.map_or_else(|| !known.iter().any(|old| old.name == *name), |value| !is_current(value))
-        });
-        let mut definitions = language.outline(today).definitions;
-        definitions.retain(|definition| names.contains(&definition.name));
-        let excerpt = Source::excerpt(today, definitions.iter().map(|definition| definition.span));
-        let names = definitions.into_iter().map(|definition| definition.name).collect::<Vec<_>>();
-        (!names.is_empty()).then(|| Reload::partial(Rc::clone(today), excerpt, names))
-    }
-
     pub(super) fn reenter(&mut self, sources: &[Rc<Source>]) {
-        let machine = &mut self.present.machine;
-        if let Some(frame) = machine.frame(machine.depth()) {
+        if let Some(frame) = self.present.machine.frame(self.present.machine.depth()) {
             let today = sources.iter().find(|source| source.is_version_of(&frame.code.source));
-            let newer = today.and_then(|today| newer_function(machine, frame.closure, &frame.code, today));
+            let newer = today.and_then(|today| self.newer_function(&frame, today));
+            let is_edited = today.is_some_and(|today| self.unedited_in(&frame.code, today).is_none());
+            let machine = &mut self.present.machine;
             let newer = machine.language().successor(machine, frame.closure, newer);
-            let is_edited = today.is_some_and(|today| !today.text().contains(frame.code.location().text()));
             if !machine.reenter(newer.unwrap_or(frame.closure)) || is_edited && newer.is_none() {
                 machine.reenter(frame.closure);
                 let advice = match frame.code.role {
@@ -85,32 +64,41 @@ impl Debugger {
         self.note_change(self.present.machine.host_turns());
         self.head_for(Goal::Step);
     }
-}
 
-/// A closure like `closure`, whose code is from today's text.
-fn newer_function(machine: &Machine, closure: Value, old: &Code, today: &Source) -> Option<Value> {
-    let is_namesake = |code: &Code| {
-        (code.role, code.name) == (Role::Function, old.name) && code.source.is_version_of(today)
-    };
-    if old.role != Role::Function {
-        return None;
+    /// Where some code stands in today's text, unless it has been edited.
+    fn unedited_in(&self, code: &Code, today: &Rc<Source>) -> Option<Location> {
+        self.versions.find(&code.location(), code.span, today)
     }
-    let (line, _) = lines::follow(old.source.whole(), today, old.location().start().line);
-    let distance = |code: &Code| {
-        let start = code.location().start();
-        (start.line.abs_diff(line), start.column.abs_diff(old.location().start().column))
-    };
-    let candidates =
-        machine.all_code().filter(|code| is_namesake(code) && code.source.whole().text() == today.text());
-    let nearest =
-        candidates.min_by_key(|code| distance(code)).filter(|_| old.source.whole().text() != today.text());
-    let global = old.name.and_then(|name| machine.language().defined(machine, Value::NULL, name));
-    let is_global = |value: &Value| {
-        machine.code_of(*value).is_some_and(|code| {
-            is_namesake(code)
-                && nearest.map_or(old.outer.is_none() && code.outer.is_none(), |it| Rc::ptr_eq(it, code))
-        })
-    };
-    // The closure's own variables are worth more than those of whichever closure the global holds.
-    nearest.and_then(|code| machine.with_code(closure, code)).or(global.filter(is_global))
+
+    /// A closure like the frame's, whose code was compiled from the newest text of its function.
+    fn newer_function(&self, frame: &FrameView, today: &Rc<Source>) -> Option<Value> {
+        let (machine, old) = (&self.present.machine, &frame.code);
+        let place_of_namesake = |code: &Rc<Code>| {
+            let is_namesake = (code.role, old.role, code.name) == (Role::Function, Role::Function, old.name);
+            let is_other = is_namesake && code.source.is_version_of(today) && !Rc::ptr_eq(code, old);
+            is_other.then(|| self.unedited_in(code, today))?
+        };
+        let global = old.name.and_then(|name| machine.language().function(machine, name));
+        let global = global.and_then(|value| {
+            Some((value, machine.code_of(value)?, place_of_namesake(machine.code_of(value)?)?))
+        });
+        // The closure's own variables are worth more than those of whichever closure the global holds.
+        let take_over =
+            |(value, code, _): (Value, &Rc<Code>, _)| machine.with_code(frame.closure, code).unwrap_or(value);
+        if let Some(own_place) = self.unedited_in(old, today) {
+            // Its text is the same, but a macro that it uses may have changed.
+            return global.filter(|(.., place)| *place == own_place).map(take_over);
+        }
+        let start = old.location().start();
+        let (line, _) = lines::follow(&old.source, today, start.line);
+        let distance = |place: &Location| {
+            (place.start().line.abs_diff(line), place.start().column.abs_diff(start.column))
+        };
+        let namesakes = machine.all_code().filter_map(|code| Some((code, place_of_namesake(code)?)));
+        let (nearest, place) = namesakes.min_by_key(|(_, place)| distance(place))?;
+        global
+            .filter(|(.., own)| *own == place)
+            .map(take_over)
+            .or_else(|| machine.with_code(frame.closure, nearest))
+    }
 }

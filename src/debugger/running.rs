@@ -8,6 +8,7 @@ use std::mem;
 use std::rc::Rc;
 
 use super::forward::Goal;
+use super::reload::{Files, Versions};
 use super::seek::{Arrival, Target};
 use super::timeline::{NEARBY, Run, Timeline};
 use super::{Cause, Debugger, Ending, Event, Outcome, Pause, Phase, Refusal, Watch};
@@ -44,6 +45,7 @@ impl Debugger {
         pauses: bool,
     ) -> Result<(), Refusal> {
         self.abandon();
+        self.jobs.clear();
         let machine = self.outside.new_machine(language, self.present.machine.settings().clone());
         let machine = machine.map_err(|diagnostic| Refusal::Other(diagnostic.to_string()))?;
         let first_mark = self.output_horizon();
@@ -57,13 +59,14 @@ impl Debugger {
     /// Starts afresh in a language, with nothing run. Breakpoints and watches stay.
     pub fn start_over(&mut self, language: &'static dyn Language) -> Result<(), Refusal> {
         self.abandon();
+        self.jobs.clear();
         let machine = self.outside.new_machine(language, self.present.machine.settings().clone());
         let machine = machine.map_err(|diagnostic| Refusal::Other(diagnostic.to_string()))?;
         let first_mark = self.output_horizon();
         self.present = Run { machine, epoch: 0 };
         self.timeline = Timeline::new(&self.present, &self.outside, first_mark);
         (self.main, self.previous, self.is_unpinned) = (None, None, false);
-        self.libraries.clear();
+        self.forget_files();
         self.settle(None);
         Ok(())
     }
@@ -102,14 +105,18 @@ impl Debugger {
         if self.present.steps() > 0 && self.previous.as_ref().is_some_and(|previous| !previous.is_entry()) {
             self.adopt_run();
         }
-        self.note_libraries();
+        self.note_files();
     }
 
     /// Lets the run that has begun replace the one before it for good.
     pub(super) fn adopt_run(&mut self) {
         if self.previous.take().is_some_and(|previous| !previous.is_entry()) {
-            self.libraries.clear();
+            self.forget_files();
         }
+    }
+
+    fn forget_files(&mut self) {
+        (self.files, self.versions) = (Files::default(), Versions::new(self.language()));
     }
 
     /// Ends the run where it stands. Its definitions stay, and so does its past.
@@ -198,6 +205,7 @@ impl Debugger {
         }
         self.present.machine.leave();
         self.present.machine.set_steps(previous.steps);
+        self.present.machine.note_unknown_writes();
         self.note_change(self.present.machine.host_turns());
         self.settle(None);
         self.tell(entry_event);
@@ -315,10 +323,22 @@ impl Debugger {
 
     fn pause_at(&mut self, location: Location, phase: Phase, cause: Cause) {
         self.adopt_run();
-        let pause = Pause { location, step: self.present.steps(), phase, cause };
-        self.settle(Some(pause.clone()));
-        self.tell(Event::Paused(pause));
+        let is_around =
+            |it: &Location| Rc::ptr_eq(&it.source, &location.source) && it.span.contains(location.span);
+        let function = self.present.machine.frames().map(|frame| frame.code.location()).find(is_around);
+        let compiled = (location.clone(), function.map_or(location.span, |function| function.span));
+        let pause = Pause { location, step: self.present.steps(), phase, cause, compiled };
+        self.settle(Some(pause));
+        self.follow_pause();
+        self.pause.clone().into_iter().for_each(|pause| self.tell(Event::Paused(pause)));
         self.report_watches(self.watches.clone());
+    }
+
+    /// Puts the pause at its place in today's text.
+    pub(super) fn follow_pause(&mut self) {
+        if let Some(pause) = &mut self.pause {
+            pause.location = self.versions.follow(&pause.compiled.0, pause.compiled.1);
+        }
     }
 
     fn settle(&mut self, pause: Option<Pause>) {

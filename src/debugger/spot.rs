@@ -10,8 +10,8 @@ use crate::compiler::{Code, Probe, ProbeKind, Role};
 use crate::machine::Machine;
 use crate::source::{Location, Position, Source, Span};
 
-/// A file that is included again and again is a new source each time; only so many are remembered.
-const MOST_VERSIONS: usize = 16;
+/// Each save of a file makes a version, as does including it again; only so many are remembered.
+const MOST_VERSIONS: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(super) struct Spot {
@@ -100,7 +100,9 @@ impl Spot {
     /// source to run. Gives the spot's expression, if that has just become known.
     pub fn learn(&mut self, machine: &Machine, code: &Code, is_first: bool) -> Option<Location> {
         if self.aim(code).is_none() && code.source.whole().is_version_of(&self.source) {
-            self.add_aim(code.source.whole(), is_first);
+            // Of a version that runs in part, code at the spot may never be compiled.
+            let runs_whole = || machine.running_sources().next().is_none_or(|source| !source.is_excerpt());
+            self.add_aim(code.source.whole(), is_first && runs_whole());
         }
         let aim = self.aims.iter_mut().find(|aim| Rc::ptr_eq(&aim.source, code.source.whole()))?;
         if !aim.could_learn_from(code) {

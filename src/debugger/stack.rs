@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::{Debugger, Refusal, short_place};
 use crate::compiler::{Code, Role};
 use crate::machine::{Binding, FrameView, Machine, ScopeKind, ScopeView, Style, View};
-use crate::source::{Location, Span};
+use crate::source::{Location, Source, Span};
 
 /// The most bytes of an argument in a frame's row, and of a value in a list of variables.
 const ARGUMENT_BYTES: usize = 40;
@@ -22,6 +22,7 @@ pub struct FrameRow {
     pub function: String,
     /// The parameters with their present values.
     pub arguments: Vec<(String, String)>,
+    /// In today's text, unless the function has been edited.
     pub location: Location,
     /// The whole function, in the same source.
     pub body: Span,
@@ -95,13 +96,26 @@ impl Debugger {
             (binding.name, language.print(machine, value, Style::Written, ARGUMENT_BYTES))
         });
         let function = frame.code.title().to_owned();
-        FrameRow {
-            number,
-            function,
-            arguments: arguments.collect(),
-            location: frame.location(),
-            body: frame.code.span,
-        }
+        let location = self.versions.follow(&frame.location(), frame.code.span);
+        let body = self.versions.find(&frame.code.location(), frame.code.span, &location.source);
+        // At the top level, one piece of code can hold several forms, of which only another is edited.
+        let body = body.map_or(location.span, |body| body.span);
+        FrameRow { number, function, arguments: arguments.collect(), location, body }
+    }
+
+    /// Whether some call that is under way was compiled from this version of a file, and has been edited since.
+    pub fn runs_old_text(&self, source: &Rc<Source>) -> bool {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut frames = self.machine().frames().filter(|frame| Rc::ptr_eq(&frame.code.source, source));
+        frames.any(|frame| {
+            seen.insert(frame.span)
+                && Rc::ptr_eq(&self.versions.follow(&frame.location(), frame.code.span).source, source)
+        })
+    }
+
+    /// Where a function stands in today's text, or in its own if it has been edited.
+    pub fn place_of(&self, code: &Code) -> Location {
+        self.versions.follow(&code.location(), code.span)
     }
 
     /// The selected frame, while the program is paused.

@@ -258,6 +258,8 @@ impl Timeline {
 
     /// As [`Timeline::replay`], but it never leaves the run's epoch.
     pub fn run_until(&mut self, run: &mut Run, fence: u64, budget: u64, hooks: &mut dyn Hooks) -> Stop {
+        // What the user wrote belongs to the start of the epoch alone.
+        run.machine.clear_user_writes();
         self.journal.borrow_mut().cursor = run.machine.host_turns();
         run.machine.replace_host(self.journal.clone());
         let mut recorder = Recorder { hooks, samples: &mut self.samples, fence, has_paused: false };

@@ -76,7 +76,7 @@ impl Debugger {
     }
 
     pub(super) fn refresh_watches(&mut self) {
-        let machine = self.aside.as_mut().map_or(&mut self.present.machine, |aside| &mut aside.saved);
+        let machine = self.aside.as_mut().map_or(&mut self.present.machine, super::aside::Aside::program_mut);
         let print =
             |machine: &Machine, value| machine.language().print(machine, value, Style::Written, VALUE_BYTES);
         for watch in &mut self.watches {

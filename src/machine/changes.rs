@@ -1,6 +1,6 @@
 //! Tells whether a task that ran on top of a paused program has changed anything that program could see.
 
-use super::Machine;
+use super::{Machine, Place};
 use crate::value::Value;
 
 #[derive(Clone)]
@@ -10,7 +10,7 @@ pub(super) struct Before {
     globals: usize,
     console: (String, Option<u64>),
     collect_at: usize,
-    libraries: usize,
+    files: usize,
 }
 
 impl Machine {
@@ -32,10 +32,49 @@ impl Machine {
                 globals,
                 console: ledger.console.state(),
                 collect_at: self.collect_at,
-                libraries: ledger.libraries.len(),
+                files: ledger.files.len(),
             });
             self.put_off_collector();
         }
+    }
+
+    /// Adds the variables that hold another value than when noticing began to the [user's writes](Machine::user_writes).
+    pub fn note_changed_bindings(&mut self) {
+        let (ledger, Some(before)) = (&self.ledger, &self.tracking.before) else { return };
+        let (globals, trail) = before.bindings.split_at(before.globals);
+        let then = globals.iter().copied().chain(std::iter::repeat(Value::UNBOUND));
+        let cells = (0..ledger.globals.len() as u32)
+            .zip(then)
+            .filter(|&(cell, then)| ledger.globals.get(cell) != then);
+        let hidden =
+            ledger.trail.iter().zip(trail).enumerate().filter(|(_, (entry, then))| entry.value != **then);
+        self.tracking.user_writes.extend(cells.map(|(cell, _)| Place::Global(ledger.globals.name(cell))));
+        self.tracking.user_writes.extend(hidden.map(|(index, _)| Place::Shadowed(index)));
+    }
+
+    /// The places that changes by the user are known to have written: all variables outside the heap,
+    /// and what was assigned directly. The list grows until it is cleared.
+    pub fn user_writes(&self) -> &[Place] {
+        &self.tracking.user_writes
+    }
+
+    /// Whether the user has also run code while changes were not noticed.
+    pub fn has_unknown_writes(&self) -> bool {
+        self.tracking.has_unknown_writes
+    }
+
+    pub fn note_unknown_writes(&mut self) {
+        self.tracking.has_unknown_writes = true;
+    }
+
+    pub fn clear_user_writes(&mut self) {
+        self.tracking.user_writes.clear();
+        self.tracking.has_unknown_writes = false;
+    }
+
+    /// Values that the collector keeps alive and up to date for whoever runs the machine.
+    pub fn held_values(&mut self) -> &mut Vec<Value> {
+        &mut self.tracking.held
     }
 
     /// Whether an object or a binding has been written, or input or a random number taken. What a
@@ -52,6 +91,6 @@ impl Machine {
             || (0..ledger.globals.len() as u32).any(differs)
             || !ledger.trail.iter().map(|entry| &entry.value).eq(trail)
             || ledger.console.state() != before.console
-            || ledger.libraries.len() != before.libraries
+            || ledger.files.len() != before.files
     }
 }

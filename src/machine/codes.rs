@@ -177,7 +177,9 @@ impl Machine {
     /// gives its closure. `locals` is that of the `Program`, or null.
     pub fn compile(&mut self, tree: &Tree, root: ExprId, locals: Value) -> Result<Value, Diagnostic> {
         let code = compiler::compile(tree, root, self).map_err(|error| error.in_source(tree.source()))?;
-        Ok(Value::closure(code, if locals == Value::NULL { Heap::NO_ENVIRONMENT } else { locals }))
+        let closure = Value::closure(code, if locals == Value::NULL { Heap::NO_ENVIRONMENT } else { locals });
+        self.note_inlined(closure);
+        Ok(closure)
     }
 
     /// Compiles an expression into a closure without parameters.
@@ -196,6 +198,10 @@ impl Machine {
     #[inline]
     pub fn code_of(&self, closure: Value) -> Option<&Rc<Code>> {
         closure.as_code().map(|code| self.codes.get(code))
+    }
+
+    pub fn code(&self, id: CodeId) -> &Rc<Code> {
+        self.codes.get(id)
     }
 
     /// All the code that the machine holds.

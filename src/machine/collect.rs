@@ -1,6 +1,6 @@
 //! When the collector runs, what its roots are, and the limit on memory.
 
-use super::{Failure, Frame, Machine, Signal};
+use super::{Failure, Frame, LoadedFile, Machine, Signal};
 use crate::value::{Symbol, Value};
 
 /// The least that is allocated between two collections. It fits the processor's second cache.
@@ -78,12 +78,13 @@ impl Machine {
 
     /// Frees all that the program can no longer reach. Values that are held outside the machine go stale.
     pub fn collect(&mut self) {
+        self.forget_replaced_values();
         let top = self.top();
         let mut collector = self.heap.collector(self.codes.len());
         collector.roots(&mut self.stack[..top]);
         collector.roots(self.ledger.globals.roots());
         collector.roots(self.ledger.trail.iter_mut().map(|shadowed| &mut shadowed.value));
-        collector.roots(self.ledger.libraries.iter_mut().map(|library| &mut library.scope));
+        collector.roots(self.ledger.files.iter_mut().flat_map(LoadedFile::roots));
         collector
             .roots(self.levels.iter_mut().flat_map(|level| [&mut level.locals, &mut level.continuation]));
         let suspended = self.levels.iter_mut().flat_map(|level| &mut level.suspended);

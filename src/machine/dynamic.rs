@@ -125,10 +125,28 @@ impl Machine {
         above.for_each(|entry| entry.extent = extent as u32);
     }
 
+    /// Whether a dynamic binding hides the global one of a cell.
+    pub(super) fn is_rebound(&self, cell: u32) -> bool {
+        self.ledger.globals.is_dynamic(cell) && self.ledger.trail.iter().rev().any(|entry| entry.cell == cell)
+    }
+
+    /// The value of a global beneath all dynamic bindings, if it is bound there.
+    pub fn outermost_global(&self, name: Symbol) -> Option<Value> {
+        let cell = self.ledger.globals.find(name)?;
+        let value =
+            self.oldest_binding(cell).map_or(self.ledger.globals.get(cell), |it| self.ledger.trail[it].value);
+        (value != Value::UNBOUND).then_some(value)
+    }
+
+    /// The index in the trail of the entry that hides a cell's global binding.
+    fn oldest_binding(&self, cell: u32) -> Option<usize> {
+        let searched = if self.ledger.globals.is_dynamic(cell) { self.ledger.trail.len() } else { 0 };
+        self.ledger.trail[..searched].iter().position(|entry| entry.cell == cell)
+    }
+
     /// Assigns the binding of a global that all dynamic ones hide.
     pub(super) fn store_outermost(&mut self, cell: u32, value: Value) {
-        let searched = if self.ledger.globals.is_dynamic(cell) { self.ledger.trail.len() } else { 0 };
-        match self.ledger.trail[..searched].iter().position(|entry| entry.cell == cell) {
+        match self.oldest_binding(cell) {
             Some(oldest) => self.store_shadowed(oldest, value),
             None => self.store_cell(cell, value),
         }

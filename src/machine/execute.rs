@@ -3,6 +3,7 @@
 use std::hint::cold_path;
 
 use super::cursor::Cursor;
+use super::footprint::Access;
 use super::{Frame, Machine, Next, fast};
 use crate::compiler::Op;
 use crate::value::{Kind, Value};
@@ -120,6 +121,21 @@ impl Machine {
                 at = Cursor::at(frame, self);
             }};
         }
+        // Notes an access to a global for the library that is being run, if one is.
+        macro_rules! trace {
+            ($cell:expr, $access:ident) => {
+                if HAS_PROBES && self.is_tracing() {
+                    cold_path();
+                    self.note_cell($cell, Access::$access);
+                }
+            };
+        }
+        macro_rules! global {
+            ($cell:expr) => {{
+                trace!($cell, Use);
+                self.ledger.globals.get($cell)
+            }};
+        }
         macro_rules! pass {
             ($alert:expr, $count:expr, $steps:expr, $first:expr) => {{
                 let steps = self.ledger.steps + u64::from($steps);
@@ -145,12 +161,13 @@ impl Machine {
                 }
                 Op::Load { to, k } => at.set(to, k),
                 Op::LoadConstant { to, index } => at.set(to, self.constant(at.get(0), index)),
-                Op::LoadGlobal { to, cell } => match self.ledger.globals.get(cell) {
+                Op::LoadGlobal { to, cell } => match global!(cell) {
                     Value::UNBOUND => leave!(Exit::Unfinished),
                     value => at.set(to, value),
                 },
-                Op::PeekGlobal { to, cell } => at.set(to, self.ledger.globals.get(cell)),
+                Op::PeekGlobal { to, cell } => at.set(to, global!(cell)),
                 Op::StoreGlobal { a, cell } => {
+                    trace!(cell, Assign);
                     if !self.ledger.globals.try_store(cell, at.get(a)) {
                         leave!(Exit::Unfinished);
                     }
@@ -192,7 +209,7 @@ impl Machine {
 
                 Op::Call { base, count } => call!(at.get(base), base, count),
                 Op::CallGlobal { base, count, cell } => {
-                    let callee = self.ledger.globals.get(cell);
+                    let callee = global!(cell);
                     at.set(base, callee);
                     call!(callee, base, count);
                 }
@@ -201,7 +218,7 @@ impl Machine {
                     tail_call!(callee, base, count);
                 }
                 Op::TailCallGlobal { base, count, cell } => {
-                    let callee = self.ledger.globals.get(cell);
+                    let callee = global!(cell);
                     tail_call!(callee, base, count);
                 }
                 Op::Force { a, base, jump } => {
@@ -281,7 +298,10 @@ impl Machine {
                 Op::TableGetK { to, a, k } => compute!(to, fast::table_get(&self.heap, at.get(a), k)),
                 Op::Length { kind, to, a } => compute!(to, fast::length(&self.heap, kind, at.get(a))),
                 Op::MakeList { to, first, count } => at.set(to, self.heap.new_list(at.row(first, count))),
-                Op::Compute { to, a, b, run } => compute!(to, run.0(&mut self.heap, at.get(a), at.get(b))),
+                Op::Compute { to, a, b, run } => {
+                    let is_traced = HAS_PROBES && self.ledger.recording.is_tracing_tables;
+                    compute!(to, if is_traced { None } else { run.0(&mut self.heap, at.get(a), at.get(b)) })
+                }
                 Op::Gather { to, first, count, run } => {
                     compute!(to, run.0(&mut self.heap, at.row(first, count)))
                 }

@@ -2,12 +2,18 @@
 
 use std::rc::Rc;
 
+use super::replacement::BEGIN_FORM;
 use super::{Machine, Native, Outcome, Program, Signal};
+use crate::source::Location;
 use crate::value::{Kind, Value};
 
 /// A source that has been read. It holds no value that points into the heap.
 pub trait Forms {
     fn count(&self) -> usize;
+
+    /// Where a form stands, if it is one of a file's [top forms](super::TopForm). One that holds
+    /// several of those announces them itself; see [`Machine::form_test`].
+    fn place(&self, index: usize, program: &Program) -> Option<Location>;
 
     /// Compiles a form and asks for its call, or does whatever else a built-in may.
     fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome;
@@ -40,7 +46,20 @@ fn unpack(machine: &Machine, state: Value) -> Option<(Rc<Reading>, Program, usiz
 static RUN_FORM: Native = Native::internal("load", |machine, arguments| {
     let Some((reading, program, position)) = unpack(machine, arguments[0]) else { return Ok(Value::VOID) };
     machine.heap.set_field(arguments[0], POSITION, Value::count(position + 1));
-    reading.forms.run(machine, position, &program)
+    match reading.forms.place(position, &program).filter(|place| !machine.begin_form(place)) {
+        Some(place) => {
+            let place = machine.heap.new_foreign(Rc::new(place), 0);
+            Err(Signal::call_then(machine.native(&BEGIN_FORM), &[place], &RUN_UNLESS_REPLACED, arguments[0]))
+        }
+        None => reading.forms.run(machine, position, &program),
+    }
+});
+
+static RUN_UNLESS_REPLACED: Native = Native::internal("load", |machine, arguments| {
+    match unpack(machine, arguments[0]).filter(|_| arguments[1] == Value::TRUE) {
+        Some((reading, program, position)) => reading.forms.run(machine, position - 1, &program),
+        None => Ok(Value::VOID),
+    }
 });
 
 static AFTER_FORM: Native = Native::internal("load", |machine, arguments| {

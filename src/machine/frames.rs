@@ -202,7 +202,7 @@ impl Machine {
     /// The globals that programs defined, in that order.
     pub fn global_scope(&self) -> ScopeView {
         let defined = self.defined_globals().into_iter().filter(|(name, ..)| !name.is_hidden());
-        let bindings = defined.map(|(name, source, _)| Binding {
+        let bindings = defined.map(|(name, source)| Binding {
             source: Some(Rc::clone(source)),
             ..Binding::new(name.name(), Place::Global(name))
         });

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Machine;
-use crate::compiler::Role;
+use super::footprint::Access;
 use crate::source::Source;
 use crate::value::{Kind, Symbol, Value};
 
@@ -11,8 +11,6 @@ use crate::value::{Kind, Symbol, Value};
 #[derive(Clone)]
 struct Definer {
     source: Rc<Source>,
-    /// By a form at the top of the source, not by a function in it.
-    is_top_level: bool,
     /// Rises with each name that is newly defined.
     order: u32,
 }
@@ -138,8 +136,7 @@ impl Machine {
 
     /// Whether a program has defined a global, even as what it was before.
     pub fn is_defined(&self, name: Symbol) -> bool {
-        let globals = &self.ledger.globals;
-        globals.find(name).is_some_and(|cell| globals.index.definers[cell as usize].is_some())
+        self.definer(name).is_some()
     }
 
     /// What a global held before any program ran.
@@ -152,6 +149,9 @@ impl Machine {
     #[inline]
     pub fn set_global(&mut self, name: Symbol, value: Value) {
         let cell = self.ledger.globals.cell(name);
+        if self.is_tracing() {
+            self.note_cell(cell, Access::Assign);
+        }
         self.store_cell(cell, value);
     }
 
@@ -168,21 +168,35 @@ impl Machine {
         Rc::make_mut(&mut self.ledger.globals.index).definers[cell as usize] = None;
     }
 
+    /// Assigns the binding of a global that all dynamic ones hide, or [resets](Machine::reset_global) it.
+    pub fn rebind_global(&mut self, name: Symbol, value: Option<Value>) {
+        let cell = self.ledger.globals.cell(name);
+        match value {
+            Some(value) => self.store_outermost(cell, value),
+            None => self.reset_global(name),
+        }
+    }
+
+    /// The source whose code last defined a global.
+    pub fn definer(&self, name: Symbol) -> Option<&Rc<Source>> {
+        let globals = &self.ledger.globals;
+        globals.index.definers[globals.find(name)? as usize].as_ref().map(|definer| &definer.source)
+    }
+
     /// Every bound name that is not hidden, built-ins too.
     pub fn global_names(&self) -> impl Iterator<Item = Symbol> + '_ {
         let names = self.ledger.globals.index.names.iter().copied();
         names.filter(|&name| self.global(name).is_some() && !name.is_hidden())
     }
 
-    /// The globals that programs defined, in that order: each with its source, and whether a form at
-    /// the top of that source did it.
-    pub fn defined_globals(&self) -> Vec<(Symbol, &Rc<Source>, bool)> {
+    /// The globals that programs defined, in that order, each with its source.
+    pub fn defined_globals(&self) -> Vec<(Symbol, &Rc<Source>)> {
         let index = &self.ledger.globals.index;
         let definers =
             index.names.iter().zip(&index.definers).filter_map(|(name, by)| Some((*name, by.as_ref()?)));
         let mut defined: Vec<_> = definers.filter(|&(name, _)| self.global(name).is_some()).collect();
         defined.sort_by_key(|(_, definer)| definer.order);
-        defined.into_iter().map(|(name, definer)| (name, &definer.source, definer.is_top_level)).collect()
+        defined.into_iter().map(|(name, definer)| (name, &definer.source)).collect()
     }
 
     #[inline]
@@ -202,6 +216,7 @@ impl Machine {
     /// Defines a cell again from the code of `closure`, if the same source defined it last.
     #[inline(never)]
     pub(super) fn try_define(&mut self, closure: Value, cell: u32, value: Value) -> bool {
+        self.note_cell(cell, Access::Define);
         let definer = self.ledger.globals.index.definers[cell as usize].as_ref();
         definer
             .zip(self.code_of(closure))
@@ -212,17 +227,18 @@ impl Machine {
 
     pub(super) fn define_cell(&mut self, cell: u32, value: Value) {
         self.store_outermost(cell, value);
-        let Some((source, is_top_level)) = self.running_source() else { return };
+        self.note_cell(cell, Access::Define);
+        let Some(source) = self.running_source() else { return };
         let index = Rc::make_mut(&mut self.ledger.globals.index);
         let definer = &mut index.definers[cell as usize];
         index.defined += u32::from(definer.is_none());
         let order = definer.as_ref().map_or(index.defined, |known| known.order);
-        *definer = Some(Definer { source, is_top_level, order });
+        *definer = Some(Definer { source, order });
     }
 
-    /// The source of the innermost running code, and whether that is a form at its top.
-    pub(super) fn running_source(&self) -> Option<(Rc<Source>, bool)> {
+    /// The source of the innermost running code.
+    fn running_source(&self) -> Option<Rc<Source>> {
         let code = self.code_at(self.frames_from_top().find(|&frame| !self.codes.is_internal(frame))?);
-        Some((Rc::clone(&code.source), code.role == Role::TopLevel))
+        Some(Rc::clone(&code.source))
     }
 }

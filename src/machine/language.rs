@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Binding, Datum, Fault, FrameView, Machine, Outcome, Place, ScopeView, Section, Signal};
+use super::{
+    Binding, Datum, Fault, FrameView, Machine, Name, Outcome, Place, ScopeView, Section, Signal, TopForm,
+};
 use crate::compiler::Dialect;
 use crate::source::{Diagnostic, Source, Span};
 use crate::value::{Symbol, Value};
@@ -33,7 +35,7 @@ pub enum Purpose {
     Entry,
     /// Because a program or the user included it.
     Library,
-    /// Because it is a new version of a file that has run. Its definitions replace the old.
+    /// Because it is a part of a new version of a file that has run. Its definitions replace the old.
     Reload,
 }
 
@@ -230,8 +232,8 @@ pub trait Language: Sync {
         newer
     }
 
-    /// What a name that a library defined in `scope` holds now.
-    fn defined(&self, machine: &Machine, _scope: Value, name: Symbol) -> Option<Value> {
+    /// The function that a name stands for at the top level.
+    fn function(&self, machine: &Machine, name: Symbol) -> Option<Value> {
         machine.global(name)
     }
 
@@ -245,8 +247,32 @@ pub trait Language: Sync {
         machine.define_bridge(name, handle)
     }
 
-    /// Unbinds a name that a library no longer defines.
-    fn undefine(&self, machine: &mut Machine, _scope: Value, name: Symbol) {
-        machine.reset_global(name);
+    /// The forms at the top of a source, or its first syntax error.
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic>;
+
+    /// What a name holds in a scope that a file went into, beneath any dynamic binding.
+    fn binding(&self, machine: &Machine, _scope: Value, name: Name) -> Option<Value> {
+        machine.outermost_global(name.symbol())
+    }
+
+    /// Gives that binding a value, or else what it had before any program ran.
+    fn rebind(&self, machine: &mut Machine, _scope: Value, name: Name, value: Option<Value>) {
+        machine.rebind_global(name.symbol(), value);
+    }
+
+    /// The name that code means when it reads a global, which may be a hidden cache for that name.
+    fn stands_for(&self, global: Symbol) -> Symbol {
+        global
+    }
+
+    /// Undoes what the paused program has rebound or redirected for the extent of a call, where the
+    /// machine's own dynamic scope does not hold that. None of the program's code may run.
+    fn lift_rebindings(&self, _machine: &mut Machine) -> Outcome {
+        Ok(Value::VOID)
+    }
+
+    /// Puts that back in force.
+    fn restore_rebindings(&self, _machine: &mut Machine) -> Outcome {
+        Ok(Value::VOID)
     }
 }

@@ -1,21 +1,11 @@
-//! Finding and running included files, and remembering them so that they can be reloaded.
+//! Finding and running included files.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::{Answer, Fault, Machine, Native, Outcome, Profile, Program, Purpose, Request, Signal};
+use super::{Answer, Fault, FileId, Machine, Native, Outcome, Profile, Program, Purpose, Request, Signal};
 use crate::source::{Origin, Source};
-use crate::value::{Symbol, Value};
-
-/// A source that was included, and the scope that it went into.
-#[derive(Clone)]
-pub struct Library {
-    pub source: Rc<Source>,
-    /// Null is the global scope.
-    pub scope: Value,
-    /// The names that it defined other than as globals.
-    names: Vec<Symbol>,
-}
+use crate::value::Value;
 
 /// Where an included file is looked for, after the including file's folder and before the library
 /// path and the built-in libraries.
@@ -65,7 +55,19 @@ static RUN: Native =
     });
 
 /// Marks on the stack that a source is being run.
-static RUNNING: Native = Native::internal("load", |_, arguments| Ok(arguments[1]));
+static RUNNING: Native = Native::internal("load", |machine, arguments| {
+    let (program, value) = (machine.heap.foreign::<Program>(arguments[0]), arguments[1]);
+    let index =
+        program.and_then(|program| machine.return_to_source(|source| Rc::ptr_eq(source, &program.source)));
+    let Some(index) = index else { return Ok(value) };
+    machine.close_form(true);
+    let outcome = match machine.take_replacement(None) {
+        Some((file, replacement)) => machine.run_replacement(file, &replacement, Native::IDENTITY, value),
+        None => Ok(value),
+    };
+    machine.close_sources(index);
+    outcome
+});
 
 impl Machine {
     /// Finds and reads the file that the running code includes by `name`.
@@ -127,69 +129,39 @@ impl Machine {
 
     /// The sources being run, innermost first: the chain of includes.
     pub fn running_sources(&self) -> impl Iterator<Item = Rc<Source>> + '_ {
-        let programs =
-            self.waiting(&RUNNING).filter_map(|waiting| self.heap.foreign::<Program>(waiting.state));
+        self.sources_from(self.floor())
+    }
+
+    /// As [`Machine::running_sources`], in all tasks from a depth on.
+    pub(super) fn sources_from(&self, floor: usize) -> impl Iterator<Item = Rc<Source>> + '_ {
+        let programs = self
+            .waiting_from(floor, &RUNNING)
+            .filter_map(|waiting| self.heap.foreign::<Program>(waiting.state));
         programs.map(|program| Rc::clone(&program.source))
     }
 
     /// Runs a source as a library in a scope, of which null is the global one, and gives its last value.
     pub fn run_library(&mut self, source: Rc<Source>, scope: Value) -> Outcome {
+        let is_loaded = || self.libraries().any(|it| it.scope == scope && it.source.is_same_file(&source));
+        if self.levels.last().is_some_and(|level| level.includes_once) && is_loaded() {
+            return Ok(Value::TRUE);
+        }
         self.run_program(Program { source, purpose: Purpose::Library, scope, locals: Value::NULL })
     }
 
-    /// Has the language run a source. A library or a reload is remembered.
+    /// Has the language run a source. A library or a user's script is remembered among the [files](Machine::files).
     pub fn run_program(&mut self, program: Program) -> Outcome {
-        let (scope, locals) = (program.scope, program.locals);
-        if matches!(program.purpose, Purpose::Library | Purpose::Reload) {
-            self.remember_library(Library { source: Rc::clone(&program.source), scope, names: Vec::new() });
-        }
-        let bytes = program.source.text().len();
+        let is_main = program.purpose == Purpose::Script && !program.source.is_corelib();
+        let is_file = is_main || program.purpose == Purpose::Library;
+        let file = is_file.then(|| self.add_file(&program.source, program.scope, is_main));
+        self.run_source(program, file)
+    }
+
+    /// Has the language run a source, whose forms count as those of `file`.
+    pub(super) fn run_source(&mut self, program: Program, file: Option<FileId>) -> Outcome {
+        let (scope, locals, bytes) = (program.scope, program.locals, program.source.text().len());
+        self.open_source(&program.source, program.purpose, file);
         let wrapped = self.heap.new_foreign(Rc::new(program), bytes);
         Err(Signal::call_then(self.native(&RUN), &[wrapped, scope, locals], &RUNNING, wrapped))
-    }
-
-    fn remember_library(&mut self, library: Library) {
-        /// A function that includes a file does so in a new scope at each call; only the latest are kept.
-        const SCOPES_PER_FILE: usize = 16;
-        let libraries = &mut self.ledger.libraries;
-        let same: Vec<_> =
-            (0..libraries.len()).filter(|&it| libraries[it].source.is_same_file(&library.source)).collect();
-        if let Some(&index) = same.iter().find(|&&index| libraries[index].scope == library.scope) {
-            return libraries[index] = library;
-        }
-        if same.len() >= SCOPES_PER_FILE {
-            libraries.remove(same[1]);
-        }
-        libraries.push(library);
-    }
-
-    /// The sources that were included, in the order of their first inclusion.
-    pub fn libraries(&self) -> &[Library] {
-        &self.ledger.libraries
-    }
-
-    /// Notes that the running code defined a name in a scope that is not made of globals, in case
-    /// it is a library that went into that scope.
-    pub fn note_definition(&mut self, scope: Value, name: Symbol) {
-        let Some((source, true)) = self.running_source() else { return };
-        let mut libraries = self.ledger.libraries.iter_mut();
-        let library =
-            libraries.find(|library| library.scope == scope && Rc::ptr_eq(&library.source, &source));
-        if let Some(library) = library.filter(|library| !library.names.contains(&name)) {
-            library.names.push(name);
-        }
-    }
-
-    /// The names that the top of a source defined in a scope, and that nothing has defined anew.
-    pub fn definitions(&self, source: &Rc<Source>, scope: Value) -> Vec<Symbol> {
-        let globals = self.defined_globals().into_iter();
-        let globals =
-            globals.filter(|&(_, definer, is_top_level)| is_top_level && Rc::ptr_eq(definer, source));
-        let libraries =
-            self.libraries().iter().filter(|it| it.scope == scope && Rc::ptr_eq(&it.source, source));
-        globals
-            .map(|(name, ..)| name)
-            .chain(libraries.flat_map(|library| library.names.iter().copied()))
-            .collect()
     }
 }

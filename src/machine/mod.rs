@@ -21,6 +21,8 @@ mod cursor;
 mod dynamic;
 mod execute;
 mod fast;
+mod files;
+mod footprint;
 mod forms;
 mod frames;
 mod globals;
@@ -31,10 +33,12 @@ mod language;
 mod library;
 mod native;
 mod place;
+mod replacement;
 mod run;
 mod signal;
 mod task;
 mod text;
+mod top_form;
 mod trace;
 mod unwind;
 
@@ -42,6 +46,8 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+pub use files::{FileId, LoadedFile};
+pub use footprint::{Footprint, Stage};
 pub use forms::Forms;
 pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
 pub use hooks::{Hooks, Incident, NoHooks};
@@ -49,13 +55,15 @@ pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
 pub use language::{
     Definition, FindLibrary, Language, Outline, Profile, Program, Purpose, Style, View, ViewPart,
 };
-pub use library::{Library, Search};
+pub use library::Search;
 pub use native::{Builtin, Native, Section, Topic};
 pub use place::{Place, Tracked};
+pub use replacement::Replacement;
 pub use run::Stop;
 pub use signal::{Failure, Fault, Outcome, Signal};
 pub use task::Task;
 pub use text::Append;
+pub use top_form::{FormKind, Name, Reading, TopForm};
 pub use unwind::Waiting;
 
 use crate::compiler::{Dialect, Op};
@@ -136,7 +144,8 @@ struct Ledger {
     globals: globals::Globals,
     trail: Vec<dynamic::Shadowed>,
     natives: Rc<native::Registry>,
-    libraries: Vec<Library>,
+    files: Vec<LoadedFile>,
+    recording: footprint::Recording,
     console: io::Console,
     clock: run::Clock,
     /// The steps passed: the debugger's time.

@@ -53,6 +53,9 @@ pub(super) struct Tracking {
     registers: Option<Vec<u64>>,
     trail: Vec<u64>,
     kept: Vec<Place>,
+    pub user_writes: Vec<Place>,
+    pub has_unknown_writes: bool,
+    pub held: Vec<Value>,
     /// What there was when the machine began to notice changes.
     pub before: Option<super::changes::Before>,
 }
@@ -63,13 +66,16 @@ impl Tracking {
     }
 
     pub fn roots(&mut self) -> impl Iterator<Item = &mut Value> {
-        let values = self.kept.iter_mut().flat_map(|place| match place {
+        let values = self.kept.iter_mut().chain(&mut self.user_writes).flat_map(|place| match place {
             Place::Register(_) | Place::Global(_) | Place::Shadowed(_) => [None, None],
             Place::Field(object, _) | Place::Item(object, _) => [Some(object), None],
             Place::Car(value) | Place::Cdr(value) | Place::Computed(value) => [Some(value), None],
             Place::Entry(table, key) => [Some(table), Some(key)],
         });
-        values.flatten().chain(self.before.iter_mut().flat_map(|before| &mut before.bindings))
+        values
+            .flatten()
+            .chain(&mut self.held)
+            .chain(self.before.iter_mut().flat_map(|before| &mut before.bindings))
     }
 }
 
@@ -120,6 +126,9 @@ impl Machine {
                 self.store_shadowed(index, value)
             }
             _ => return false,
+        }
+        if self.tracking.before.is_some() {
+            self.tracking.user_writes.push(place);
         }
         true
     }

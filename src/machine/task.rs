@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::codes::Internal;
 use super::dynamic::Shadowed;
-use super::{Failure, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Stop};
+use super::{Failure, FileId, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Stop};
 use crate::compiler::{Tree, VarId};
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -16,8 +16,13 @@ pub enum Task {
     Run { source: Rc<Source>, purpose: Purpose },
     /// Runs an entry with the variables of the frame at a depth.
     InFrame { source: Rc<Source>, depth: usize },
-    /// Runs a new version of the library with this index, in that library's scope.
-    Reload { source: Rc<Source>, library: usize },
+    /// Runs some forms of a new version of a file, in that file's scope. With `includes_once`,
+    /// including a library that has run does nothing.
+    Reload { source: Rc<Source>, file: FileId, includes_once: bool },
+    /// Runs [`Language::lift_rebindings`](super::Language::lift_rebindings).
+    LiftRebindings,
+    /// Runs [`Language::restore_rebindings`](super::Language::restore_rebindings).
+    RestoreRebindings,
     /// Gives the expansion of a macro use as text.
     Expand { source: Rc<Source>, fully: bool },
 }
@@ -36,21 +41,26 @@ pub(super) struct Level {
     pub continuation: Value,
     /// The dynamic bindings that are newer than that frame.
     pub suspended: Vec<Shadowed>,
+    /// See [`Task::Reload`].
+    pub includes_once: bool,
 }
 
 static START: Native = Native::internal("load", |machine, arguments| {
     let Some(task) = machine.heap.foreign::<Task>(arguments[0]) else {
         return machine.language.prepare(machine);
     };
-    let (source, purpose, scope) = match Task::clone(&task) {
-        Task::Run { source, purpose } => (source, purpose, Value::NULL),
-        Task::InFrame { source, .. } => (source, Purpose::Entry, Value::NULL),
-        Task::Reload { source, library } => {
-            (source, Purpose::Reload, machine.libraries().get(library).map_or(Value::NULL, |it| it.scope))
+    let program = |source, purpose| Program { source, purpose, scope: Value::NULL, locals: arguments[1] };
+    match Task::clone(&task) {
+        Task::Run { source, purpose } => machine.run_program(program(source, purpose)),
+        Task::InFrame { source, .. } => machine.run_program(program(source, Purpose::Entry)),
+        Task::Reload { source, file, .. } => {
+            let scope = machine.file(file).map_or(Value::NULL, |file| file.scope);
+            machine.run_source(Program { scope, ..program(source, Purpose::Reload) }, Some(file))
         }
-        Task::Expand { source, fully } => return machine.language.expand(machine, &source, fully),
-    };
-    machine.run_program(Program { source, purpose, scope, locals: arguments[1] })
+        Task::LiftRebindings => machine.language.lift_rebindings(machine),
+        Task::RestoreRebindings => machine.language.restore_rebindings(machine),
+        Task::Expand { source, fully } => machine.language.expand(machine, &source, fully),
+    }
 });
 
 impl Machine {
@@ -67,11 +77,12 @@ impl Machine {
     /// Makes a task the current one. [`Machine::run`] then runs it, and [`Machine::leave`] ends it.
     pub fn begin(&mut self, task: Task) {
         let frame = if let Task::InFrame { depth, .. } = task { Some(depth) } else { None };
+        let includes_once = matches!(task, Task::Reload { includes_once: true, .. });
         let task = self.heap.new_foreign(Rc::new(task), 0);
-        self.begin_level(task, frame);
+        self.begin_level(task, frame, includes_once);
     }
 
-    fn begin_level(&mut self, task: Value, frame: Option<usize>) {
+    fn begin_level(&mut self, task: Value, frame: Option<usize>, includes_once: bool) {
         let variables = self.visible_variables(frame).into_iter();
         let firsts: Vec<_> =
             variables.flat_map(|(name, place)| [name.into(), self.read_place(place)]).collect();
@@ -91,7 +102,9 @@ impl Machine {
             locals,
             continuation: Value::NULL,
             suspended,
+            includes_once,
         });
+        self.open_task();
     }
 
     /// A frame's variables, outermost first.
@@ -121,6 +134,7 @@ impl Machine {
     /// whether the task assigned a variable of its frame.
     pub fn leave(&mut self) -> bool {
         let base = self.frame_at(self.floor()).base();
+        self.close_sources_of_task();
         let Some(level) = self.levels.pop() else { return false };
         self.unbind(base);
         self.resume_bindings(level.suspended);
@@ -184,7 +198,7 @@ impl Machine {
         self.settings = Rc::new(super::Settings { probes: settings.probes, ..Default::default() });
         self.pace_collector();
         let host = self.replace_host(Rc::new(RefCell::new(NoHost)));
-        self.begin_level(Value::NULL, None);
+        self.begin_level(Value::NULL, None, false);
         if let Stop::Failed(failure) = self.run(u64::MAX, &mut NoHooks) {
             return Err(failure);
         }

@@ -61,6 +61,7 @@ pub static COMMANDS: &[Command] = &[
     command("profile", "", "List the functions that ran, with their calls and steps", asking::profile),
     command("expand", "[all] EXPR", "Expand a macro use by one level, or all the way", asking::expand),
     command("load", "FILE", "Include a file, and reload it whenever it is saved", asking::load),
+    command("reload", "[FILE]", "Run a library again whole, or all of them, for fresh state", Session::reload_whole),
     command("corelib", "[on|off]", "Switch stepping into the built-in libraries", marking::corelib),
     command("errors", "[on|off]", "Switch pausing on errors that the program survives", marking::errors),
     command("rerun", "[on|off]", "Switch running the file again whenever it or a library is saved", marking::rerun),

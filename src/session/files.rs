@@ -82,7 +82,6 @@ impl Session {
                 self.debugger.follow_edit(&source);
                 main.source = source;
             }
-            main.saved = Some(Rc::clone(&main.source));
         }
         Ok(Rc::clone(&main.source))
     }
@@ -124,50 +123,73 @@ impl Session {
     }
 
     pub(super) fn watch_files(&mut self) {
-        let main = self.main.iter().filter(|_| self.reruns_on_save).map(|main| &main.source);
+        let main = self.main.iter().map(|main| &main.source);
         let sources = self.debugger.libraries().iter().map(|status| &status.source).chain(main);
         self.watcher.watch(sources.filter_map(|source| source.watched_path()));
     }
 
-    /// Reloads the libraries that were saved, or runs the program again.
+    /// Reloads the files that were saved, or runs the program again.
     pub(super) fn follow_files(&mut self) {
         let has_news = self.watcher.take_news();
         if let Some(trouble) = self.watcher.take_trouble() {
             self.note(trouble);
         }
-        if !has_news && !self.debugger.may_be_stale() {
+        if !has_news {
             return;
         }
-        let sources = self.read_libraries();
+        let (main, mut sources) = (self.notice_saved_main(), self.read_libraries());
         let is_known = |source: &Rc<Source>| {
-            self.debugger
-                .libraries()
-                .iter()
-                .any(|it| it.source.is_same_file(source) && it.source.text() == source.text())
+            let mut libraries = self.debugger.libraries().iter();
+            libraries.any(|it| it.source.path() == source.path() && it.source.text() == source.text())
         };
-        let has_new_library = !sources.iter().all(is_known);
-        if self.reruns_on_save && self.main.is_some() && (self.notice_saved_main() || has_new_library) {
+        let has_new_text = main.iter().chain(&sources).any(|source| !is_known(source) && !source.is_blank());
+        if self.reruns_on_save && self.main.is_some() && has_new_text {
             self.command("run", "");
         } else {
-            self.debugger.update(sources);
+            sources.extend(main);
+            self.debugger.update(&sources);
         }
     }
 
-    /// Makes the saves up to now no reason to run again.
+    /// Makes the saves up to now no reason to run again or to reload.
     pub(super) fn forget_saves(&mut self) {
         if let Some(main) = &mut self.main {
             main.saved = read_again(&main.source).ok();
         }
     }
 
-    /// Whether the main file holds another text than when it was last read. That text is then the one to run.
-    fn notice_saved_main(&mut self) -> bool {
-        let Some(main) = &mut self.main else { return false };
+    /// What the main file holds, if that is another text than when it was last read. Unless it is blank,
+    /// that text is then the one to run.
+    fn notice_saved_main(&mut self) -> Option<Rc<Source>> {
+        let main = self.main.as_mut()?;
         let is_new =
             |source: &Rc<Source>| main.saved.as_ref().is_none_or(|saved| saved.text() != source.text());
-        let Some(source) = read_again(&main.source).ok().filter(is_new) else { return false };
-        self.debugger.follow_edit(&source);
-        (main.saved, main.source) = (Some(Rc::clone(&source)), source);
-        true
+        let source = read_again(&main.source).ok().filter(is_new)?;
+        main.saved = Some(Rc::clone(&source));
+        if !source.is_blank() {
+            self.debugger.follow_edit(&source);
+            main.source = Rc::clone(&source);
+        }
+        Some(source)
+    }
+
+    /// Runs one library again whole, or all of them if there is no name.
+    pub(super) fn reload_whole(&mut self, name: &str) -> Result<(), Refusal> {
+        let sources = match name {
+            "" if self.debugger.libraries().is_empty() => {
+                return Err(Refusal::Other(
+                    "the program has included no file; :run starts it afresh".to_owned(),
+                ));
+            }
+            "" => {
+                let mut sources = self.read_libraries();
+                sources.retain(|source| {
+                    self.debugger.machine().libraries().any(|it| it.source.is_same_file(source))
+                });
+                sources
+            }
+            _ => vec![self.find_file(name)?],
+        };
+        self.debugger.reload_whole(&sources)
     }
 }

@@ -166,7 +166,7 @@ impl Session {
 
     /// Whether [`Session::work`] has something to do right now.
     pub fn has_work(&self) -> bool {
-        self.debugger.state() == State::Running || self.debugger.may_be_stale() || self.watcher.has_news()
+        self.debugger.state() == State::Running || self.watcher.has_news()
     }
 
     /// Works for about this long at most. It is harmless to call when there is nothing to do.

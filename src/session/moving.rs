@@ -14,6 +14,7 @@ pub(super) fn number<N: FromStr>(text: &str, what: &str) -> Result<N, Refusal> {
 }
 
 fn start(session: &mut Session, pauses: bool) -> Done {
+    session.forget_saves();
     let source = session.read_main()?;
     session.surroundings.borrow_mut().input.clear();
     session.debugger.run(session.language, source, pauses)
@@ -100,7 +101,8 @@ pub(super) fn origin(session: &mut Session, name: &str) -> Done {
 pub(super) fn retry(session: &mut Session, _: &str) -> Done {
     session.debugger.pause().ok_or(Refusal::NotPaused)?;
     let running = session.debugger.main().and_then(|main| super::read_again(main).ok());
-    let mut sources: Vec<Rc<_>> = session.read_main().into_iter().collect();
+    let mut sources: Vec<Rc<_>> =
+        session.main.is_some().then(|| session.read_main()).transpose()?.into_iter().collect();
     for source in running.into_iter().chain(session.read_libraries()) {
         // An editor's text comes first, and goes before what its file holds.
         if !sources.iter().any(|known| known.is_version_of(&source)) {

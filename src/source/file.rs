@@ -122,6 +122,10 @@ impl Source {
         self.whole.as_ref().unwrap_or(self)
     }
 
+    pub fn is_excerpt(&self) -> bool {
+        self.whole.is_some()
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -174,6 +178,11 @@ impl Source {
 
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// Whether it holds nothing but white space.
+    pub fn is_blank(&self) -> bool {
+        self.text.trim().is_empty()
     }
 
     /// The offset at which a reader starts: past a first line `#!/…`, which is for the shell.

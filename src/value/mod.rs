@@ -10,6 +10,7 @@ mod collect;
 mod compare;
 mod fraction;
 mod heap;
+mod likeness;
 mod list;
 mod number;
 mod observe;

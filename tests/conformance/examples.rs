@@ -1,7 +1,9 @@
 //! The programs in `examples` and in the manual print what they are said to, and get no warnings.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 
 use crate::command::{Folder, LANGUAGES, Ran, extension, files_in, finish};
 
@@ -32,6 +34,18 @@ fn examples_print_their_recorded_output() {
             );
         }
     }
+}
+
+#[test]
+fn the_game_of_life_moves_its_glider() {
+    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/life.stp");
+    let folder = Folder::new();
+    let mut child = folder.command(&["run"]).arg(example).stdout(Stdio::piped()).spawn().unwrap();
+    let lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let frame: Vec<_> = lines.skip_while(|line| line != "generation 4").skip(1).take(4).collect();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    let corner: Vec<_> = frame.iter().map(|row| &row[..7]).collect();
+    assert_eq!(corner, [". . . .", ". . # .", ". . . #", ". # # #"]);
 }
 
 #[test]

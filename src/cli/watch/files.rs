@@ -31,7 +31,7 @@ impl Files {
 
     /// Adds the libraries that a machine has included so far, and those that it did not find.
     pub fn add_libraries(&mut self, machine: &Machine, host: &WatchHost) {
-        for source in machine.libraries().iter().map(|library| &library.source) {
+        for source in machine.libraries().map(|library| &library.source) {
             let is_known = self.used.iter().any(|used| used.source.watched_path() == source.watched_path());
             if source.path().is_some() && !is_known {
                 self.used.push(Used { source: Rc::clone(source), was_lost: false });

@@ -8,6 +8,7 @@ mod check;
 mod inspect;
 mod lower;
 mod print;
+mod reload;
 mod runtime;
 mod syntax;
 mod value;
@@ -16,8 +17,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Datum, Fault, FindLibrary, FrameView, Language, Machine, Outcome, Outline, Place, Profile, Program,
-    ScopeView, Section, Signal, Style, View,
+    Datum, Fault, FindLibrary, FrameView, Language, Machine, Name, Outcome, Outline, Place, Profile, Program,
+    ScopeView, Section, Signal, Style, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
@@ -107,9 +108,8 @@ impl Language for Amiant {
         function::successor(machine, running, newer)
     }
 
-    fn defined(&self, machine: &Machine, scope: Value, name: Symbol) -> Option<Value> {
-        scope::get(machine, scope, name)
-            .or_else(|| scope::get(machine, scope, scope::function_key(name.name())))
+    fn function(&self, machine: &Machine, name: Symbol) -> Option<Value> {
+        machine.global(name).or_else(|| machine.global(scope::function_key(name.name())))
     }
 
     fn datum(&self, machine: &Machine, value: Value) -> Datum {
@@ -123,7 +123,19 @@ impl Language for Amiant {
         Ok(())
     }
 
-    fn undefine(&self, machine: &mut Machine, scope: Value, name: Symbol) {
-        function::undefine(machine, scope, name);
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
+        reload::top_forms(source)
+    }
+
+    fn binding(&self, machine: &Machine, scope: Value, name: Name) -> Option<Value> {
+        reload::binding(machine, scope, name)
+    }
+
+    fn rebind(&self, machine: &mut Machine, scope: Value, name: Name, value: Option<Value>) {
+        reload::rebind(machine, scope, name, value);
+    }
+
+    fn stands_for(&self, global: Symbol) -> Symbol {
+        function::key_of_cell(global).unwrap_or(global)
     }
 }

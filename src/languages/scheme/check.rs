@@ -118,7 +118,7 @@ impl Checker<'_> {
                     return Ok(());
                 }
                 Ok(TopLevel::Group(forms)) => {
-                    let inner = group.inner(forms);
+                    let inner = group.inner(form, forms);
                     return inner.forms.iter().try_for_each(|form| self.form(&inner, form));
                 }
                 Err(Halt::Error(error)) => return Err(Box::new(error.in_source(&group.source))),

@@ -8,10 +8,10 @@ use std::rc::Rc;
 use super::flavour::Flavour;
 use super::lower::{Halt, Lowering, Progress, Surroundings, TopLevel};
 use super::syntax::{Builder, Syntax, from_expansion, from_value};
-use super::{expansion, keyword};
+use super::{expansion, keyword, outline};
 use crate::compiler::{ExprId, Role, Tree};
 use crate::machine::{Forms, Machine, Native, Outcome, Program, Purpose, Signal};
-use crate::source::{Diagnostic, Source};
+use crate::source::{Diagnostic, Location, Source};
 use crate::value::{Kind, Value};
 
 /// What is to be done with a form.
@@ -36,16 +36,19 @@ pub struct Group {
     pub goal: Goal,
     /// How many groups lie around it.
     pub depth: usize,
+    /// Its forms are written at the top of a text, or inside a `begin` that is.
+    pub is_top_of_file: bool,
 }
 
 impl Group {
     pub fn new(source: &Rc<Source>, forms: Vec<Syntax>, goal: Goal) -> Group {
-        Group { source: Rc::clone(source), forms: forms.into(), goal, depth: 0 }
+        Group { source: Rc::clone(source), forms: forms.into(), goal, depth: 0, is_top_of_file: false }
     }
 
     /// The group that one of this group's forms turned out to be.
-    pub fn inner(&self, forms: Vec<Syntax>) -> Group {
-        Group { depth: self.depth + 1, ..Group::new(&self.source, forms, self.goal) }
+    pub fn inner(&self, form: &Syntax, forms: Vec<Syntax>) -> Group {
+        let is_top_of_file = self.is_top_of_file && outline::begin_parts(form).is_some();
+        Group { depth: self.depth + 1, is_top_of_file, ..Group::new(&self.source, forms, self.goal) }
     }
 
     pub fn surroundings(&self, objects: Value, locals: Value) -> Surroundings<'_> {
@@ -68,6 +71,12 @@ impl Group {
 impl Forms for Group {
     fn count(&self) -> usize {
         self.forms.len()
+    }
+
+    fn place(&self, index: usize, _: &Program) -> Option<Location> {
+        let form = &self.forms[index];
+        (self.is_top_of_file && outline::begin_parts(form).is_none())
+            .then(|| Location::new(&self.source, form.span))
     }
 
     fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome {
@@ -115,6 +124,7 @@ struct Suspended {
 
 /// Its state is a vector of a wrapped [`Suspended`], the objects, the locals, and then those lists.
 static RESUME: Native = Native::internal("macro", |machine, arguments| {
+    machine.set_in_macro(false);
     let state = machine.heap.fields(arguments[0]);
     let (objects, locals) = (state[1], state[2]);
     let Some(suspended) = machine.heap.foreign::<Suspended>(state[0]) else { return Ok(Value::VOID) };
@@ -165,6 +175,7 @@ impl Job {
         let suspended = machine.heap.new_foreign(Rc::new(Suspended { job: self, form, lists }), bytes);
         let state =
             machine.heap.new_object(Kind::Vector, 0, &[&[suspended, objects, locals], &values[..]].concat());
+        machine.set_in_macro(true);
         // The call is made from a frame at the use, so that an error in the procedure shows where that was.
         let mut tree = Tree::new(&source);
         let argument = tree.constant(argument, span);
@@ -179,7 +190,7 @@ impl Job {
 fn lower(lowering: &mut Lowering, group: &Group, form: &Syntax, context: [Value; 2]) -> Result<ExprId, Halt> {
     let inner = match lowering.top_level(form)? {
         TopLevel::Expression(body) => return Ok(body),
-        TopLevel::Group(forms) => group.inner(forms),
+        TopLevel::Group(forms) => group.inner(form, forms),
     };
     let bytes = 256 * inner.forms.len();
     let inner = lowering.machine.heap.new_foreign(Rc::new(inner), bytes);

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::flavour::Flavour;
 use super::syntax::Rules;
-use crate::machine::{Machine, Native, Section, Signal, Topic};
+use crate::machine::{Machine, Name, Native, Section, Signal, Topic};
 use crate::value::{Symbol, Value, symbol};
 
 /// Declares [`Keyword`], and for each group of keywords a constant with their topics.
@@ -163,12 +163,16 @@ pub fn meaning(machine: &Machine, name: Symbol) -> Option<Meaning> {
 pub fn define(machine: &mut Machine, name: Value, entry: Value) {
     machine.heap.table_set(table(machine), name, entry);
     if let Some(name) = name.as_symbol() {
-        machine.note_definition(Value::NULL, name);
+        machine.note_definition(Value::NULL, Name::Macro(name));
     }
 }
 
 /// Makes a name an ordinary variable.
 pub fn forget(machine: &mut Machine, name: Symbol) {
+    // The macro of an earlier version of a file is gone by now, so this is a keyword or another file's macro.
+    if entry(machine, name).is_some() {
+        machine.note_definition(Value::NULL, Name::Macro(name));
+    }
     machine.heap.table_remove(table(machine), name.into());
 }
 

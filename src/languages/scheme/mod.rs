@@ -24,6 +24,7 @@ mod port;
 mod print;
 mod reader;
 mod record;
+mod reload;
 mod syntax;
 mod system;
 
@@ -31,8 +32,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Fault, FindLibrary, Language, Machine, Native, Outcome, Outline, Place, Profile, Program, Purpose,
-    Section, Signal, Style,
+    Fault, FindLibrary, Language, Machine, Name, Native, Outcome, Outline, Place, Profile, Program, Purpose,
+    Section, Signal, Style, TopForm,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -103,7 +104,7 @@ pub static PERL_LISP: Scheme = Scheme {
 fn read(source: &Rc<Source>, flavour: Flavour, goal: Goal) -> Result<Group, Signal> {
     match reader::read_source(source, flavour) {
         (_, Some(error)) => Err(error.in_source(source).into()),
-        (forms, None) => Ok(Group::new(source, forms, goal)),
+        (forms, None) => Ok(Group { is_top_of_file: true, ..Group::new(source, forms, goal) }),
     }
 }
 
@@ -223,13 +224,24 @@ impl Language for Scheme {
         Some(parts.chain(object::parts(&machine.heap, value)).skip(skip).take(take).collect())
     }
 
-    fn defined(&self, machine: &Machine, _: Value, name: Symbol) -> Option<Value> {
-        keyword::entry(machine, name).or_else(|| machine.global(name))
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
+        reload::top_forms(source, self.flavour)
     }
 
-    fn undefine(&self, machine: &mut Machine, _: Value, name: Symbol) {
-        keyword::reset(machine, name);
-        machine.reset_global(name);
+    fn binding(&self, machine: &Machine, _: Value, name: Name) -> Option<Value> {
+        reload::binding(machine, name)
+    }
+
+    fn rebind(&self, machine: &mut Machine, _: Value, name: Name, value: Option<Value>) {
+        reload::rebind(machine, name, value);
+    }
+
+    fn lift_rebindings(&self, machine: &mut Machine) -> Outcome {
+        reload::lift_rebindings(machine)
+    }
+
+    fn restore_rebindings(&self, machine: &mut Machine) -> Outcome {
+        reload::restore_rebindings(machine)
     }
 }
 

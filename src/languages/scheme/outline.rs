@@ -10,17 +10,30 @@ use crate::value::Symbol;
 pub fn outline(source: &Source, flavour: Flavour) -> Outline {
     let (forms, _) = reader::read_source(source, flavour);
     let includes = forms.iter().flat_map(|form| loaded_files(form, flavour)).flatten().collect();
-    let (mut pending, mut definitions): (Vec<_>, _) = (forms.iter().rev().collect(), Vec::new());
-    while let Some(form) = pending.pop() {
-        if let Some([keyword, parts @ ..]) = form.items()
-            && keyword.is_spelled("begin")
-        {
-            pending.extend(parts.iter().rev());
-        }
+    let mut definitions = Vec::new();
+    for form in forms.iter().flat_map(without_begin) {
         let names = defined_names(form, flavour);
         definitions.extend(names.map(|name| Definition { name: name.to_string(), span: form.span }));
     }
     Outline { definitions, includes }
+}
+
+/// The forms inside a `begin`.
+pub fn begin_parts(form: &Syntax) -> Option<&[Syntax]> {
+    let (keyword, parts) = form.items()?.split_first()?;
+    keyword.is_spelled("begin").then_some(parts)
+}
+
+/// A form at the top level, or the forms that it stands for if it is a `begin`.
+pub fn without_begin(form: &Syntax) -> impl Iterator<Item = &Syntax> {
+    let mut pending = vec![form];
+    std::iter::from_fn(move || {
+        loop {
+            let next = pending.pop()?;
+            let Some(parts) = begin_parts(next) else { return Some(next) };
+            pending.extend(parts.iter().rev());
+        }
+    })
 }
 
 pub fn defined_names(form: &Syntax, flavour: Flavour) -> impl Iterator<Item = Symbol> {

@@ -9,7 +9,7 @@ use super::object::{self, ENVIRONMENT};
 use super::syntax::Builder;
 use super::{control, exception, keyword, library, reader};
 use crate::machine::{Answer, Machine, Native, Outcome, Request, Search, Section, Signal, Topic};
-use crate::source::{Origin, Source};
+use crate::source::Source;
 use crate::value::{Kind, Symbol, Value, symbol};
 
 pub const SYSTEM: Section =
@@ -155,8 +155,9 @@ static PERL_NATIVES: [Native; 3] = [
         "Whether the name is a bound global, a macro or a keyword.",
         1..=1,
         |machine, arguments| {
-            name(arguments[0])
-                .map(|name| (machine.global(name).or_else(|| keyword::entry(machine, name))).is_some().into())
+            let name = name(arguments[0])?;
+            machine.note_use(crate::machine::Name::Variable(name));
+            Ok(machine.global(name).or_else(|| keyword::entry(machine, name)).is_some().into())
         },
     ),
     Native::new(
@@ -247,7 +248,11 @@ pub fn autoload(machine: &mut Machine) -> Result<Option<Rc<Source>>, Signal> {
         // A watch may not turn to the host, and then does without.
         if let Ok(Answer::Path(path)) = machine.ask(&Request::Locate(Path::new(name).to_owned())) {
             let text = machine.ask_text(&Request::ReadFile(path.clone()))?;
-            return Ok(Some(Source::new(name, Origin::File(path), text)));
+            let found_at = match machine.ask(&Request::Locate(Path::new(".").to_owned()))? {
+                Answer::Path(folder) => folder.join(name),
+                _ => path.clone(),
+            };
+            return Ok(Some(Source::file(name, found_at, path, text)));
         }
     }
     Ok(None)

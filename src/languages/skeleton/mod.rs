@@ -6,6 +6,7 @@ mod builtins;
 mod check;
 mod lower;
 mod read;
+mod reload;
 
 use std::fmt::Write;
 use std::rc::Rc;
@@ -13,9 +14,9 @@ use std::rc::Rc;
 use crate::compiler::{Dialect, Role};
 use crate::machine::{
     Fault, FindLibrary, Forms, Language, Machine, Outcome, Outline, Profile, Program, Purpose, Section,
-    Signal, Stream, Style,
+    Signal, Stream, Style, TopForm,
 };
-use crate::source::{Diagnostic, Source, SyntaxError};
+use crate::source::{Diagnostic, Location, Source, SyntaxError};
 use crate::value::{Cycles, Kind, Layout, Printer, Symbol, Value};
 use lower::Lowering;
 use read::Form;
@@ -45,6 +46,10 @@ impl Forms for Vec<Form> {
         self.len()
     }
 
+    fn place(&self, index: usize, program: &Program) -> Option<Location> {
+        Some(Location::new(&program.source, self[index].span))
+    }
+
     fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome {
         let mut lowering = Lowering::new(machine, &program.source, program.locals);
         let body = lowering.expression(&self[index]).map_err(|error| diagnose(error, &program.source))?;
@@ -53,7 +58,7 @@ impl Forms for Vec<Form> {
     }
 
     fn goes_on(&self, machine: &mut Machine, value: Value, program: &Program) -> Result<bool, Signal> {
-        if program.purpose == Purpose::Script {
+        if program.purpose == Purpose::Script && value != Value::VOID {
             machine.write(Stream::Output, &(machine.written(value) + "\n"))?;
         }
         Ok(true)
@@ -137,5 +142,9 @@ impl Language for Skeleton {
 
     fn outline(&self, source: &Rc<Source>) -> Outline {
         check::outline(source)
+    }
+
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
+        reload::top_forms(source)
     }
 }

@@ -110,17 +110,9 @@ pub static OVERLOAD: Native = Native::internal("overload", |machine, arguments| 
     if Type::of(old) != Type::Function {
         return Ok(new);
     }
-    // A library that is reloaded replaces the cases that its earlier version added.
-    let source_of = |function: Value| machine.code_of(function).map(|code| &code.source);
+    let (special, general): (Vec<_>, Vec<_>) =
+        members(machine, old).into_iter().partition(|&it| is_constrained(machine, it));
     let added = members(machine, new);
-    let is_outdated = |member: Value| {
-        let versions = source_of(member).zip(added.first().and_then(|&first| source_of(first)));
-        versions.is_some_and(|(old, new)| old.is_same_file(new) && old.text() != new.text())
-    };
-    let (special, general): (Vec<_>, Vec<_>) = members(machine, old)
-        .into_iter()
-        .filter(|&it| !is_outdated(it))
-        .partition(|&it| is_constrained(machine, it));
     Ok(chain(machine, &[special, added, general].concat()))
 });
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::thunk;
 use crate::compiler::{Computation, Intrinsic};
-use crate::machine::{FrameView, Machine, Native, Outcome};
+use crate::machine::{FrameView, Machine, Name, Native, Outcome};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
 pub const TOP: Value = Value::special(16);
@@ -63,6 +63,20 @@ pub fn own(machine: &Machine, map: Value, key: Value) -> Option<Value> {
 /// The nearest context that binds a key, and the value there.
 pub fn find(machine: &Machine, context: Value, key: Value) -> Option<(Value, Value)> {
     chain(&machine.heap, context).find_map(|context| Some((context, own(machine, context, key)?)))
+}
+
+/// What an atom evaluates to in a context, which may be a waiting argument.
+pub fn look_up(machine: &mut Machine, context: Value, atom: Value) -> Value {
+    let found = find(machine, context, atom).map(|(_, value)| value);
+    if machine.is_tracing() && (found.is_some() || atom.is(Kind::Symbol)) {
+        machine.note_use(name_of(machine, atom));
+    }
+    found.unwrap_or(atom)
+}
+
+/// What a reload calls a key.
+pub fn name_of(machine: &Machine, key: Value) -> Name {
+    key.as_symbol().map_or_else(|| Name::Literal(Symbol::new(&machine.written(key))), Name::Variable)
 }
 
 /// What a map or a context holds or inherits under a key. It may be a waiting argument.
@@ -123,8 +137,8 @@ pub fn entries(machine: &Machine, map: Value) -> Vec<(Value, Value)> {
     if map != TOP {
         return machine.heap.table_entries(map).collect();
     }
-    let names = machine.defined_globals().into_iter().filter(|(name, ..)| !name.is_hidden());
-    let named = names.filter_map(|(name, ..)| Some((name.into(), machine.global(name)?)));
+    let names = machine.defined_globals().into_iter().filter(|(name, _)| !name.is_hidden());
+    let named = names.filter_map(|(name, _)| Some((name.into(), machine.global(name)?)));
     let atoms =
         machine.global(rebound_atoms()).into_iter().flat_map(|atoms| machine.heap.table_entries(atoms));
     named.chain(atoms).collect()
@@ -169,12 +183,27 @@ pub fn expose(machine: &mut Machine, context: Value) -> Outcome {
 /// Binds a key as `def` does, and gives the value.
 fn define(machine: &mut Machine, context: Value, key: Value, value: Value) -> Value {
     bind(machine, context, key, value);
-    if let Some(name) = key.as_symbol()
-        && machine.libraries().iter().any(|library| library.scope == context)
-    {
-        machine.note_definition(context, name);
-    }
+    note_definition(machine, context, key);
     value
+}
+
+/// Counts a key as defined by the form that is running, if its file went into this context.
+fn note_definition(machine: &mut Machine, context: Value, key: Value) {
+    let scope = if context == TOP { Value::NULL } else { context };
+    if machine.defines_in(scope) {
+        machine.note_definition(scope, name_of(machine, key));
+    }
+}
+
+/// Assigns a key in the context that has it.
+pub fn replace(machine: &mut Machine, context: Value, key: Value, value: Value) {
+    if machine.is_tracing() {
+        machine.note_assignment(name_of(machine, key));
+    }
+    match (context, key.as_symbol()) {
+        (TOP, Some(name)) => machine.set_global(name, value),
+        _ => bind(machine, context, key, value),
+    }
 }
 
 /// Takes a parent, and keys and values.
@@ -182,29 +211,33 @@ pub static OPEN: Native =
     Native::internal("", |machine, arguments| Ok(open(&mut machine.heap, arguments[0], &arguments[1..])));
 
 /// Takes a context and an atom, and gives what the atom evaluates to there, which may be a thunk.
-pub static LOOK_UP: Native = Native::internal("", |machine, arguments| {
-    Ok(find(machine, arguments[0], arguments[1]).map_or(arguments[1], |(_, value)| value))
-})
-.inline(&[Intrinsic::Compute(
-    2,
-    Computation(|heap, context, key| {
-        chain(heap, context).take_while(|&table| table != TOP).find_map(|table| heap.table_get(table, key))
-    }),
-)]);
+pub static LOOK_UP: Native =
+    Native::internal("", |machine, arguments| Ok(look_up(machine, arguments[0], arguments[1]))).inline(&[
+        Intrinsic::Compute(
+            2,
+            Computation(|heap, context, key| {
+                chain(heap, context)
+                    .take_while(|&table| table != TOP)
+                    .find_map(|table| heap.table_get(table, key))
+            }),
+        ),
+    ]);
 
 /// Takes a context, a key and a value.
 pub static DEFINE: Native = Native::internal("def", |machine, arguments| {
     Ok(define(machine, arguments[0], arguments[1], arguments[2]))
 });
 
+/// Takes a context, a key and a value, and gives the value. An `overload` assigns its key, but to a reload it is a definition.
+pub static NOTE_EXTENSION: Native = Native::internal("overload", |machine, arguments| {
+    note_definition(machine, arguments[0], arguments[1]);
+    Ok(arguments[2])
+});
+
 /// Takes a context, a key and a value, and gives whether some context had the key, which now has the value.
 pub static REPLACE: Native = Native::internal("overwrite", |machine, arguments| {
-    let (key, value) = (arguments[1], arguments[2]);
-    match (find(machine, arguments[0], key), key.as_symbol()) {
-        (None, _) => return Ok(Value::FALSE),
-        (Some((TOP, _)), Some(name)) => machine.set_global(name, value),
-        (Some((owner, _)), _) => bind(machine, owner, key, value),
-    }
+    let Some((owner, _)) = find(machine, arguments[0], arguments[1]) else { return Ok(Value::FALSE) };
+    replace(machine, owner, arguments[1], arguments[2]);
     Ok(Value::TRUE)
 });
 

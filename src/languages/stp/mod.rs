@@ -17,6 +17,7 @@ mod number;
 mod outline;
 mod print;
 mod read;
+mod reload;
 mod run;
 mod series;
 mod survey;
@@ -31,11 +32,11 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Fault, FindLibrary, FrameView, Language, Machine, Outcome, Outline, Place, Profile, Program, Purpose,
-    ScopeView, Section, Style,
+    Fault, FindLibrary, FrameView, Language, Machine, Name, Outcome, Outline, Place, Profile, Program,
+    Purpose, ScopeView, Section, Style, TopForm,
 };
 use crate::source::{Diagnostic, Source, SyntaxError};
-use crate::value::{Symbol, Value};
+use crate::value::Value;
 
 pub struct Stp;
 
@@ -121,11 +122,15 @@ impl Language for Stp {
         inspect::parts(machine, value, skip, take)
     }
 
-    fn defined(&self, machine: &Machine, scope: Value, name: Symbol) -> Option<Value> {
-        context::own(machine, context::of_scope(scope), name.into())
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
+        reload::top_forms(source)
     }
 
-    fn undefine(&self, machine: &mut Machine, scope: Value, name: Symbol) {
-        context::unbind(machine, context::of_scope(scope), name.into());
+    fn binding(&self, machine: &Machine, scope: Value, name: Name) -> Option<Value> {
+        reload::binding(machine, scope, name)
+    }
+
+    fn rebind(&self, machine: &mut Machine, scope: Value, name: Name, value: Option<Value>) {
+        reload::rebind(machine, scope, name, value);
     }
 }

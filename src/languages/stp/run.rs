@@ -10,7 +10,7 @@ use super::survey::Survey;
 use super::syntax::Syntax;
 use super::{CORELIB, bundle, context, diagnose, error, thunk};
 use crate::machine::{Failure, Forms, Machine, Native, Outcome, Program, Purpose, Search, Signal, Stream};
-use crate::source::{Diagnostic, Source};
+use crate::source::{Diagnostic, Location, Source};
 use crate::value::{Kind, Symbol, Value, symbol};
 
 /// The expressions of a file. If they are one block, that opens no context, so that it can be a library.
@@ -29,6 +29,11 @@ struct File {
 impl Forms for File {
     fn count(&self) -> usize {
         self.forms.len()
+    }
+
+    /// The lowered code announces its forms itself.
+    fn place(&self, _: usize, _: &Program) -> Option<Location> {
+        None
     }
 
     fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome {
@@ -55,7 +60,7 @@ impl Forms for File {
 pub fn program(machine: &mut Machine, program: &Program) -> Outcome {
     machine.charge(program.source.text().len() / 4);
     let forms = match read(program.source.text()) {
-        Ok(forms) if program.purpose == Purpose::Entry => forms,
+        Ok(forms) if program.purpose == Purpose::Entry || program.source.is_excerpt() => forms,
         Ok(forms) => without_block(forms),
         Err(error) if program.purpose == Purpose::Library => {
             return Err(error.in_source(&program.source).into());
@@ -69,7 +74,8 @@ pub fn program(machine: &mut Machine, program: &Program) -> Outcome {
 /// Evaluates data as code in a context.
 pub fn evaluate(machine: &mut Machine, context: Value, code: Value) -> Outcome {
     if !code.is(Kind::List) {
-        return thunk::force(machine, context::find(machine, context, code).map_or(code, |(_, value)| value));
+        let value = context::look_up(machine, context, code);
+        return thunk::force(machine, value);
     }
     let (Quotation { syntax, embedded }, source) = datum::to_code(machine, code)?;
     let survey = Survey::of(machine, std::slice::from_ref(&syntax));

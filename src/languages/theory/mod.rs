@@ -16,6 +16,7 @@ mod polish;
 mod print;
 mod read;
 mod reading;
+mod reload;
 mod syntax;
 mod tape;
 #[cfg(test)]
@@ -27,8 +28,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Binding, Fault, FindLibrary, FrameView, Language, Machine, Outcome, Outline, Place, Profile, Program,
-    ScopeView, Section, Style, View,
+    Binding, Fault, FindLibrary, FrameView, Language, Machine, Name, Outcome, Outline, Place, Profile,
+    Program, ScopeView, Section, Style, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Value};
@@ -97,6 +98,18 @@ impl Language for Theory {
 
     fn outline(&self, source: &Rc<Source>) -> Outline {
         check::outline(source)
+    }
+
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
+        reload::top_forms(source)
+    }
+
+    fn binding(&self, machine: &Machine, _: Value, name: Name) -> Option<Value> {
+        reload::binding(machine, name)
+    }
+
+    fn rebind(&self, machine: &mut Machine, _: Value, name: Name, value: Option<Value>) {
+        reload::rebind(machine, name, value);
     }
 
     fn expand(&self, machine: &mut Machine, source: &Rc<Source>, fully: bool) -> Outcome {

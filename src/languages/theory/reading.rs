@@ -10,10 +10,10 @@ use super::lower::{self, Unit, sharing};
 use super::object::{self, READING};
 use super::print::{self, Fidelity};
 use super::read::{self, Action, LibraryMacro, Macro, Parsed, Reader};
-use super::syntax::{Body, Expr};
+use super::syntax::{Body, Expr, Form};
 use super::unparse;
 use crate::compiler::Role;
-use crate::machine::{Forms, Machine, Native, Outcome, Program, Purpose, Signal};
+use crate::machine::{Forms, Machine, Name, Native, Outcome, Program, Purpose, Signal};
 use crate::source::{Diagnostic, Location, Scanner, Source, Span, SyntaxError};
 use crate::value::{Kind, Symbol, Value, symbol};
 
@@ -90,7 +90,7 @@ static GO_ON: Native = Native::internal("", |machine, arguments| {
     reading.map_or(Ok(Value::VOID), |reading| Reading::clone(&reading).go_on(machine, arguments[1]))
 });
 
-/// The table of macros. For each name it has a pair of the procedure and the source that defined it.
+/// The table of macros' procedures.
 fn macros(machine: &Machine) -> Value {
     machine.global(symbol!(hidden "table of macros")).unwrap_or(Value::NULL)
 }
@@ -102,24 +102,19 @@ pub fn prepare(machine: &mut Machine) {
 }
 
 pub fn macro_procedure(machine: &Machine, name: Symbol) -> Option<Value> {
-    machine.heap.table_get(macros(machine), name.into()).map(|entry| machine.heap.car(entry))
+    machine.heap.table_get(macros(machine), name.into())
 }
 
-/// Forgets the macros of an earlier version of a file.
-fn forget_macros(machine: &mut Machine, source: &Source) {
-    let (heap, table) = (&machine.heap, macros(machine));
-    let is_own =
-        |entry: Value| heap.foreign::<Source>(heap.cdr(entry)).is_some_and(|it| it.is_same_file(source));
-    let own: Vec<_> = heap.table_entries(table).filter(|&(_, entry)| is_own(entry)).collect();
-    for (name, _) in own {
-        machine.heap.table_remove(table, name);
+/// Defines a macro, or without a procedure removes it.
+pub fn set_macro(machine: &mut Machine, name: Symbol, procedure: Option<Value>) {
+    let table = macros(machine);
+    match procedure {
+        Some(procedure) => machine.heap.table_set(table, name.into(), procedure),
+        None => drop(machine.heap.table_remove(table, name.into())),
     }
 }
 
 pub fn run(machine: &mut Machine, program: &Program) -> Outcome {
-    if program.purpose == Purpose::Reload {
-        forget_macros(machine, &program.source);
-    }
     Reading::of(&program.source, Goal::Run(program.purpose))?.go_on(machine, program.locals)
 }
 
@@ -178,9 +173,20 @@ impl Reading {
             Some(BUILT_IN) => LibraryMacro::find(name).map(Macro::Library),
             procedure => procedure.map(|_| Macro::Defined),
         };
-        match self.reader.read(&find).map_err(|error| self.diagnose(error))? {
-            Some(action) => self.act(machine, action, context),
-            None => self.finish(machine, context),
+        let action = self.reader.read(&find).map_err(|error| self.diagnose(error))?;
+        for (form_start, name) in std::mem::take(&mut self.reader.tried_macros) {
+            self.announce_form(machine, form_start);
+            machine.note_use(Name::Macro(name));
+        }
+        let Some(action) = action else { return self.finish(machine, context) };
+        self.announce_form(machine, self.reader.form_start);
+        self.act(machine, action, context)
+    }
+
+    /// Tells the machine which top form of a file is being read.
+    fn announce_form(&self, machine: &mut Machine, start: Span) {
+        if let Goal::Run(_) = self.goal {
+            machine.begin_expansion(&Location::new(&self.source, start));
         }
     }
 
@@ -222,9 +228,8 @@ impl Reading {
             Some(arity) if arity != 1 => format!("one of prefix arity {arity}"),
             None if procedure != BUILT_IN => machine.brief(procedure),
             _ => {
-                let source = machine.heap.new_foreign(Rc::<Source>::clone(&self.source), 0);
-                let (entry, table) = (machine.heap.cons(procedure, source), macros(machine));
-                machine.heap.table_set(table, name.into(), entry);
+                set_macro(machine, name, Some(procedure));
+                machine.note_definition(Value::NULL, Name::Macro(name));
                 return Ok(());
             }
         };
@@ -302,13 +307,28 @@ fn is_main(purpose: Purpose) -> bool {
 
 struct Script(Vec<Rc<Expr>>);
 
+impl Script {
+    /// The parts of a file that is one `begin`, which count as its forms.
+    fn parts(&self) -> &[Rc<Expr>] {
+        match self.0.first().map(|only| &only.form) {
+            Some(Form::Builtin(native, parts)) if self.0.len() == 1 && native.name() == "begin" => parts,
+            _ => &[],
+        }
+    }
+}
+
 impl Forms for Script {
     fn count(&self) -> usize {
         self.0.len()
     }
 
+    fn place(&self, index: usize, program: &Program) -> Option<Location> {
+        self.parts().is_empty().then(|| Location::new(&program.source, self.0[index].span()))
+    }
+
     fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome {
         let unit = Unit {
+            top_forms: self.parts(),
             locals: program.locals,
             is_main: is_main(program.purpose),
             ..Unit::new(&program.source, Role::TopLevel)

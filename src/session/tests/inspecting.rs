@@ -93,7 +93,7 @@ fn lines_are_counted_and_breakpoints_follow_edits() {
     bench.enter(":break 4");
     bench.session.set_main(Source::snippet("main", format!("; one\n; two\n{program}")));
     assert_eq!(bench.session.debugger().breakpoints()[0].to_string(), "main:6");
-    assert!(bench.enter("(f 1)").starts_with("paused main:4:7"), "the old code shows its old text");
+    assert!(bench.enter("(f 1)").starts_with("paused main:6:7"), "unedited code moves with its text");
     assert!(bench.enter(":run").starts_with("paused main:6:7"));
 }
 
@@ -120,9 +120,9 @@ fn many_entries_and_reloads_leave_nothing_behind() {
     let mut memory_after = |count: usize| {
         for number in 0..count {
             let old = &bench.session.debugger().libraries()[0].source;
-            let text = format!("(DEFINE SAME (LAMBDA (X) X)) ; {number}");
+            let text = format!("(DEFINE SAME (LAMBDA (X{number}) X{number}))");
             let new = Source::new(old.name(), old.origin().clone(), text);
-            bench.session.debugger.update(vec![new]);
+            bench.session.debugger.update(&[new]);
             bench.enter("(SAME (QUOTE (A B)))");
         }
         let mut machine = bench.session.debugger().machine().clone();

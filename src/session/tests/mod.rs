@@ -3,6 +3,7 @@
 mod inspecting;
 #[cfg(unix)]
 mod links;
+mod reloading;
 mod transcripts;
 
 use std::fs;
@@ -40,8 +41,7 @@ impl Bench {
     /// Saves a file as editors do, by renaming, and waits until the session has heard of it if it watches it.
     fn save(&mut self, name: &str, text: &str) {
         let (file, draft) = (self.folder.path().join(name), self.folder.path().join("draft"));
-        let is_main =
-            self.session.reruns_on_save() && self.session.main().is_some_and(|main| main.name() == name);
+        let is_main = self.session.main().is_some_and(|main| main.name() == name);
         let mut libraries = self.session.debugger().libraries().iter();
         let is_watched =
             is_main || libraries.any(|it| it.source.path().is_some_and(|path| path.ends_with(name)));

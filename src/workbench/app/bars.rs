@@ -32,6 +32,7 @@ impl App {
         match (debugger.state(), debugger.pause()) {
             (State::Blocked, _) if self.session.wants_input() => ("waiting for input", Role::PausedBadge),
             (State::Blocked, _) => ("waiting", Role::RunningBadge),
+            (State::Running, _) if debugger.is_reloading() => ("reloading", Role::RunningBadge),
             (State::Running, _) => {
                 (debugger.progress().map_or("running", |progress| progress.what), Role::RunningBadge)
             }

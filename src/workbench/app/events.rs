@@ -1,8 +1,10 @@
 //! Shows what the session has to tell: in the transcript, in a message, and by moving the editor.
 
+use std::rc::Rc;
+
 use super::App;
 use crate::debugger::{Cause, Ending, Event, FrameRow, Outcome, Pause, Phase};
-use crate::source::{Diagnostic, escape_controls};
+use crate::source::{Diagnostic, Source, escape_controls};
 use crate::workbench::cells::{counted, fit};
 use crate::workbench::debugging::Listing;
 use crate::workbench::layout::Pane;
@@ -21,6 +23,8 @@ pub struct Following {
     pub is_used: bool,
     /// The name of the command that the session was last given.
     pub last_command: &'static str,
+    /// The version of an edited file that is shown in a tab of its own, for a call that still runs it.
+    pub old_text: Option<Rc<Source>>,
     /// The run's latest error, which is not printed again when the user returns to it.
     fault: Option<Diagnostic>,
     /// The pane that had the focus before the program asked for input.
@@ -39,6 +43,9 @@ impl App {
             has_moved |= matches!(event, Event::Paused(_));
             self.tell(event);
         }
+        if self.session.debugger().pause().is_some() {
+            self.share_texts();
+        }
         self.follow_frame(has_moved);
         self.inspector.refresh(self.session.debugger());
         self.follow_input();
@@ -47,7 +54,7 @@ impl App {
 
     fn follow_frame(&mut self, has_moved: bool) {
         let debugger = self.session.debugger();
-        let revision = debugger.pause().map(|_| debugger.revision());
+        let revision = (debugger.pause().is_some() || !self.is_busy()).then(|| debugger.revision());
         if std::mem::replace(&mut self.following.revision, revision) == revision && !has_moved {
             return;
         }
@@ -58,6 +65,9 @@ impl App {
         self.following.frame = frame;
         if let Some(place) = self.current_place().filter(|_| has_moved || is_other).cloned() {
             self.show(&place);
+        }
+        if !self.is_busy() {
+            self.close_old_text();
         }
     }
 
@@ -119,7 +129,8 @@ impl App {
             Event::Watched(_) => {}
             Event::History(history) => self.open_listing(Listing::History(history), now),
             Event::Profile(functions) => self.open_listing(Listing::Profile(functions), now),
-            Event::Reloaded { .. } => {
+            Event::Reloading { .. } => self.say(Role::Warning, event.lines().concat()),
+            Event::Reloaded(_) => {
                 self.documents.check_disk();
                 let text = event.lines().concat();
                 self.print(Entry::Note(Role::Success, format!("↻ {text}")));

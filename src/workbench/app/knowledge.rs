@@ -145,7 +145,7 @@ impl App {
         let mut written = self.reader.definitions(language, &self.documents.active().source());
         let place = written.find(|(known, _)| language.symbol(known) == symbol).map(|(_, place)| place);
         let live = || machine.code_of(machine.global(symbol).filter(|_| self.edits_live_language())?);
-        match (place.or_else(|| Some(live()?.location())), self.explanation(name)) {
+        match (place.or_else(|| Some(self.session.debugger().place_of(live()?))), self.explanation(name)) {
             (None, Some(text)) => self.say(Role::Text, format!("Built in: {text}")),
             (place, _) => self.documents.go_to_definition(name, place.as_ref()),
         }

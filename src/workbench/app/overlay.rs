@@ -110,12 +110,15 @@ impl App {
     }
 
     fn breakpoint_signs(&self) -> Vec<Sign> {
-        let sign = |breakpoint: &crate::debugger::Breakpoint| match &breakpoint.position {
-            Position::Line { source, line, .. } if is_version_of(self.documents.active(), source) => {
-                let symbol = if breakpoint.condition.is_some() { '◆' } else { '●' };
-                Some(Sign { line: *line, symbol, role: Role::Breakpoint })
-            }
-            _ => None,
+        let document = self.documents.active();
+        let sign = |breakpoint: &crate::debugger::Breakpoint| {
+            let line = match &breakpoint.position {
+                _ if document.editor().is_read_only() => breakpoint.line_in_version(&document.source())?,
+                Position::Line { source, line, .. } if is_version_of(document, source) => *line,
+                _ => return None,
+            };
+            let symbol = if breakpoint.condition.is_some() { '◆' } else { '●' };
+            Some(Sign { line, symbol, role: Role::Breakpoint })
         };
         self.session.debugger().breakpoints().iter().filter_map(sign).collect()
     }

@@ -55,6 +55,36 @@ impl App {
 
     pub(super) fn show(&mut self, place: &Location) {
         self.documents.show(place, self.language().profile().name);
+        if self.documents.active().editor().is_read_only() {
+            let is_edited =
+                self.documents.all().iter().any(|document| is_version_of(document, &place.source));
+            self.following.old_text = is_edited.then(|| Rc::clone(&place.source));
+        }
+    }
+
+    /// Tells the debugger what the program's files hold in the editor, so that it shows places there.
+    pub(super) fn share_texts(&mut self) {
+        let debugger = self.session.debugger();
+        let files = || debugger.main().into_iter().chain(debugger.libraries().iter().map(|it| &it.source));
+        let documents = self.documents.all().iter().filter(|document| !document.editor().is_read_only());
+        let in_use = documents.filter(|document| files().any(|file| is_version_of(document, file)));
+        let texts: Vec<_> = in_use.map(Document::source).collect();
+        self.session.request(|debugger| {
+            texts.iter().for_each(|text| debugger.follow_edit(text));
+            Ok(())
+        });
+    }
+
+    /// Closes the tab with a file's old text once no call runs that any more.
+    pub(super) fn close_old_text(&mut self) {
+        let (debugger, place) = (self.session.debugger(), self.current_place());
+        let is_needed = |old: &Rc<Source>| {
+            place.is_some_and(|place| Rc::ptr_eq(&place.source, old)) || debugger.runs_old_text(old)
+        };
+        if let Some(old) = self.following.old_text.clone().filter(|old| !is_needed(old)) {
+            self.following.old_text = None;
+            self.documents.close_read_only(&old);
+        }
     }
 
     /// Gives the session one of its commands.
@@ -71,6 +101,7 @@ impl App {
             }
             Ok(name) => {
                 self.following.last_command = name;
+                self.share_texts();
                 self.prepare_command(name, arguments);
                 if STARTERS.contains(&name) {
                     self.warn_of_old_text();
@@ -140,11 +171,15 @@ impl App {
     }
 
     pub(super) fn toggle_breakpoint(&mut self, line: usize) {
-        let source = self.documents.active().source();
+        let (document, debugger) = (self.documents.active(), self.session.debugger());
+        // A breakpoint in a tab of old text belongs to the file as it is today.
+        let today = document.editor().is_read_only().then(|| debugger.line_today(&document.source(), line));
+        let (source, line) = today.flatten().unwrap_or_else(|| (document.source(), line));
         self.session.request(|debugger| debugger.toggle_breakpoint(&source, line));
     }
 
     pub(super) fn list_history_at_cursor(&mut self) {
+        self.share_texts();
         let document = self.documents.active();
         let editor = document.editor();
         let start =

@@ -1,9 +1,10 @@
 //! Going to tabs and to places: those of a running program, definitions, faults, and back again.
 
+use std::rc::Rc;
 use std::time::Instant;
 
-use super::{Documents, Request};
-use crate::source::{Location, Position, Severity};
+use super::{Document, Documents, Request};
+use crate::source::{Location, Position, Severity, Source};
 use crate::workbench::editor::{Editor, Kind, in_one_line};
 use crate::workbench::highlight::Syntax;
 use crate::workbench::theme::Role;
@@ -48,6 +49,18 @@ impl Documents {
             self.find.close();
         }
         self.editor().go_to(place.start());
+    }
+
+    /// Closes the read-only tab that shows a text. If that was active, the tab of its file takes over.
+    pub fn close_read_only(&mut self, source: &Rc<Source>) {
+        let is_meant = |document: &Document| document.editor.is_read_only() && document.holds(source);
+        let Some(index) = self.tabs.iter().position(is_meant).filter(|_| self.tabs.len() > 1) else { return };
+        let active = self.active().number;
+        self.tabs.remove(index);
+        self.active = 0;
+        if !self.activate_number(active) {
+            self.activate(self.tabs.iter().position(|document| document.name == source.name()).unwrap_or(0));
+        }
     }
 
     /// Remembers the cursor's place for going back to.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use crate::debugger::{Debugger, LibraryStatus, Row, RowKind};
+use crate::debugger::{Debugger, FileStatus, Row, RowKind};
 use crate::machine::ScopeKind;
 
 /// The library that a heading stands for. Only such a heading is a scope with a file.
@@ -14,13 +14,13 @@ pub fn library_of(row: &Row) -> Option<&str> {
 }
 
 /// A library's name as rows give it.
-fn file_name(library: &LibraryStatus) -> &str {
+fn file_name(library: &FileStatus) -> &str {
     let name = library.source.name();
     Path::new(name).file_name().and_then(|name| name.to_str()).unwrap_or(name)
 }
 
 /// What is known of a library, unless it is built in.
-pub fn status<'d>(debugger: &'d Debugger, name: &str) -> Option<&'d LibraryStatus> {
+pub fn status<'d>(debugger: &'d Debugger, name: &str) -> Option<&'d FileStatus> {
     debugger.libraries().iter().find(|library| file_name(library) == name)
 }
 

@@ -3,7 +3,7 @@
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::debugger::LibraryStatus;
+use crate::debugger::FileStatus;
 use crate::machine::{View, ViewPart};
 use crate::workbench::cells::fit;
 use crate::workbench::popup::styled;
@@ -87,7 +87,7 @@ impl Tape<'_> {
 }
 
 /// What the heading of a library says about it. One that is built in has no status.
-pub fn library_remark(library: Option<&LibraryStatus>, theme: &Theme) -> Line<'static> {
+pub fn library_remark(library: Option<&FileStatus>, theme: &Theme) -> Line<'static> {
     let Some(library) = library else { return styled("built in", Role::Dimmed, theme).into() };
     let (remark, role) = match (&library.error, library.reloaded.map(|time| time.elapsed().as_secs() / 60)) {
         (Some(error), _) => (format!("✗ {error}"), Role::Error),

@@ -13,7 +13,7 @@ mod variable;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use routine::{Surroundings, function_variable, meta_program, mounted, program, variant};
 pub use scope::scope_variable;
@@ -47,17 +47,29 @@ struct Lowering<'l> {
     types: FxHashMap<ExprId, Type>,
     /// Equal strings are one object, which a struct finds fastest among its keys.
     strings: FxHashMap<&'l str, Value>,
+    /// The statements at the top of a file that have not been lowered yet.
+    top_statements: FxHashSet<Id>,
 }
 
 impl<'l> Lowering<'l> {
     fn new(machine: &'l mut Machine, syntax: &'l Rc<Syntax>) -> Lowering<'l> {
         let mut tree = Tree::new(&syntax.source);
         let routine = routine::Routine::new(&mut tree, None);
-        let (scopes, types, strings) = Default::default();
-        Lowering { machine, syntax, tree, scopes, routine, types, strings }
+        let (scopes, types, strings, top_statements) = Default::default();
+        Lowering { machine, syntax, tree, scopes, routine, types, strings, top_statements }
     }
 
     fn expression(&mut self, id: Id) -> ExprId {
+        if !self.top_statements.remove(&id) {
+            return self.form(id);
+        }
+        let span = self.syntax[id].span;
+        let (test, form, replaced) =
+            (self.machine.form_test(&mut self.tree, span), self.form(id), self.null(span));
+        self.tree.branch(test, form, replaced, span)
+    }
+
+    fn form(&mut self, id: Id) -> ExprId {
         let syntax: &'l Syntax = self.syntax;
         let span = syntax[id].span;
         let lowered = match &syntax[id].form {

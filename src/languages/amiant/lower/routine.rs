@@ -91,6 +91,7 @@ pub fn program(
         scope = new_scope(&mut this.machine.heap, NOTHING);
     }
     this.routine.function = function;
+    this.top_statements.extend(syntax.top_statements());
     let scope = this.constant(scope, span);
     let body = this.inside(scope, span, |this| this.block(&syntax.statements(syntax.root), true, span));
     let value = this.tree.add(Node::Block { label: this.routine.end, body }, span);

@@ -17,7 +17,7 @@ use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::lower;
 use crate::languages::amiant::syntax::{Id, Syntax};
 use crate::languages::amiant::value::{Mark, string};
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Machine, Name, Native, Outcome, Signal};
 use crate::source::Span;
 use crate::value::{Heap, Kind, Symbol, Value};
 
@@ -144,6 +144,12 @@ pub fn call_cell(machine: &mut Machine, name: Symbol, shape: Symbol) -> (Symbol,
     (cell, machine.heap.new_object(Kind::Vector, 0, &fields))
 }
 
+/// The key of the function that a global is a [call cell](call_cell) for.
+pub fn key_of_cell(cell: Symbol) -> Option<Symbol> {
+    let (key, _) = cell.name().split_once(' ').filter(|(key, _)| cell.is_hidden() && key.starts_with('~'))?;
+    Some(Symbol::new(key))
+}
+
 /// The global with a chain of the cells that hold variants of a global function.
 fn cells_key(name: &str) -> Symbol {
     Symbol::hidden(&format!("cells {name}"))
@@ -155,6 +161,9 @@ static DISPATCH: Native = Native::internal("~", |machine, arguments| {
         return Ok(Value::NULL);
     };
     let (name, function) = (name_of(name), machine.global(name_of(key)));
+    if function.is_none() {
+        machine.note_use(Name::Variable(name));
+    }
     let callee =
         callee(machine, name.name(), function.or(machine.global(name)).unwrap_or(Value::UNBOUND), shape)?;
     if function.is_some() {
@@ -202,7 +211,8 @@ pub static DEFINE: Native = Native::internal("function", |machine, arguments| {
     let (scope, key, function) = (arguments[0], name_of(arguments[1]), arguments[2]);
     if let Some(old) = scope::get(machine, scope, key) {
         let source = |function: Value| machine.code_of(function).map(|code| Rc::as_ptr(&code.source));
-        if source(old) == source(function) || !task::redefines_functions(machine) {
+        let is_entered_anew = source(old) != source(function) && task::is_entry(machine);
+        if !is_entered_anew && !task::is_reloading(machine) {
             return Err(ErrorCode::FunctionExists.raise(already_defined(key)));
         }
     }
@@ -222,9 +232,11 @@ pub static LOCK: Native = Native::internal("contract", |machine, _| {
 
 pub static CALL_BY_NAME: Native = Native::new("call", "", "", 2..=2, |machine, arguments| {
     let name = string(&machine.heap, arguments[1])?.into_owned();
-    let find = |key: Option<Symbol>| Some(scope::find(machine, arguments[0], key?)?.1);
-    let variable = || find(Symbol::existing(&name).filter(|it| !it.is_hidden() && !name.starts_with('~')));
-    let found = find(Symbol::existing(&format!("~{name}"))).or_else(variable).unwrap_or(Value::UNBOUND);
+    let variable = Symbol::existing(&name).filter(|it| !it.is_hidden() && !name.starts_with('~'));
+    let mut keys = [Symbol::existing(&format!("~{name}")), variable].into_iter().flatten();
+    let found = keys
+        .find_map(|key| scope::find(machine, arguments[0], key))
+        .map_or(Value::UNBOUND, |(_, found)| found);
     Err(Signal::call(callee(machine, &name, found, shape(&[]).into())?, &[]))
 });
 

@@ -12,7 +12,7 @@ use super::{name_of, task};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::builtins::bytes;
 use crate::languages::amiant::value::{Type, contents, counted, is_container};
-use crate::machine::{Fault, Machine, Native, Outcome, Signal};
+use crate::machine::{Fault, Machine, Name, Native, Outcome, Signal};
 use crate::value::{Heap, Kind, Symbol, Value};
 
 pub const GLOBAL: Value = Value::NULL;
@@ -47,6 +47,7 @@ pub fn set(machine: &mut Machine, scope: Value, key: Symbol, value: Value) {
     if scope == GLOBAL {
         machine.set_global(key, value)
     } else {
+        machine.note_assignment(Name::Variable(key));
         machine.heap.table_set(scope, key.into(), value)
     }
 }
@@ -57,7 +58,7 @@ pub fn define(machine: &mut Machine, scope: Value, key: Symbol, value: Value) {
         return machine.define_global(key, value);
     }
     machine.heap.table_set(scope, key.into(), value);
-    machine.note_definition(scope, key);
+    machine.note_definition(scope, Name::Variable(key));
 }
 
 pub fn remove(machine: &mut Machine, scope: Value, key: Symbol) {
@@ -74,11 +75,12 @@ pub fn chain(heap: &Heap, scope: Value) -> impl Iterator<Item = Value> + '_ {
 }
 
 /// The nearest scope that has a key, and what it holds there.
-pub fn find(machine: &Machine, scope: Value, key: Symbol) -> Option<(Value, Value)> {
+pub fn find(machine: &mut Machine, scope: Value, key: Symbol) -> Option<(Value, Value)> {
+    machine.note_use(Name::Variable(key));
     chain(&machine.heap, scope).find_map(|scope| Some((scope, get(machine, scope, key)?)))
 }
 
-pub fn find_variable(machine: &Machine, scope: Value, name: Symbol) -> Result<(Value, Value), Signal> {
+pub fn find_variable(machine: &mut Machine, scope: Value, name: Symbol) -> Result<(Value, Value), Signal> {
     find(machine, scope, name).ok_or_else(|| Fault::Unbound(name).into())
 }
 
@@ -191,7 +193,8 @@ pub static ASSIGN: Native = Native::internal("assign", |machine, arguments| {
     let (name, new) = (name_of(arguments[1]), arguments[3]);
     let (scope, old) = find_variable(machine, arguments[0], name)?;
     refuse_state(name, get(machine, scope, name_of(arguments[2])).unwrap_or(Value::NULL))?;
-    set(machine, scope, name, replacement(machine, name, new, old)?);
+    let checked = replacement(machine, name, new, old)?;
+    set(machine, scope, name, checked);
     Ok(new)
 });
 

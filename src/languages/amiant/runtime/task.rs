@@ -81,15 +81,14 @@ fn top_level_launch(machine: &Machine) -> Option<Rc<Launch>> {
     machine.frames().next().filter(|frame| frame.code.role == Role::TopLevel).and_then(|_| launch(machine))
 }
 
-/// Whether definitions replace those that are there, because a file or a part of one runs again.
+/// Whether definitions replace those that are there, because a part of a file runs again.
 pub fn is_reloading(machine: &Machine) -> bool {
-    let is_excerpt = |source: &Rc<Source>| !Rc::ptr_eq(source, source.whole());
-    top_level_launch(machine).is_some_and(|it| it.purpose == Purpose::Reload || is_excerpt(&it.source))
+    top_level_launch(machine).is_some_and(|it| it.source.is_excerpt())
 }
 
-/// Whether `function` replaces one that came from another text, as it does in a REPL.
-pub fn redefines_functions(machine: &Machine) -> bool {
-    top_level_launch(machine).is_some_and(|it| matches!(it.purpose, Purpose::Reload | Purpose::Entry))
+/// Whether the running code is at the top of an entry, where `function` replaces one from another text.
+pub fn is_entry(machine: &Machine) -> bool {
+    top_level_launch(machine).is_some_and(|it| it.purpose == Purpose::Entry)
 }
 
 fn queue(heap: &Heap, run: Value) -> Queue {

@@ -13,13 +13,13 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use keyword::{Keyword, Literal};
-pub use token::{is_decimal, read_number};
+pub use token::{Lexeme, Token, is_decimal, read_number};
 
 use super::runtime::error::ErrorCode;
 use crate::source::{Source, Span, SyntaxError, with_deep_stack};
 use crate::value::Symbol;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Id(usize);
 
 pub struct Expr {
@@ -60,8 +60,13 @@ pub struct Syntax {
 
 impl Syntax {
     pub fn read(source: &Rc<Source>) -> Result<Rc<Syntax>, SyntaxError> {
+        Syntax::read_with_tokens(source).map(|(syntax, _)| syntax)
+    }
+
+    pub fn read_with_tokens(source: &Rc<Source>) -> Result<(Rc<Syntax>, Vec<Lexeme>), SyntaxError> {
         let (tokens, error) = token::scan(source);
-        error.map_or_else(|| Syntax::parse(source, &tokens), Err).map_err(|it| it.headed("syntax error: "))
+        let syntax = error.map_or_else(|| Syntax::parse(source, &tokens), Err);
+        Ok((syntax.map_err(|it| it.headed("syntax error: "))?, tokens))
     }
 
     /// Reads a source as far as its first syntax error.
@@ -85,7 +90,7 @@ impl Syntax {
             }
         }
         Ok(Rc::new(Syntax {
-            source: Rc::clone(source),
+            source: Rc::clone(source.whole()),
             root,
             exprs,
             first_labels,
@@ -103,6 +108,11 @@ impl Syntax {
     /// The statements of a block; any other expression is its own only statement.
     pub fn statements(&self, id: Id) -> Vec<Id> {
         if let Form::Block { statements, .. } = &self[id].form { statements.clone() } else { vec![id] }
+    }
+
+    /// The statements that a reload tells apart. A file that is one block counts as the block's statements.
+    pub fn top_statements(&self) -> Vec<Id> {
+        self.statements(self.unbracketed(self.root))
     }
 
     /// An expression without the brackets around it.

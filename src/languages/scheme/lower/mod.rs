@@ -166,6 +166,7 @@ impl<'l> Lowering<'l> {
             Binding::Variable(_) => None,
             Binding::Macro(rules) => Some(Meaning::Rules(rules)),
             Binding::Global(name) => {
+                self.machine.note_use(crate::machine::Name::Macro(name));
                 keyword::meaning(self.machine, name).filter(|_| !self.defined.contains(&name))
             }
         }

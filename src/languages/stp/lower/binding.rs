@@ -1,18 +1,16 @@
 //! `def`, `overwrite`, `overload`, `let` and blocks.
 
-use std::rc::Rc;
-
 use super::{Demand, Lowering};
 use crate::compiler::{ExprId, Label, Node, VarId};
 use crate::languages::stp::bundle;
-use crate::languages::stp::context::{self, TOP};
+use crate::languages::stp::context;
 use crate::languages::stp::inspect::Opener;
 use crate::languages::stp::keyword::Keyword;
 use crate::languages::stp::survey::{Key, own_keys};
 use crate::languages::stp::syntax::{Marks, Signature, Syntax, pairs};
 use crate::machine::{Native, Purpose};
 use crate::source::Span;
-use crate::value::{Kind, Symbol, Value};
+use crate::value::{Kind, Symbol};
 
 /// Whether an expression only makes functions, so that none of its code runs before it has a value.
 fn is_only_functions(syntax: &Syntax) -> bool {
@@ -51,7 +49,12 @@ impl Lowering<'_> {
         span: Span,
     ) -> ExprId {
         self.escapable(demand, span, |this, label| {
-            let steps = pairs(operands).map(|pair| this.assignment(keyword, pair, label, span)).collect();
+            let bind = |pair: (&Syntax, &Syntax)| {
+                this.as_top_form(pair.0.span, Demand::Checked(label), |this| {
+                    this.assignment(keyword, pair, label, span)
+                })
+            };
+            let steps = pairs(operands).map(bind).collect();
             this.tree.add(Node::Sequence(steps), span)
         })
     }
@@ -89,6 +92,10 @@ impl Lowering<'_> {
         if keyword == Keyword::Overload {
             let old = self.read(name, span);
             value = self.overloaded(old, value, label);
+            if self.scopes.is_outermost() {
+                let operands = vec![self.nearest_table(span), self.tree.constant(name.into(), span), value];
+                value = self.call_native(&context::NOTE_EXTENSION, operands, span);
+            }
         }
         own.into_iter().for_each(|index| self.scopes.learn_ready(index));
         if is_local { self.define(name, value, span) } else { self.overwrite(name, value, span) }
@@ -99,18 +106,15 @@ impl Lowering<'_> {
         if let Some(name) = key.quoted_name().filter(|_| self.keyword(key).is_some()) {
             return Some(name);
         }
-        // An unquoted key was unbound when its file first ran. A reload, or a part of the file that
-        // runs again, must mean the same by it.
-        let source = self.unit.source;
-        let runs_again = self.unit.purpose == Some(Purpose::Reload) || !Rc::ptr_eq(source, source.whole());
+        // An unquoted key was unbound when its file first ran. A part of the file that is evaluated
+        // again must mean the same by it.
+        let runs_again = self.unit.purpose == Some(Purpose::Entry) && self.unit.source.is_excerpt();
         let name = key.name().filter(|_| runs_again && self.scopes.is_outermost())?;
         let (_, value) = context::find(self.machine, self.unit.context, name.into())?;
         if value.is(Kind::Symbol) || Some(value) == self.machine.builtin(name) {
             return None;
         }
-        let scope = if self.unit.context == TOP { Value::NULL } else { self.unit.context };
-        let is_first = !self.machine.definitions(self.unit.source, scope).contains(&name);
-        (self.defined.insert(name) && is_first).then_some(name)
+        self.defined.insert(name).then_some(name)
     }
 
     fn overloaded(&mut self, old: ExprId, new: ExprId, label: Label) -> ExprId {
@@ -146,7 +150,9 @@ impl Lowering<'_> {
                 !self.unit.survey.exposes_contexts
                     && (counters.contains(&name) || self.machine.is_defined(name))
             });
-            let is_repeated = is_defined && self.unit.purpose != Some(Purpose::Reload);
+            // In a library it must, since a reload goes by which form defined what.
+            let is_repeated =
+                is_defined && !matches!(self.unit.purpose, Some(Purpose::Library | Purpose::Reload));
             let node =
                 if is_repeated { Node::SetGlobal(name, value) } else { Node::DefineGlobal(name, value) };
             return self.tree.add(node, span);

@@ -24,7 +24,7 @@ use super::context::{self, TOP};
 use super::keyword::Keyword;
 use super::survey::Survey;
 use super::syntax::{Shape, Syntax};
-use super::{CORELIB, builtins, error};
+use super::{CORELIB, builtins, error, reload};
 use crate::compiler::{Expect, ExprId, Intrinsic, Label, Node, Role, Tree, VarId};
 use crate::machine::{Machine, Native, Outcome, Purpose};
 use crate::source::{Source, Span};
@@ -48,7 +48,10 @@ pub struct Unit<'u> {
 pub fn compile(machine: &mut Machine, unit: Unit, syntax: &Syntax) -> Outcome {
     let (locals, span) = (unit.locals, syntax.span);
     let role = if unit.purpose.is_some() { Role::TopLevel } else { Role::Evaluated };
+    let is_file =
+        unit.purpose.is_some_and(|purpose| purpose != Purpose::Entry) && unit.source.name() != CORELIB;
     let mut lowering = Lowering {
+        form_starts: if is_file { reload::form_starts(syntax).collect() } else { FxHashSet::default() },
         tree: Tree::new(unit.source),
         scopes: Scopes::default(),
         shared: usage::overwritten_in_functions(std::slice::from_ref(syntax)),
@@ -73,8 +76,10 @@ struct Lowering<'l> {
     scopes: Scopes,
     /// The names that functions inside the current one overwrite.
     shared: FxHashSet<Symbol>,
-    /// The unquoted keys that a reload has met in this expression.
+    /// The unquoted keys that have been met in this expression.
     defined: FxHashSet<Symbol>,
+    /// Where the top forms of a file start that have not been lowered yet.
+    form_starts: FxHashSet<Span>,
     /// The variables that are looked at before they are surely bound.
     tested: FxHashSet<VarId>,
     /// The globals that the start of a `for` around the code has defined, if the code is in a loop.
@@ -116,6 +121,27 @@ impl Lowering<'_> {
     }
 
     fn lower(&mut self, syntax: &Syntax, demand: Demand) -> ExprId {
+        self.as_top_form(syntax.span, demand, |this| this.expression(syntax, demand))
+    }
+
+    /// Lowers some code. If a top form of the file starts at `start`, a reload can replace that code.
+    fn as_top_form(
+        &mut self,
+        start: Span,
+        demand: Demand,
+        lower: impl FnOnce(&mut Self) -> ExprId,
+    ) -> ExprId {
+        if !self.form_starts.remove(&start) {
+            return lower(self);
+        }
+        self.escapable(demand, start, |this, label| {
+            let test = this.machine.form_test(&mut this.tree, start);
+            let (test, form) = (this.checked(test, Demand::Checked(label)), this.perhaps(lower));
+            this.when(test, form, start)
+        })
+    }
+
+    fn expression(&mut self, syntax: &Syntax, demand: Demand) -> ExprId {
         let expr = match (syntax.symbol(), syntax.items().first()) {
             (Some(name), _) => self.read(name, syntax.span),
             (None, None) => self.literal(syntax),

@@ -57,6 +57,7 @@ pub static NATIVES: [Native; 8] = [
         1..=1,
         |machine, it| {
             let name = Symbol::existing(&string(machine, it[0])?).filter(|name| !name.is_hidden());
+            name.inspect(|&name| machine.note_use(crate::machine::Name::Variable(name)));
             Ok(Value::boolean(name.and_then(|name| machine.global(name)).is_some()))
         },
     ),
@@ -83,7 +84,7 @@ fn load(machine: &mut Machine, arguments: &[Value]) -> Outcome {
 
     let name = string(machine, arguments[0])?.into_owned();
     let source = machine.find_source(&name, Search::default())?;
-    if machine.libraries().iter().any(|library| library.source.is_same_file(&source))
+    if machine.libraries().any(|library| library.source.is_same_file(&source))
         || machine.running_sources().any(|running| running.is_same_file(&source))
     {
         return Ok(Value::VOID);

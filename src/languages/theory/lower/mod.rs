@@ -12,6 +12,8 @@ pub mod sharing;
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::builtins::{self, CAUGHT, MISPLACED_SPREAD, NOT_BOOLEAN, TRY};
 use super::syntax::{Expr, Facts, Form, Literal};
 use super::topics;
@@ -29,11 +31,13 @@ pub struct Unit<'u> {
     pub locals: Value,
     /// It is a form of the main program, all of which has been given to [`sharing::note`].
     pub is_main: bool,
+    /// The parts of the expression that are top forms of a file, and that a reload can replace.
+    pub top_forms: &'u [Rc<Expr>],
 }
 
 impl Unit<'_> {
     pub fn new(source: &Rc<Source>, role: Role) -> Unit<'_> {
-        Unit { source, role, locals: Value::NULL, is_main: false }
+        Unit { source, role, locals: Value::NULL, is_main: false, top_forms: &[] }
     }
 }
 
@@ -43,8 +47,9 @@ pub fn compile(machine: &mut Machine, expr: &Expr, name: Option<Symbol>, unit: &
     if !is_library && !is_main {
         sharing::note(machine, expr);
     }
+    let top_forms = unit.top_forms.iter().map(Rc::as_ptr).collect();
     let mut lowering =
-        Lowering { machine, tree, scope: Names::default(), is_library, is_main, defining: None };
+        Lowering { machine, tree, scope: Names::default(), is_library, is_main, defining: None, top_forms };
     // Only a paused frame of the library has variables that are not hidden.
     for (name, variable, _) in lowering.machine.declare_locals(&mut lowering.tree, unit.locals) {
         lowering.scope.bind(name, Some(Private::Present(variable)));
@@ -62,6 +67,7 @@ struct Lowering<'m> {
     is_main: bool,
     /// The name and the prefix arity of the innermost procedure that has a name.
     defining: Option<(Symbol, usize)>,
+    top_forms: FxHashSet<*const Expr>,
 }
 
 impl Lowering<'_> {
@@ -84,7 +90,14 @@ impl Lowering<'_> {
         let lowered = self.form(expr, name);
         // Including a library is not worth a place on the timeline. Only its procedures have steps.
         let is_step = expr.is_step() && (!self.is_library || self.defining.is_some());
-        if is_step { self.tree.step(lowered, expr.span()) } else { lowered }
+        let (span, is_top_form) = (expr.span(), self.top_forms.contains(&std::ptr::from_ref(expr)));
+        let lowered = if is_step { self.tree.step(lowered, span) } else { lowered };
+        if !is_top_form {
+            return lowered;
+        }
+        let (test, replaced) =
+            (self.machine.form_test(&mut self.tree, span), self.tree.constant(Value::VOID, span));
+        self.tree.branch(test, lowered, replaced, span)
     }
 
     fn form(&mut self, expr: &Expr, name: Option<Symbol>) -> ExprId {

@@ -17,7 +17,7 @@ use std::rc::Rc;
 pub use macros::LibraryMacro;
 pub use origins::{Parsed, recover_anchors};
 pub use rules::Rules;
-pub use token::{Token, spell, tokenize};
+pub use token::{Token, is_one_begin, item_end, spell, tokenize};
 
 use super::syntax::{Anchor, Body, Expr, Form, Procedure};
 use crate::source::{Brackets, MAX_NESTING, Scanner, Source, Span, SyntaxError};
@@ -107,7 +107,7 @@ impl OpenGroup {
     }
 }
 
-/// A clone takes constant time.
+/// A clone takes constant time, once `tried_macros` is emptied.
 #[derive(Clone)]
 pub struct Reader {
     pub input: Input,
@@ -115,6 +115,12 @@ pub struct Reader {
     pub pending: Anchor,
     /// How many more macro uses to expand. The rest are passed over.
     pub uses_left: usize,
+    /// The first token of the top form that is being read.
+    pub form_start: Span,
+    /// The names that were tried as macros since this was last emptied, each with its `form_start`.
+    pub tried_macros: Vec<(Span, Symbol)>,
+    /// How many brackets lie around the top forms.
+    form_depth: usize,
     /// Where a missing expression is reported, if exactly one is to be read.
     wants_one: Option<Span>,
     open: Stack<Open>,
@@ -128,6 +134,9 @@ impl Reader {
     /// A reader of all the tokens.
     pub fn new(tokens: Vec<Token>) -> Reader {
         Reader {
+            form_start: Span::default(),
+            tried_macros: Vec::new(),
+            form_depth: usize::from(is_one_begin(&tokens)),
             input: Input { tokens: tokens.into(), position: 0 },
             pending: Anchor::default(),
             uses_left: usize::MAX,
@@ -144,7 +153,8 @@ impl Reader {
     pub fn inner(&self, position: usize) -> Result<Reader, SyntaxError> {
         let input = Input { position, ..self.input.clone() };
         let (open, done, wants_one) = (Stack::default(), Stack::default(), Some(self.pending.span));
-        let mut inner = Reader { input, open, done, wants_one, uses_left: usize::MAX, ..*self };
+        let mut inner =
+            Reader { input, open, done, wants_one, uses_left: usize::MAX, tried_macros: Vec::new(), ..*self };
         deepen(&mut inner.brackets, self.pending.span)?;
         Ok(inner)
     }
@@ -162,6 +172,9 @@ impl Reader {
                 return self.at_end().map(|()| None);
             };
             self.input.position += 1;
+            if (self.brackets, self.expansions) == (self.form_depth, 0) {
+                self.form_start = token.anchor.span;
+            }
             let action = match token.sign() {
                 "(" | "[" | "{" => self.open_group(token, macros)?,
                 ")" | "]" | "}" => self.close_group(&token)?,
@@ -222,7 +235,9 @@ impl Reader {
         };
         let first = self.input.tokens.get(self.input.position).filter(|_| opener.sign() == "(");
         let (mut head, mut library_macro) = (first.map_or("", Token::sign), None);
-        if let Some(first) = first.filter(|_| role == Role::Expression)
+        let first = first.filter(|_| role == Role::Expression);
+        self.tried_macros.extend(first.and_then(Token::name).map(|name| (self.form_start, name)));
+        if let Some(first) = first
             && let Some(name) = first.name()
             && let Some(found) = macros(name)
         {

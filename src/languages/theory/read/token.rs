@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::languages::theory::number::Numeric;
 use crate::languages::theory::syntax::{Anchor, Literal};
 use crate::source::{Scanner, SyntaxError, is_blank};
-use crate::value::Symbol;
+use crate::value::{Symbol, symbol};
 
 const PUNCTUATION: [&str; 9] = ["(", ")", "[", "]", "{", "}", "%", "\\", ":"];
 
@@ -148,4 +148,10 @@ pub fn item_end(tokens: &[Token], start: usize) -> Result<usize, usize> {
         }
     }
     Err(tokens.len())
+}
+
+/// Whether a text is one `begin`, whose parts then count as its forms.
+pub fn is_one_begin(tokens: &[Token]) -> bool {
+    matches!(tokens, [opener, head, ..] if opener.sign() == "(" && head.name() == Some(symbol!("begin")))
+        && item_end(tokens, 0) == Ok(tokens.len())
 }

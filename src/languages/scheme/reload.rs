@@ -1,0 +1,94 @@
+//! What reloading a file needs: its top forms, and the bindings of variables and macros.
+
+use std::rc::Rc;
+
+use super::flavour::Flavour;
+use super::syntax::{Datum, Syntax};
+use super::{control, keyword, library, outline, reader};
+use crate::machine::{FormKind, Machine, Name, Outcome, Reading, Signal, TopForm};
+use crate::source::{Diagnostic, Source, Span};
+use crate::value::{Value, symbol};
+
+pub fn top_forms(source: &Rc<Source>, flavour: Flavour) -> Result<Vec<TopForm>, Diagnostic> {
+    let (forms, error) = reader::read_source(source, flavour);
+    if let Some(error) = error {
+        return Err(error.in_source(source));
+    }
+    let (mut found, mut directives, mut end) = (Vec::new(), Vec::new(), 0);
+    for form in &forms {
+        // A form that runs by itself must be read as it is after the directives before it.
+        let gap = Span { start: std::mem::replace(&mut end, form.span.end), end: form.span.start };
+        directives.extend(source.slice(gap).contains("#!").then_some(gap));
+        let parts = outline::without_begin(form);
+        found.extend(parts.map(|part| TopForm { context: directives.clone(), ..top_form(part, flavour) }));
+    }
+    Ok(found)
+}
+
+fn top_form(form: &Syntax, flavour: Flavour) -> TopForm {
+    let starts_with = |form: &Syntax, word| form.split().0.first().is_some_and(|head| head.is_spelled(word));
+    let is_macro = starts_with(form, "define-syntax") || starts_with(form, "macro");
+    let names =
+        outline::defined_names(form, flavour).map(if is_macro { Name::Macro } else { Name::Variable });
+    let names: Vec<_> = names.collect();
+    let kind = match form.split().0 {
+        _ if starts_with(form, "load") => FormKind::Include,
+        _ if names.is_empty() => FormKind::Other,
+        [_, header, value, ..]
+            if starts_with(form, "define") && (header.name().is_none() || starts_with(value, "lambda")) =>
+        {
+            FormKind::Function
+        }
+        _ => FormKind::Definition,
+    };
+    TopForm {
+        names,
+        head: form.head().map(|head| head.symbol()),
+        ..TopForm::new(form.span, kind, reading(form))
+    }
+}
+
+fn reading(form: &Syntax) -> Reading {
+    let (mut reading, mut pending) = (Reading::default(), vec![form]);
+    while let Some(syntax) = pending.pop() {
+        let (span, kind) = (syntax.span, std::mem::discriminant(&syntax.datum));
+        match &syntax.datum {
+            Datum::Immediate(value) => reading.add(span, (kind, value)),
+            Datum::Number(number) => reading.add(span, (kind, format!("{number:?}"))),
+            Datum::Text(text) => reading.add(span, (kind, text)),
+            Datum::Name(name) => reading.add(span, (kind, name.symbol())),
+            Datum::List(items, tail) => reading.add(span, (kind, items.len(), tail.is_some())),
+            Datum::Vector(items) | Datum::Hash(items) => reading.add(span, (kind, items.len())),
+            Datum::Object => reading.add(span, kind),
+        }
+        pending.extend(syntax.datum.parts());
+    }
+    reading
+}
+
+pub fn binding(machine: &Machine, name: Name) -> Option<Value> {
+    match name {
+        Name::Macro(name) => keyword::entry(machine, name),
+        _ => machine.global(name.symbol()),
+    }
+}
+
+pub fn rebind(machine: &mut Machine, name: Name, value: Option<Value>) {
+    match (name, value) {
+        (Name::Macro(name), Some(entry)) => keyword::define(machine, name.into(), entry),
+        (Name::Macro(name), None) => keyword::reset(machine, name),
+        _ => machine.rebind_global(name.symbol(), value),
+    }
+}
+
+/// Leaves every `parameterize`, `local` and redirection that the paused program is in.
+pub fn lift_rebindings(machine: &mut Machine) -> Outcome {
+    machine.set_global(symbol!(hidden "paused extent"), control::extent(machine));
+    Err(Signal::call(library::hidden(machine, "abandon"), &[]))
+}
+
+pub fn restore_rebindings(machine: &mut Machine) -> Outcome {
+    let extent = library::hidden(machine, "paused extent");
+    machine.set_global(symbol!(hidden "paused extent"), Value::UNBOUND);
+    Err(Signal::call(library::hidden(machine, "reenter"), &[extent]))
+}
