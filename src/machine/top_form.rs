@@ -64,6 +64,15 @@ impl TopForm {
             reading,
         }
     }
+
+    /// The form in a text where it stands `distance` bytes later. The addition wraps, so it can also stand earlier.
+    pub fn shifted(&self, distance: u32) -> TopForm {
+        let mut form = self.clone();
+        for span in form.reading.parts.iter_mut().chain(&mut form.context).chain([&mut form.span]) {
+            *span = Span { start: span.start.wrapping_add(distance), end: span.end.wrapping_add(distance) };
+        }
+        form
+    }
 }
 
 /// What a form reads as, without its comments and layout.

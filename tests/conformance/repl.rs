@@ -53,9 +53,12 @@ fn a_reload_follows_each_save_by_rename_while_the_repl_waits() {
     let folder = Folder::new();
     folder.write("shapes.scm", "(define (area r) r) (define old 1)");
     let mut talk = Talk::start(&folder, &["repl", "--lang", "scheme"]);
-    assert_eq!(talk.ask(":load shapes.scm"), "loaded shapes.scm: area, old");
+    assert_eq!(talk.ask(":load shapes.scm"), "loaded shapes.scm: area; removed: old");
     folder.replace("shapes.scm", "(define (area r) (* r r))");
-    assert_eq!((talk.hear(), talk.ask("(area 3)")), ("reloaded shapes.scm: area, old".into(), "9".into()));
+    assert_eq!(
+        (talk.hear(), talk.ask("(area 3)")),
+        ("reloaded shapes.scm: area; removed: old".into(), "9".into())
+    );
     folder.replace("shapes.scm", "(define (area r) 0)\n(car 1)");
     assert!(talk.hear().starts_with("reload failed shapes.scm:2:1: "));
     assert_eq!(talk.ask("(area 3)"), "9");

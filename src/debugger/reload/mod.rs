@@ -26,6 +26,9 @@ use super::event::short_name;
 use super::{Debugger, Event, Refusal};
 use crate::source::{Diagnostic, Source};
 
+/// Reading a larger library ahead of its first save would hold up the program noticeably.
+const MOST_PREPARED_BYTES: usize = 1 << 20;
+
 /// A file that the program has run.
 #[derive(Clone, Debug)]
 pub struct FileStatus {
@@ -138,6 +141,10 @@ impl Debugger {
         let status = self.status(source)?.clone();
         let is_same_text = status.source.text() == source.text();
         if is_same_text && !status.is_missing && status.source.path() == source.path() {
+            // A file is looked at as soon as it is watched, which is a good time to prepare for its first save.
+            if !status.is_main && source.text().len() <= MOST_PREPARED_BYTES {
+                self.versions.forms(&status.source);
+            }
             return None;
         }
         // An editor may empty a file some time before it writes the new text.
@@ -145,10 +152,12 @@ impl Debugger {
             self.note_unreadable(source, "the file is empty, so its old definitions stay".to_owned());
             return None;
         }
-        self.follow_edit(source);
         if status.is_main && !self.is_in_run() {
+            self.follow_edit(source);
             return None;
         }
+        self.versions.read_edit(&status.source, source);
+        self.follow_edit(source);
         if status.standing == Standing::Taken && self.versions.read_the_same(&status.source, source) {
             // Code follows its text by itself, so the program and its future stay as they are.
             self.status_mut(source)?.reloaded = Some(Instant::now());

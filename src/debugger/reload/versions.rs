@@ -84,6 +84,32 @@ impl Versions {
         self.forms.get([source], || with_deep_stack(|| self.language.top_forms(source)).ok().map(Rc::from))
     }
 
+    /// Finds the forms of a new text from those of an old one, reading only what lies between their common ends.
+    pub fn read_edit(&self, old: &Rc<Source>, new: &Rc<Source>) {
+        if let Some(forms) = self.splice(old, new) {
+            self.forms.get([new], || Some(forms));
+        }
+    }
+
+    /// An unedited form on either side is read with the edit. If those come out as they were, the edit ends between them.
+    fn splice(&self, old: &Rc<Source>, new: &Rc<Source>) -> Option<Rc<[TopForm]>> {
+        let (forms, (head, tail)) = (self.try_forms(old)?, self.common_ends(old, new));
+        let shift = (new.text().len() as u32).wrapping_sub(old.text().len() as u32);
+        let first = forms.partition_point(|form| form.span.end <= head).checked_sub(1)?;
+        let last = forms.partition_point(|form| form.span.start < old.text().len() as u32 - tail);
+        let mut after = forms[last..].iter().map(|form| form.shifted(shift)).peekable();
+        let sides = [&forms[first], after.peek()?];
+        // A directive to the reader holds for all that follows it.
+        if [old, new].iter().any(|source| source.text()[source.code_start()..].contains("#!")) {
+            return None;
+        }
+        let excerpt = Source::excerpt(new, [sides[0].span.to(sides[1].span)]);
+        let middle = with_deep_stack(|| self.language.top_forms(&excerpt)).ok()?;
+        let marks = |form: &TopForm| (form.span, form.reading.digest(), form.context.clone());
+        ([middle.first()?, middle.last()?].map(marks) == sides.map(marks))
+            .then(|| forms[..first].iter().cloned().chain(middle).chain(after.skip(1)).collect())
+    }
+
     pub fn syntax_error(&self, source: &Rc<Source>) -> Option<Diagnostic> {
         self.try_forms(source).is_none().then(|| with_deep_stack(|| self.language.top_forms(source)).err())?
     }
@@ -152,14 +178,18 @@ impl Versions {
         Some(Location::new(new, span))
     }
 
-    /// Where a span starts in a new text, if it lies before or after all that differs.
-    fn find_at_ends(&self, old: &Rc<Source>, new: &Rc<Source>, span: Span) -> Option<u32> {
-        let (head, tail) = self.common_ends.get([old, new], || {
+    fn common_ends(&self, old: &Rc<Source>, new: &Rc<Source>) -> (u32, u32) {
+        self.common_ends.get([old, new], || {
             let (old, new) = (old.text().as_bytes(), new.text().as_bytes());
             let head = old.iter().zip(new).take_while(|(old, new)| old == new).count();
             let rests = old[head..].iter().rev().zip(new[head..].iter().rev());
             (head as u32, rests.take_while(|(old, new)| old == new).count() as u32)
-        });
+        })
+    }
+
+    /// Where a span starts in a new text, if it lies before or after all that differs.
+    fn find_at_ends(&self, old: &Rc<Source>, new: &Rc<Source>, span: Span) -> Option<u32> {
+        let (head, tail) = self.common_ends(old, new);
         let from_end = (old.text().len() as u32).checked_sub(span.start)?;
         if span.end <= head {
             Some(span.start)
@@ -266,5 +296,39 @@ impl Pairing {
                 (*own, self.is_taken[new_index]) = (fate(new_index), true);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::languages::LANGUAGES;
+    use crate::testing::case_programs;
+
+    #[test]
+    fn reading_only_an_edit_gives_the_forms_of_the_whole_text() {
+        let (mut random, mut compared) = (fastrand::Rng::with_seed(5), 0);
+        for &language in LANGUAGES {
+            let (versions, programs) = (Versions::new(language), case_programs(language.profile().name));
+            for _ in 0..400 {
+                let old = random.choose_multiple(programs.iter().map(|it| it.as_str()), 3).join("\n");
+                let [cut, copy] = [(); 2].map(|()| {
+                    let start = old.floor_char_boundary(random.usize(..old.len()));
+                    start..old.floor_char_boundary(start + random.usize(..8))
+                });
+                let new = format!("{}{}{}", &old[..cut.start], &old[copy], &old[cut.end..]);
+                let [old, new] = [old, new].map(|text| Source::snippet("case", text));
+                if let Some(spliced) = versions.splice(&old, &new) {
+                    assert_eq!(
+                        format!("{spliced:?}"),
+                        format!("{:?}", versions.forms(&new)),
+                        "{}",
+                        new.text()
+                    );
+                    compared += 1;
+                }
+            }
+        }
+        assert!(compared > 400, "only {compared} edits were read in part");
     }
 }
