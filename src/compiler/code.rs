@@ -88,6 +88,8 @@ pub enum Storage {
 #[derive(Clone, Debug)]
 pub struct Scope {
     pub parent: Option<u32>,
+    /// The whole construct.
+    pub span: Span,
     pub variables: Vec<(Symbol, Storage)>,
 }
 

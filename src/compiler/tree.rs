@@ -36,7 +36,7 @@ pub struct Expr {
     /// Where a fault in this node is reported, and what a step highlights.
     pub span: Span,
     /// Whether the debugger stops before and after it: true of the compound expressions that the
-    /// user wrote, and false of all that a lowering makes up.
+    /// user wrote and of atoms that are a branch or end a body, and false of all that a lowering makes up.
     pub is_step: bool,
 }
 

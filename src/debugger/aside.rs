@@ -5,9 +5,10 @@
 
 use std::rc::Rc;
 
+use super::forward::Goal;
 use super::reload::Reload;
 use super::{Debugger, Event, Refusal, Variable};
-use crate::machine::{Machine, NoHooks, Purpose, Stop, Task, Tracked};
+use crate::machine::{FormKind, Machine, NoHooks, Purpose, Stop, Task, Tracked};
 use crate::source::{Diagnostic, Source};
 use crate::value::Value;
 
@@ -18,6 +19,13 @@ pub(super) enum Job {
         source: Rc<Source>,
     },
     Load(Rc<Source>),
+    /// Loads a file again for a new run.
+    Preload(Rc<Source>),
+    /// Starts the main file, once the files before it are loaded.
+    Start {
+        source: Rc<Source>,
+        goal: Goal,
+    },
     Expand {
         source: Rc<Source>,
         fully: bool,
@@ -39,11 +47,15 @@ pub(super) struct Aside {
     saved: Machine,
     /// The evaluation that this reload has interrupted.
     outer: Option<Box<Aside>>,
-    /// A reload has been made on top of it, and would be undone with it.
-    holds_reload: bool,
+    /// A reload or another change has been made on top of it, and would be undone with it.
+    pub holds_change: bool,
 }
 
 impl Aside {
+    pub fn new(job: Job, saved: Machine) -> Aside {
+        Aside { job, saved, outer: None, holds_change: false }
+    }
+
     /// The program's state beneath all that runs on top of it.
     pub fn program(&self) -> &Machine {
         &self.outer.as_deref().unwrap_or(self).saved
@@ -92,6 +104,12 @@ impl Debugger {
         had_jobs
     }
 
+    /// Entries wait for the evaluation before them.
+    pub(super) fn next_job(&mut self) -> Option<Job> {
+        let is_busy = self.is_evaluation_unseen();
+        self.jobs.remove(self.jobs.iter().position(|job| !is_busy || matches!(job, Job::Reload { .. }))?)
+    }
+
     /// A reload does not wait for an evaluation, which may be the program's main loop.
     pub(super) fn take_urgent_reload(&mut self) -> Option<Job> {
         let index = self.jobs.iter().position(|job| matches!(job, Job::Reload { .. }));
@@ -103,14 +121,25 @@ impl Debugger {
             // No code can run on top of a program that has filled the memory.
             self.end_failed_run();
         }
+        if matches!(&job, Job::Evaluate(source) if self.is_in_failed_entry() && self.is_definition(source)) {
+            self.end_failed_entry();
+        }
         let entry = |source: &Rc<Source>| match self.selection.depth {
             Some(depth) => Task::InFrame { source: Rc::clone(source), depth },
             None => Task::Run { source: Rc::clone(source), purpose: Purpose::Entry },
         };
         let task = match &job {
-            Job::Evaluate(source) if !self.is_in_run() => return self.begin_entry(Rc::clone(source), false),
+            Job::Evaluate(source) if !self.is_in_run() => {
+                return self.begin_entry(Rc::clone(source), Goal::Onward);
+            }
+            Job::Evaluate(source) if self.pause.is_some() && !self.breakpoints().is_empty() => {
+                return self.begin_evaluation(Rc::clone(source), entry(source), Goal::Onward);
+            }
+            Job::Start { source, goal } => return self.begin_script(Rc::clone(source), *goal),
             Job::Evaluate(source) | Job::Set { source, .. } => entry(source),
-            Job::Load(source) => Task::Run { source: Rc::clone(source), purpose: Purpose::Library },
+            Job::Load(source) | Job::Preload(source) => {
+                Task::Run { source: Rc::clone(source), purpose: Purpose::Library }
+            }
             Job::Expand { source, fully } => Task::Expand { source: Rc::clone(source), fully: *fully },
             Job::Reload { retries_failed } => return self.begin_reload(*retries_failed),
             Job::Reloading(_) => return,
@@ -118,6 +147,10 @@ impl Debugger {
             Job::Reenter(sources) => return self.reenter(sources),
         };
         self.begin_aside(job, task);
+    }
+
+    fn is_definition(&self, entry: &Rc<Source>) -> bool {
+        self.versions.forms(entry).iter().any(|form| form.kind != FormKind::Other)
     }
 
     pub(super) fn begin_aside(&mut self, job: Job, task: Task) {
@@ -130,7 +163,7 @@ impl Debugger {
             machine.notice_changes(true);
         }
         machine.begin(task);
-        self.aside = Some(Aside { job, saved, outer, holds_reload: false });
+        self.aside = Some(Aside { outer, ..Aside::new(job, saved) });
     }
 
     pub(super) fn advance_aside(&mut self) {
@@ -147,14 +180,31 @@ impl Debugger {
             }
             Stop::Finished => Ok(self.present.machine.result()),
             Stop::Failed(failure) => Err(failure.diagnostic),
+            Stop::Exited(status)
+                if let Some(aside) = self.aside.take_if(|it| matches!(it.job, Job::Evaluate(_))) =>
+            {
+                return self.exit_from_aside(aside, status);
+            }
             Stop::Exited(_) => Err(Diagnostic::error("this would end the program; :stop or :quit does that")),
         };
-        let Some(mut aside) = self.aside.take() else { return };
+        if let Some(aside) = self.aside.take() {
+            self.end_aside(aside, result);
+        }
+    }
+
+    pub(super) fn exit_from_aside(&mut self, aside: Aside, status: u8) {
+        self.undo_aside(aside);
+        self.tell(Event::Quit(status));
+    }
+
+    pub(super) fn end_aside(&mut self, mut aside: Aside, result: Result<Value, Diagnostic>) {
         let is_exhausted = self.is_out_of_memory();
-        let has_written = self.present.machine.leave() | self.present.machine.was_changed();
+        let has_written =
+            self.present.machine.leave() | self.present.machine.was_changed() | aside.holds_change;
         let (is_change, event) = match (&mut aside.job, result) {
             (Job::Reloading(_), result) => return self.end_reload_task(aside, result.err()),
-            (Job::Load(_), Err(diagnostic)) => (true, Event::Error(diagnostic)),
+            (Job::Preload(_), Ok(_)) => return drop(self.keep_aside(aside)),
+            (Job::Load(_) | Job::Preload(_), Err(diagnostic)) => (true, Event::Error(diagnostic)),
             (_, Err(diagnostic)) => (has_written, Event::Error(diagnostic)),
             (Job::Set { variable, .. }, Ok(value)) => self.assign(variable, value),
             (Job::Load(source), Ok(_)) => (true, self.loaded(source)),
@@ -197,7 +247,7 @@ impl Debugger {
     /// Makes what a job has done a change of the program, or of the evaluation that it interrupted.
     fn keep_aside(&mut self, Aside { job, saved, outer, .. }: Aside) -> Job {
         if let Some(outer) = outer {
-            self.aside = Some(Aside { holds_reload: true, ..*outer });
+            self.aside = Some(Aside { holds_change: true, ..*outer });
             self.note_files();
             return job;
         }
@@ -210,9 +260,9 @@ impl Debugger {
         job
     }
 
-    fn undo_aside(&mut self, Aside { job, saved, outer, holds_reload }: Aside) -> Job {
+    pub(super) fn undo_aside(&mut self, Aside { job, saved, outer, holds_change }: Aside) -> Job {
         (self.present.machine, self.aside, self.is_blocked) = (saved, outer.map(|outer| *outer), false);
-        if holds_reload {
+        if holds_change {
             self.catch_up();
         }
         if self.aside.is_none() {

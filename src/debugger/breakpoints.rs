@@ -172,10 +172,17 @@ impl Debugger {
     }
 
     /// Sets a breakpoint, and says where. One that is there already only gets the new condition.
-    pub fn add_breakpoint(
+    pub fn add_breakpoint(&mut self, position: Position, condition: Option<String>) -> Result<(), Refusal> {
+        self.add_doubtful_breakpoint(position, condition, |_| true)
+    }
+
+    /// The same, with a remark on a name that seems to be no function's. `is_written` tells whether the
+    /// program's text defines a name.
+    pub fn add_doubtful_breakpoint(
         &mut self,
         mut position: Position,
         condition: Option<String>,
+        is_written: impl FnOnce(Symbol) -> bool,
     ) -> Result<(), Refusal> {
         let remark = match &mut position {
             Position::Line { source, line, column } => {
@@ -188,6 +195,7 @@ impl Debugger {
                     format!(" (moved from line {wanted}, which has no code)")
                 }
             }
+            Position::Function(name) if is_written(self.language().symbol(name)) => String::new(),
             Position::Function(name) => self.doubt_function(name),
         };
         let is_same = |known: &Breakpoint| match (&known.position, &position) {

@@ -78,7 +78,12 @@ impl Census {
                     && outer.source.text().len() == code.source.text().len()
                     && outer.span.contains(code.span)
             });
-            around.extend(Some(code).filter(|code| code.role == Role::Function));
+            // A built-in library may make its procedures look like parts of their callers.
+            let is_function = code.role == Role::Function || code.source.is_corelib() && code.name.is_some();
+            around.extend(is_function.then_some(code));
+            if around.is_empty() && code.source.is_corelib() {
+                continue;
+            }
             // Code that is no function counts for the one around it, or else for its file.
             let (name, span) =
                 around.last().map_or(("top level", Span::default()), |it| (it.title(), it.span));
@@ -90,10 +95,11 @@ impl Census {
                 steps: 0,
             };
             let row = rows.entry((code.source.name(), span, name)).or_insert(new);
-            row.calls += if code.role == Role::Function { *calls } else { 0 };
+            row.calls += if is_function { *calls } else { 0 };
             row.steps += steps;
         }
         let mut rows: Vec<_> = rows.into_values().collect();
+        rows.retain(|row| row.steps > 0 || !row.location.source.is_corelib());
         rows.sort_by_key(|row| std::cmp::Reverse(row.steps));
         rows
     }

@@ -57,6 +57,7 @@ struct Collector {
     open: Vec<Open>,
     values: VecDeque<(u64, String)>,
     omitted: u64,
+    style: Style,
 }
 
 impl Collector {
@@ -67,9 +68,9 @@ impl Collector {
     }
 
     fn follow(&mut self, machine: &Machine, code: &Code, probe: &Probe) {
-        let depth = machine.depth();
+        let (depth, style) = (machine.depth(), self.style);
         let value = || {
-            let print = |value| machine.language().print(machine, value, Style::Written, VALUE_BYTES);
+            let print = |value| machine.language().print(machine, value, style, VALUE_BYTES);
             machine.probe_value().map(|value| (machine.steps(), print(value)))
         };
         let is_sibling = probe.kind == ProbeKind::Enter && code.role == Role::TopLevel;
@@ -178,7 +179,14 @@ impl Debugger {
         let run = self.timeline.checkpoints().first().ok_or(Refusal::NoPast)?.clone();
         let location = run.machine.all_code().filter_map(|code| spot.learn(&run.machine, code, false)).last();
         run.machine.alert_probes();
-        let collector = Collector { spot, location, open: Vec::new(), values: VecDeque::new(), omitted: 0 };
+        let collector = Collector {
+            spot,
+            location,
+            open: Vec::new(),
+            values: VecDeque::new(),
+            omitted: 0,
+            style: self.style,
+        };
         self.replay = Some(Box::new(Chronicle { collector, run, end: self.extent().last }));
         Ok(())
     }

@@ -10,9 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::parts::{self, Content};
 use super::variable::{Key, Variable, scope_keys};
 use super::{Debugger, event::short_name};
-use crate::machine::{Machine, Place, ScopeKind, ScopeView, Style};
-use crate::source::Source;
-use crate::value::{Kind, Value};
+use crate::machine::{Machine, Place, Prominence, ScopeKind, ScopeView, Style};
+use crate::source::{Location, Source, Span};
+use crate::value::Value;
 
 /// The most rows that one value unfolds into.
 const PAGE: usize = 100;
@@ -50,6 +50,8 @@ pub struct Row {
     pub is_function: bool,
     /// The name of the source that defined it.
     pub file: Option<String>,
+    /// For a local variable, where the construct that declares it starts, in the text that the frame is shown in.
+    pub scope_start: Option<u32>,
 }
 
 /// What is unfolded, and what the rows held before.
@@ -89,7 +91,13 @@ impl Inspector {
         let seen = (debugger.revision(), debugger.machine().steps());
         let is_new = self.seen.is_none_or(|(revision, _)| revision != seen.0);
         if is_new || self.is_stale {
+            let code = debugger.selected_view().map(|frame| frame.code);
+            let scope_start = |scope: Span| {
+                let code = code.as_ref()?;
+                Some(debugger.versions.follow(&Location::new(&code.source, scope), code.span).span.start)
+            };
             let mut builder = Builder {
+                scope_start: &scope_start,
                 inspector: self,
                 machine: debugger.machine(),
                 depth: debugger.selection.depth,
@@ -128,6 +136,7 @@ impl Inspector {
 struct Builder<'b> {
     inspector: &'b Inspector,
     machine: &'b Machine,
+    scope_start: &'b dyn Fn(Span) -> Option<u32>,
     depth: Option<usize>,
     /// The frame that the scope at hand belongs to.
     owner: Option<usize>,
@@ -146,12 +155,22 @@ impl Builder<'_> {
             self.push(Row { is_open: Some(is_open), ..row });
             for binding in &scope.bindings {
                 let is_hidden = binding.is_hidden || !names.insert(&binding.name);
-                if is_open && binding.name.to_lowercase().contains(filter) {
+                let prominence = self.machine.language().prominence(self.machine.read_place(binding.place));
+                let is_wanted = if filter.is_empty() {
+                    prominence != Prominence::Generated
+                } else {
+                    binding.name.to_lowercase().contains(filter)
+                };
+                if is_open && is_wanted {
                     let path = [key.clone(), Key::Name(binding.name.clone())];
                     let file =
                         binding.source.as_ref().map(|source: &Rc<Source>| short_name(source).to_owned());
-                    let row =
-                        Row { is_hidden, file, ..self.row(&path, RowKind::Variable, binding.name.clone()) };
+                    let row = Row {
+                        is_hidden,
+                        file,
+                        scope_start: binding.scope.and_then(self.scope_start),
+                        ..self.row(&path, RowKind::Variable, binding.name.clone())
+                    };
                     self.value(row, &path, binding.place);
                 }
             }
@@ -172,6 +191,7 @@ impl Builder<'_> {
             is_editable: false,
             is_function: false,
             file: None,
+            scope_start: None,
         }
     }
 
@@ -188,10 +208,10 @@ impl Builder<'_> {
         let wants_open = self.inspector.toggled.contains(path);
         let size = parts::size(machine, value, wants_open);
         self.push(Row {
-            value: machine.language().print(machine, value, Style::Written, VALUE_BYTES),
+            value: machine.language().print(machine, value, Style::Detailed, VALUE_BYTES),
             is_open: (size.count > 0).then_some(wants_open),
             size: size.text,
-            is_function: matches!(value.kind(), Kind::Closure | Kind::Native),
+            is_function: machine.language().prominence(value) != Prominence::Data,
             is_editable: !matches!(place, Place::Computed(_)),
             ..row
         });

@@ -52,6 +52,7 @@ pub(super) struct Journal {
     outside: Outside,
     /// The mark of turn 0.
     pub first_mark: u64,
+    pub has_marks: bool,
     /// The turn that comes next, in the machine that is running.
     pub cursor: u64,
     /// The turns that have been taken for real.
@@ -71,7 +72,15 @@ fn size((_, answer): &Entry) -> usize {
 
 impl Journal {
     pub fn new(outside: Outside, first_mark: u64, turns: u64) -> Journal {
-        Journal { outside, first_mark, cursor: turns, recorded: turns, entries: VecDeque::new(), bytes: 0 }
+        Journal {
+            outside,
+            first_mark,
+            has_marks: true,
+            cursor: turns,
+            recorded: turns,
+            entries: VecDeque::new(),
+            bytes: 0,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -82,7 +91,7 @@ impl Journal {
     pub fn forget_from(&mut self, first: u64, next: u64) {
         let kept = self.entries.partition_point(|&(turn, _)| turn < first);
         self.bytes -= self.entries.drain(kept..).map(|entry| size(&entry)).sum::<usize>();
-        if self.recorded > first {
+        if self.recorded > first && self.has_marks {
             self.outside.events.push(Event::Undone { from: self.first_mark + first });
         }
         self.recorded = next;
@@ -102,7 +111,7 @@ impl Journal {
 impl Host for Journal {
     fn write(&mut self, stream: Stream, text: &str) -> Result<(), HostError> {
         if self.cursor >= self.recorded {
-            let mark = Some(self.first_mark + self.cursor);
+            let mark = self.has_marks.then_some(self.first_mark + self.cursor);
             self.outside.events.push(Event::Output { stream, text: text.to_owned(), mark });
         }
         self.end_turn();

@@ -12,6 +12,7 @@
 mod aside;
 mod breakpoints;
 mod census;
+mod evaluation;
 mod event;
 mod forward;
 mod history;
@@ -52,7 +53,7 @@ pub use timeline::Extent;
 pub use variable::Variable;
 pub use watches::Watch;
 
-use crate::machine::{Failure, Language, Machine, Settings};
+use crate::machine::{Failure, Language, Machine, Settings, Style};
 use crate::source::{Diagnostic, Source};
 use journal::Outside;
 use timeline::{Run, Timeline};
@@ -113,6 +114,12 @@ pub struct Debugger {
     replay: Option<Box<dyn Replay>>,
     aside: Option<aside::Aside>,
     jobs: VecDeque<aside::Job>,
+    /// The runs that wait for an evaluation on top of them, outermost first.
+    waiting_runs: Vec<evaluation::WaitingRun>,
+    /// The files that the user has loaded, which each new run loads again.
+    loads: Vec<Rc<Source>>,
+    /// How values are written in events.
+    style: Style,
     is_blocked: bool,
     pause: Option<Pause>,
     /// The failure that the user has been shown. Running into it again ends the run.
@@ -151,6 +158,9 @@ impl Debugger {
             replay: None,
             aside: None,
             jobs: VecDeque::new(),
+            waiting_runs: Vec::new(),
+            loads: Vec::new(),
+            style: Style::Written,
             is_blocked: false,
             pause: None,
             shown_failure: None,
@@ -233,7 +243,12 @@ impl Debugger {
 
     /// Output whose mark is this or higher lies in the future, and is not to be shown.
     pub fn output_horizon(&self) -> u64 {
-        self.timeline.mark(self.machine())
+        self.waiting_runs.first().map_or_else(|| self.timeline.mark(self.machine()), |it| it.output_horizon)
+    }
+
+    /// Has values shown with all that can be said of them, for a person and not for a script.
+    pub fn show_details(&mut self) {
+        self.style = Style::Detailed;
     }
 
     /// Does a slice of work.
@@ -251,7 +266,7 @@ impl Debugger {
             self.begin_job(reload);
         } else if self.aside.is_some() {
             self.advance_aside();
-        } else if let Some(job) = self.jobs.pop_front() {
+        } else if let Some(job) = self.next_job() {
             self.begin_job(job);
         } else if self.goal.is_some() {
             self.advance_forward();
@@ -268,6 +283,11 @@ impl Debugger {
 
     /// Cancels an evaluation or a replay, or else pauses the program.
     pub fn interrupt(&mut self) {
+        if self.aside.is_none() && self.is_evaluation_unseen() {
+            self.end_evaluation(evaluation::Ended::Abandoned);
+            self.cancel_jobs();
+            return self.tell(Event::Note("cancelled".to_owned()));
+        }
         let was_blocked = std::mem::take(&mut self.is_blocked);
         let replay = self.replay.take();
         if replay.as_ref().is_some_and(|replay| replay.is_background()) {
@@ -305,7 +325,7 @@ impl Debugger {
 
     /// Clears the way for a move through time.
     fn prepare_move(&mut self) -> Result<(), Refusal> {
-        if self.aside.is_some() || !self.jobs.is_empty() {
+        if self.aside.is_some() || !self.jobs.is_empty() || self.is_evaluation_unseen() {
             return Err(Refusal::Busy);
         }
         if self.goal.is_some() {

@@ -7,13 +7,15 @@
 use std::mem;
 use std::rc::Rc;
 
+use super::aside::Job;
+use super::evaluation::Ended;
 use super::forward::Goal;
 use super::reload::{Files, Versions};
 use super::seek::{Arrival, Target};
 use super::timeline::{NEARBY, Run, Timeline};
 use super::{Cause, Debugger, Ending, Event, Outcome, Pause, Phase, Refusal, Watch};
 use crate::compiler::Role;
-use crate::machine::{Failure, Incident, Language, Purpose, Stop, Style, Task};
+use crate::machine::{Failure, Incident, Language, Purpose, Stop, Task};
 use crate::source::{Diagnostic, Location, Source, Span};
 use crate::value::Value;
 
@@ -37,13 +39,30 @@ impl Previous {
 }
 
 impl Debugger {
-    /// Runs a source on a new machine. With `pauses`, it stops at the first step.
+    /// The files that the user has loaded so far, in that order.
+    pub fn loads(&self) -> &[Rc<Source>] {
+        &self.loads
+    }
+
+    /// Runs a source on a new machine, after loading some libraries. With `pauses`, it stops at the source's first step.
     pub fn run(
         &mut self,
         language: &'static dyn Language,
         source: Rc<Source>,
+        libraries: Vec<Rc<Source>>,
         pauses: bool,
     ) -> Result<(), Refusal> {
+        let goal = if pauses { Goal::Step } else { Goal::Onward };
+        // A source that cannot start must leave all as it was.
+        if !libraries.is_empty() && language.top_forms(&source).is_ok() {
+            let loads = mem::take(&mut self.loads);
+            self.start_over(language)?;
+            self.loads = loads;
+            self.tell(Event::Started { name: source.name().to_owned() });
+            self.jobs.extend(libraries.into_iter().map(Job::Preload).chain([Job::Start { source, goal }]));
+            return Ok(());
+        }
+        self.loads.retain(|_| language.profile().name == self.present.machine.language().profile().name);
         self.abandon();
         self.jobs.clear();
         let machine = self.outside.new_machine(language, self.present.machine.settings().clone());
@@ -52,8 +71,16 @@ impl Debugger {
         let present = Some(mem::replace(&mut self.present, Run { machine, epoch: 0 }));
         self.tell(Event::Started { name: source.name().to_owned() });
         self.main = Some(Rc::clone(&source));
-        self.begin_run(Task::Run { source, purpose: Purpose::Script }, present, first_mark, pauses);
+        self.begin_run(Task::Run { source, purpose: Purpose::Script }, present, first_mark, goal);
         Ok(())
+    }
+
+    /// Runs a source on the present machine, which has only loaded libraries so far.
+    pub(super) fn begin_script(&mut self, source: Rc<Source>, goal: Goal) {
+        let first_mark = self.output_horizon() - self.present.machine.host_turns();
+        let present = Some(self.present.clone());
+        self.main = Some(Rc::clone(&source));
+        self.begin_run(Task::Run { source, purpose: Purpose::Script }, present, first_mark, goal);
     }
 
     /// Starts afresh in a language, with nothing run. Breakpoints and watches stay.
@@ -66,27 +93,33 @@ impl Debugger {
         self.present = Run { machine, epoch: 0 };
         self.timeline = Timeline::new(&self.present, &self.outside, first_mark);
         (self.main, self.previous, self.is_unpinned) = (None, None, false);
+        self.loads.clear();
         self.forget_files();
         self.settle(None);
         Ok(())
     }
 
-    /// Evaluates code at the top level, and stops at its first step.
+    /// Evaluates code in the selected frame or at the top level, and stops at its first step.
     pub fn step_into(&mut self, source: Rc<Source>) -> Result<(), Refusal> {
-        if self.is_in_run() {
+        if self.is_in_run() && self.selection.depth.is_none() {
             return Err(Refusal::Other("a run is under way; :stop ends it".to_owned()));
         }
         self.prepare_move()?;
-        self.begin_entry(source, true);
+        match self.selection.depth {
+            Some(depth) => {
+                self.begin_evaluation(Rc::clone(&source), Task::InFrame { source, depth }, Goal::Step)
+            }
+            None => self.begin_entry(source, Goal::Step),
+        }
         Ok(())
     }
 
-    pub(super) fn begin_entry(&mut self, source: Rc<Source>, pauses: bool) {
+    pub(super) fn begin_entry(&mut self, source: Rc<Source>, goal: Goal) {
         let first_mark = self.output_horizon() - self.present.machine.host_turns();
-        self.begin_run(Task::Run { source, purpose: Purpose::Entry }, None, first_mark, pauses);
+        self.begin_run(Task::Run { source, purpose: Purpose::Entry }, None, first_mark, goal);
     }
 
-    fn begin_run(&mut self, task: Task, present: Option<Run>, first_mark: u64, pauses: bool) {
+    fn begin_run(&mut self, task: Task, present: Option<Run>, first_mark: u64, goal: Goal) {
         let (is_entry, steps) = (present.is_none(), self.present.steps());
         self.present.machine.set_steps(0);
         self.present.machine.begin(task);
@@ -97,7 +130,7 @@ impl Debugger {
         self.is_unpinned = false;
         self.shown_failure = None;
         self.stops.begin_run(is_entry);
-        self.head_for(if pauses { Goal::Step } else { Goal::Onward });
+        self.head_for(goal);
     }
 
     /// Keeps up with a run after each slice of it.
@@ -121,6 +154,12 @@ impl Debugger {
 
     /// Ends the run where it stands. Its definitions stay, and so does its past.
     pub fn stop(&mut self) -> Result<(), Refusal> {
+        if self.is_in_evaluation() {
+            self.cancel_jobs();
+            self.tell(Event::Note("abandoned the evaluation".to_owned()));
+            self.end_evaluation(Ended::Abandoned);
+            return Ok(());
+        }
         let was_busy = self.has_work();
         match self.abandon() {
             Some(ending) => self.tell(Event::Finished(ending)),
@@ -133,8 +172,23 @@ impl Debugger {
     /// Drops all work, and ends the run if there is one.
     pub(super) fn abandon(&mut self) -> Option<Ending> {
         self.cancel_jobs();
+        self.return_to_outermost_run();
         (self.goal, self.replay, self.is_blocked) = (None, None, false);
         self.is_in_run().then(|| self.close_run(Outcome::Stopped))
+    }
+
+    /// Whether the pause is at an error of an entry at the top level.
+    pub fn is_in_failed_entry(&self) -> bool {
+        let is_at_error = self.pause.as_ref().is_some_and(|pause| matches!(pause.phase, Phase::Error { .. }));
+        is_at_error && self.stops.is_entry && !self.is_in_evaluation()
+    }
+
+    /// Leaves the frames of an entry's error for the top level.
+    pub(super) fn end_failed_entry(&mut self) {
+        let outcome =
+            self.shown_failure.take().map_or(Outcome::Stopped, |failure| Outcome::Error(failure.diagnostic));
+        let ending = self.close_run(outcome);
+        self.tell(Event::Finished(ending));
     }
 
     pub(super) fn end_failed_run(&mut self) {
@@ -184,6 +238,7 @@ impl Debugger {
         let goes_back_anyway = matches!(stop, Stop::Failed(Failure { incident: Some(_), .. }));
         if self.previous.is_none()
             && self.is_in_run()
+            && !self.is_in_evaluation()
             && !goes_back_anyway
             && self.timeline.is_far_behind(&self.present)
         {
@@ -230,6 +285,9 @@ impl Debugger {
             return self.timeline.ending.clone().into_iter().for_each(|ending| self.report_end(ending));
         }
         let value = self.present.machine.result();
+        if self.is_in_evaluation() {
+            return self.end_evaluation(Ended::With(Ok(value)));
+        }
         let is_entry = self.previous.as_ref().is_some_and(Previous::is_entry);
         let outcome = Outcome::Value {
             text: self.print(value, LAST_VALUE_BYTES),
@@ -239,11 +297,17 @@ impl Debugger {
     }
 
     pub(super) fn exit(&mut self, status: u8) {
+        if self.is_in_evaluation() {
+            return self.end_evaluation(Ended::Exited(status));
+        }
         self.end(Outcome::Exited(status), Event::Quit(status));
     }
 
     pub(super) fn fail(&mut self, failure: Failure) {
         let diagnostic = failure.diagnostic.clone();
+        if self.is_in_evaluation() {
+            return self.end_evaluation(Ended::With(Err(diagnostic)));
+        }
         let has_frames = self.present.machine.frames().next().is_some();
         if let Some(Previous { timeline, present: Some((present, is_unpinned)), .. }) =
             self.previous.take_if(|previous| !previous.is_entry() && !has_frames)
@@ -253,7 +317,7 @@ impl Debugger {
             return self.tell(Event::NotStarted(diagnostic));
         }
         let is_plain_entry = self.previous.as_ref().is_some_and(Previous::is_entry)
-            && (self.is_out_of_memory() || !self.arose_in_call(&failure));
+            && (self.is_out_of_memory() || !self.pauses_on_errors() || !self.arose_in_call(&failure));
         if is_plain_entry
             || self.shown_failure.as_ref().is_some_and(|shown| shown.incident == failure.incident)
         {
@@ -288,6 +352,9 @@ impl Debugger {
 
     pub(super) fn pause_on_limit(&mut self) {
         let diagnostic = self.present.machine.out_of_steps();
+        if self.is_evaluation_unseen() {
+            return self.end_evaluation(Ended::With(Err(diagnostic)));
+        }
         self.pause_at(self.location(), Phase::Error { diagnostic, is_fatal: false }, Cause::Interrupt);
     }
 
@@ -331,6 +398,7 @@ impl Debugger {
         self.settle(Some(pause));
         self.follow_pause();
         self.pause.clone().into_iter().for_each(|pause| self.tell(Event::Paused(pause)));
+        self.note_evaluation_pause();
         self.report_watches(self.watches.clone());
     }
 
@@ -357,7 +425,7 @@ impl Debugger {
     }
 
     fn print(&self, value: Value, limit: usize) -> String {
-        self.language().print(&self.present.machine, value, Style::Written, limit)
+        self.language().print(&self.present.machine, value, self.style, limit)
     }
 
     /// The text of an entry's result, if the language shows it.

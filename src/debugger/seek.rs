@@ -5,6 +5,7 @@
 use std::mem;
 use std::rc::Rc;
 
+use super::aside::Job;
 use super::forward::Goal;
 use super::timeline::{Moment, Run};
 use super::{Cause, Debugger, Event, Extent, Progress, Refusal, Replay, SLICE};
@@ -168,6 +169,10 @@ impl Debugger {
     }
 
     fn go(&mut self, step: u64, arrival: Arrival) -> Result<(), Refusal> {
+        if let Some(Job::Start { goal, .. }) = self.jobs.back_mut() {
+            *goal = if step > 0 { Goal::To(step) } else { Goal::Step };
+            return Ok(());
+        }
         if !self.is_in_run() && self.extent().last == 0 {
             return Err(Refusal::NoPast);
         }

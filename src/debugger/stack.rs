@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::{Debugger, Refusal, short_place};
 use crate::compiler::{Code, Role};
-use crate::machine::{Binding, FrameView, Machine, ScopeKind, ScopeView, Style, View};
+use crate::machine::{Binding, FrameView, Machine, Prominence, ScopeKind, ScopeView, Style, View};
 use crate::source::{Location, Source, Span};
 
 /// The most bytes of an argument in a frame's row, and of a value in a list of variables.
@@ -34,6 +34,14 @@ impl fmt::Display for FrameRow {
         self.arguments.iter().try_for_each(|(name, value)| write!(out, " {name}={value}"))?;
         write!(out, " at {}", short_place(&self.location))
     }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Locals {
+    /// Each name with its value.
+    pub variables: Vec<(String, String)>,
+    /// The names of global functions, which would bury the data if each had a line.
+    pub functions: Vec<String>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -93,7 +101,7 @@ impl Debugger {
         let bindings = language.arguments(machine, frame).unwrap_or_else(|| parameters(machine, frame));
         let arguments = bindings.into_iter().take(MOST_ARGUMENTS).map(|binding| {
             let value = machine.read_place(binding.place);
-            (binding.name, language.print(machine, value, Style::Written, ARGUMENT_BYTES))
+            (binding.name, language.print(machine, value, self.style, ARGUMENT_BYTES))
         });
         let function = frame.code.title().to_owned();
         let location = self.versions.follow(&frame.location(), frame.code.span);
@@ -168,18 +176,31 @@ impl Debugger {
     }
 
     /// The variables of the selected frame with their values. At the top level, those are the globals.
-    pub fn locals(&self) -> Vec<(String, String)> {
+    pub fn locals(&self) -> Locals {
         let (machine, mut scopes) = (self.machine(), self.scopes());
         let is_in_call = self.selected_view().is_some_and(|frame| frame.code.role != Role::TopLevel);
         if is_in_call || scopes.iter().any(|scope| scope.kind != ScopeKind::Global) {
             scopes.retain(|scope| scope.kind != ScopeKind::Global);
         }
         let mut seen = rustc_hash::FxHashSet::default();
-        let visible = scopes
-            .into_iter()
-            .flat_map(|scope| scope.bindings)
-            .filter(|it| !it.is_hidden && seen.insert(it.name.clone()));
-        let print = |value| self.language().print(machine, value, Style::Written, VARIABLE_BYTES);
-        visible.map(|binding| (binding.name, print(machine.read_place(binding.place)))).collect()
+        let mut locals = Locals::default();
+        for binding in scopes.into_iter().flat_map(|scope| scope.bindings) {
+            let value = machine.read_place(binding.place);
+            let is_built_in = binding.source.as_ref().is_some_and(|source| source.is_corelib());
+            if binding.is_hidden || is_built_in || !seen.insert(binding.name.clone()) {
+                continue;
+            }
+            match self.language().prominence(value) {
+                Prominence::Function if binding.source.is_some() => {
+                    locals.functions.push(self.language().spelling(&binding.name).to_owned());
+                }
+                Prominence::Generated if binding.source.is_some() => {}
+                _ => {
+                    let text = self.language().print(machine, value, Style::Detailed, VARIABLE_BYTES);
+                    locals.variables.push((binding.name, text));
+                }
+            }
+        }
+        locals
     }
 }

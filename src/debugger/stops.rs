@@ -20,7 +20,9 @@ pub(super) struct Stops {
     pub enters_corelib: bool,
     pauses_on_errors: bool,
     /// The run is an entry, whose own errors are seen well enough without a pause.
-    is_entry: bool,
+    pub is_entry: bool,
+    /// Only breakpoints stop an evaluation in a paused frame.
+    pub is_in_evaluation: bool,
     events: Events,
 }
 
@@ -35,6 +37,7 @@ impl Stops {
             enters_corelib: false,
             pauses_on_errors: true,
             is_entry: false,
+            is_in_evaluation: false,
             events,
         }
     }
@@ -100,8 +103,9 @@ impl Stops {
                 self.reached.push(index);
             }
         }
+        let is_watched = probe.kind.is_step() && !self.is_in_evaluation;
         let (is_shown, mut is_due) = (self.shows(code), !self.reached.is_empty());
-        for (index, watchpoint) in self.watchpoints.iter_mut().enumerate().filter(|_| probe.kind.is_step()) {
+        for (index, watchpoint) in self.watchpoints.iter_mut().enumerate().filter(|_| is_watched) {
             is_due |= watchpoint.hear(machine, code, index, is_shown);
         }
         is_due
@@ -111,7 +115,8 @@ impl Stops {
     pub fn judge(&mut self, machine: &mut Machine) -> Option<Cause> {
         let is_shown = machine.frames().next().is_some_and(|frame| self.shows(&frame.code));
         let mut cause = None;
-        for (index, watchpoint) in self.watchpoints.iter_mut().enumerate() {
+        for (index, watchpoint) in self.watchpoints.iter_mut().enumerate().filter(|_| !self.is_in_evaluation)
+        {
             cause = cause.or(watchpoint.judge(machine, index, is_shown));
         }
         let mut reached = self.reached.drain(..);
@@ -119,7 +124,10 @@ impl Stops {
     }
 
     pub fn pauses_on(&self, machine: &Machine, incident: &Incident) -> bool {
-        self.pauses_on_errors && !incident.is_latent && (!self.is_entry || self.is_in_call(machine))
+        self.pauses_on_errors
+            && !self.is_in_evaluation
+            && !incident.is_latent
+            && (!self.is_entry || self.is_in_call(machine))
     }
 }
 
@@ -160,7 +168,7 @@ impl Debugger {
         self.rearm();
     }
 
-    /// Whether errors that a program survives pause it. Error values only do once they end it.
+    /// Whether errors that a program survives pause it, and those of an entry. Error values only do once they end it.
     pub fn pauses_on_errors(&self) -> bool {
         self.stops.pauses_on_errors
     }

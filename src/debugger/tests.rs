@@ -41,7 +41,7 @@ impl Walker {
         });
         let settings = Settings { max_memory: 32 << 20, max_recording, ..Settings::default() };
         let mut debugger = Debugger::new(language, settings, world, events.clone()).unwrap();
-        debugger.run(language, source, true).unwrap();
+        debugger.run(language, source, Vec::new(), true).unwrap();
         Walker { debugger, events, asked, output: Vec::new() }
     }
 
@@ -87,7 +87,7 @@ impl Walker {
     }
 
     fn move_at_random(&mut self, random: &mut fastrand::Rng, last: u64) {
-        let locals = self.debugger.locals();
+        let locals = self.debugger.locals().variables;
         let name = random.choice(&locals).map_or("x", |(name, _)| name);
         let (kind, step) = (random.u8(..14), random.u64(1..=last));
         let is_done = self.ask(10_000, |debugger| match kind {

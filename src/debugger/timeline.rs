@@ -105,6 +105,13 @@ impl Timeline {
         }
     }
 
+    /// A timeline whose output has no marks, and so stays whatever becomes of it.
+    pub fn unmarked(start: &Run, outside: &Outside) -> Timeline {
+        let timeline = Timeline::new(start, outside, 0);
+        timeline.journal.borrow_mut().has_marks = false;
+        timeline
+    }
+
     pub fn extent(&self, now: u64) -> Extent {
         let Moment { step, is_past } = self.checkpoints.first().map_or(Moment::at(now), Run::moment);
         let first = (step + u64::from(is_past)).min(self.last);

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Debugger, Event, Refusal};
-use crate::machine::{Machine, Purpose, Style, Task};
+use crate::machine::{Machine, Purpose, Task};
 use crate::source::Source;
 use crate::value::Value;
 
@@ -78,7 +78,7 @@ impl Debugger {
     pub(super) fn refresh_watches(&mut self) {
         let machine = self.aside.as_mut().map_or(&mut self.present.machine, super::aside::Aside::program_mut);
         let print =
-            |machine: &Machine, value| machine.language().print(machine, value, Style::Written, VALUE_BYTES);
+            |machine: &Machine, value| machine.language().print(machine, value, self.style, VALUE_BYTES);
         for watch in &mut self.watches {
             watch.value = try_expression(machine, &watch.expression, self.selection.depth, print);
         }

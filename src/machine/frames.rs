@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Frame, Machine, Next, Place};
 use crate::compiler::{Code, Op, Operand, ProbeKind, Storage};
 use crate::source::{Location, Source, Span};
@@ -34,6 +36,19 @@ pub struct ScopeView {
     pub bindings: Vec<Binding>,
 }
 
+impl ScopeView {
+    /// Takes in the variables of the scope around it, and gives true, if both belong to one function and no name is in both.
+    pub fn absorb(&mut self, outer: &mut ScopeView) -> bool {
+        let names: FxHashSet<_> = outer.bindings.iter().map(|binding| &binding.name).collect();
+        let is_one = (&outer.title, outer.kind) == (&self.title, self.kind)
+            && !self.bindings.iter().any(|binding| names.contains(&binding.name));
+        if is_one {
+            self.bindings.splice(0..0, outer.bindings.drain(..));
+        }
+        is_one
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScopeKind {
     /// It belongs to the frame itself.
@@ -49,13 +64,15 @@ pub struct Binding {
     pub place: Place,
     /// Where a global was defined.
     pub source: Option<Rc<Source>>,
+    /// For a variable of the frame's own, the construct that declares it.
+    pub scope: Option<Span>,
     /// A newer dynamic binding of the same name hides it from the frame.
     pub is_hidden: bool,
 }
 
 impl Binding {
     pub fn new(name: impl Into<String>, place: Place) -> Binding {
-        Binding { name: name.into(), place, source: None, is_hidden: false }
+        Binding { name: name.into(), place, source: None, scope: None, is_hidden: false }
     }
 }
 
@@ -63,6 +80,8 @@ impl Binding {
 pub struct Variables {
     pub function: Option<Symbol>,
     pub kind: ScopeKind,
+    /// The construct that declares them, if it is part of the frame's own code.
+    pub span: Option<Span>,
     pub places: Vec<(Symbol, Place)>,
 }
 
@@ -145,6 +164,7 @@ impl Machine {
                 Variables {
                     function: frame.code.name,
                     kind: ScopeKind::Local,
+                    span: Some(scope.span),
                     places: scope
                         .variables
                         .iter()
@@ -165,6 +185,7 @@ impl Machine {
             scopes.push(Variables {
                 function: scope.function,
                 kind: ScopeKind::Outer,
+                span: None,
                 places: places.collect(),
             });
             (next, environment) = (scope.parent.as_deref(), self.heap.field(environment, 0));
@@ -180,6 +201,10 @@ impl Machine {
                 self.variables(frame).iter().map(|variables| self.scope_view(variables, frame.code.title())),
             );
             scopes.retain(|scope| !scope.bindings.is_empty());
+            // One construct can open several scopes, as `let*` does.
+            scopes.dedup_by(|outer, inner| {
+                outer.bindings[0].scope == inner.bindings[0].scope && inner.absorb(outer)
+            });
         }
         scopes.push(self.global_scope());
         scopes
@@ -189,8 +214,11 @@ impl Machine {
     pub fn scope_view(&self, variables: &Variables, title: &str) -> ScopeView {
         let is_shown =
             |(name, place): &&(Symbol, Place)| !name.is_hidden() && self.read_place(*place) != Value::UNBOUND;
-        let bindings =
-            variables.places.iter().filter(is_shown).map(|&(name, place)| Binding::new(name.name(), place));
+        let bindings = variables
+            .places
+            .iter()
+            .filter(is_shown)
+            .map(|&(name, place)| Binding { scope: variables.span, ..Binding::new(name.name(), place) });
         let title = if variables.kind == ScopeKind::Local {
             title
         } else {

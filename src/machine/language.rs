@@ -7,7 +7,7 @@ use super::{
 };
 use crate::compiler::Dialect;
 use crate::source::{Diagnostic, Source, Span};
-use crate::value::{Symbol, Value};
+use crate::value::{Kind, Symbol, Value};
 
 /// The plain facts about a language.
 pub struct Profile {
@@ -56,6 +56,18 @@ pub enum Style {
     Written,
     /// As the language's output shows it, usually with bare strings.
     Plain,
+    /// The written form, with the contents of objects that it leaves out.
+    Detailed,
+}
+
+/// How much room a value deserves in a list of variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prominence {
+    Data,
+    /// A function or a type, of which the name says most.
+    Function,
+    /// It came with a type, as an accessor does, and is only listed when it is searched for.
+    Generated,
 }
 
 /// Finds the file that a source includes by a name, built-in libraries too, without running anything.
@@ -203,6 +215,14 @@ pub trait Language: Sync {
     /// The variables that a frame can see, or the top level if there is none; innermost scope first.
     fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
         machine.scopes(frame)
+    }
+
+    fn prominence(&self, value: Value) -> Prominence {
+        if matches!(value.kind(), Kind::Closure | Kind::Native) {
+            Prominence::Function
+        } else {
+            Prominence::Data
+        }
     }
 
     /// The arguments of a frame's call, if they are not the first variables of its outermost scope.

@@ -53,7 +53,7 @@ pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
 pub use hooks::{Hooks, Incident, NoHooks};
 pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
 pub use language::{
-    Definition, FindLibrary, Language, Outline, Profile, Program, Purpose, Style, View, ViewPart,
+    Definition, FindLibrary, Language, Outline, Profile, Program, Prominence, Purpose, Style, View, ViewPart,
 };
 pub use library::Search;
 pub use native::{Builtin, Native, Section, Topic};

@@ -45,8 +45,14 @@ pub(super) fn down(session: &mut Session, count: &str) -> Done {
 }
 
 pub(super) fn locals(session: &mut Session, _: &str) -> Done {
-    let variables = session.debugger.locals().into_iter().map(|(name, value)| format!("{name} = {value}"));
-    session.list(variables.chain(session.debugger.views().iter().flat_map(view_lines)), "no variables");
+    let locals = session.debugger.locals();
+    let variables = locals.variables.iter().map(|(name, value)| format!("{name} = {value}"));
+    let functions =
+        (!locals.functions.is_empty()).then(|| format!("functions: {}", locals.functions.join(", ")));
+    session.list(
+        variables.chain(functions).chain(session.debugger.views().iter().flat_map(view_lines)),
+        "no variables",
+    );
     Ok(())
 }
 

@@ -1,8 +1,11 @@
 //! The commands that set and delete breakpoints, watchpoints and watches, and the switches.
 
 use super::Session;
+use super::batch::find_library;
 use super::moving::number;
 use crate::debugger::{Event, Position, Refusal};
+use crate::machine::Outline;
+use crate::source::Source;
 
 type Done = Result<(), Refusal>;
 
@@ -63,7 +66,13 @@ pub(super) fn add_breakpoint(session: &mut Session, arguments: &str) -> Done {
         return Err(Refusal::Other(format!("the condition {condition} is not complete")));
     }
     let position = position(session, place)?;
-    session.debugger.add_breakpoint(position, condition)
+    let (language, main) = (session.debugger.language(), session.read_main().ok());
+    let folders = session.debugger.machine().settings().library_path.clone();
+    let library = |including: &Source, name: &str| find_library(language, &folders, including, name);
+    let is_written = |name| {
+        main.is_some_and(|main| Outline::names_with_includes(language, &main, &library).0.contains(&name))
+    };
+    session.debugger.add_doubtful_breakpoint(position, condition, is_written)
 }
 
 pub(super) fn stop_on(session: &mut Session, name: &str) -> Done {

@@ -38,6 +38,10 @@ use host::System;
 /// Called from another thread when a session has work again: a file was saved, or a page has come.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
+/// What a person is told when an entry has paused at an error.
+pub const LEAVING_AN_ERROR: &str =
+    "paused in the failed call; :stop or a definition returns to the top level";
+
 /// `work` returns early when this many events wait, so that endless output cannot pile up.
 const MOST_EVENTS: usize = 2000;
 
@@ -95,6 +99,11 @@ impl Session {
             watcher: Watcher::new(waker),
             reruns_on_save: false,
         })
+    }
+
+    /// See [`Debugger::show_details`].
+    pub fn show_details(&mut self) {
+        self.debugger.show_details();
     }
 
     pub fn debugger(&self) -> &Debugger {

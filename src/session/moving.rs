@@ -17,7 +17,12 @@ fn start(session: &mut Session, pauses: bool) -> Done {
     session.forget_saves();
     let source = session.read_main()?;
     session.surroundings.borrow_mut().input.clear();
-    session.debugger.run(session.language, source, pauses)
+    let is_same_language = session.language.profile().name == session.debugger.language().profile().name;
+    let loads =
+        session.debugger.loads().iter().filter(|load| is_same_language && !load.is_same_file(&source));
+    // A file that is gone for the moment runs as it was last loaded.
+    let libraries = loads.map(|load| super::read_again(load).unwrap_or_else(|_| Rc::clone(load))).collect();
+    session.debugger.run(session.language, source, libraries, pauses)
 }
 
 /// Moves on if a run is under way, and else starts the file and pauses at its first step.

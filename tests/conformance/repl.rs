@@ -53,7 +53,7 @@ fn a_reload_follows_each_save_by_rename_while_the_repl_waits() {
     let folder = Folder::new();
     folder.write("shapes.scm", "(define (area r) r) (define old 1)");
     let mut talk = Talk::start(&folder, &["repl", "--lang", "scheme"]);
-    assert_eq!(talk.ask(":load shapes.scm"), "loaded shapes.scm: area; removed: old");
+    assert_eq!(talk.ask(":load shapes.scm"), "loaded shapes.scm: area, old");
     folder.replace("shapes.scm", "(define (area r) (* r r))");
     assert_eq!(
         (talk.hear(), talk.ask("(area 3)")),

@@ -15,8 +15,8 @@ use std::time::Duration;
 use super::{Options, PROGRAM_FAULT, SUCCESS, render, report};
 use crate::debugger::Event;
 use crate::machine::{Host, HostError, Stream};
-use crate::session::Session;
 use crate::session::host::Console;
+use crate::session::{LEAVING_AN_ERROR, Session};
 use crate::source::Source;
 
 /// How long the session works before signals are looked at and output is flushed.
@@ -69,6 +69,7 @@ pub fn run(options: &Options, file: Option<Rc<Source>>) -> u8 {
                 env!("CARGO_PKG_VERSION"),
                 language.profile().title
             );
+            session.show_details();
             reader.start(wanted, messages.clone());
             Some(printer)
         }
@@ -180,6 +181,12 @@ impl Repl {
             if let Some(diagnostic) = event.diagnostic() {
                 self.console.end_terminal_line();
                 let _ = self.write(Stream::Error, &render(diagnostic));
+            }
+            if self.printer.is_some()
+                && matches!(event, Event::Paused(_))
+                && self.session.debugger().is_in_failed_entry()
+            {
+                let _ = self.write_line(LEAVING_AN_ERROR);
             }
             if shown == Err(HostError::Closed) {
                 return Some(SUCCESS);

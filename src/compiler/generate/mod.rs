@@ -162,7 +162,7 @@ impl Generator<'_> {
             itself.map(|variable| (variable, self.restart_here(parameters.clone(), first)));
         self.in_scope(&parameters, first, lambda.body, |this| {
             this.probe(ProbeKind::Enter, this.span);
-            // A body that is only an atom is still worth one stop, or no breakpoint could reach it.
+            // A body without a step, such as one that a macro made, is still worth one stop, or no breakpoint could reach it.
             let is_silent = !this.analysis.traits(lambda.body).has_step;
             let span = this.tree[lambda.body].span;
             if is_silent && matches!(lambda.role, Role::Function) && !span.range().is_empty() {

@@ -128,7 +128,7 @@ impl Generator<'_> {
         let parent = (!function.code.scopes.is_empty()).then_some(function.scope);
         if parent.is_none() || !named.is_empty() {
             function.scope = function.code.scopes.len() as u32;
-            function.code.scopes.push(Scope { parent, variables: named });
+            function.code.scopes.push(Scope { parent, span: self.span, variables: named });
         }
         variables.iter().for_each(|&variable| self.note_write(variable));
     }

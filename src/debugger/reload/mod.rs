@@ -283,6 +283,9 @@ impl Debugger {
 
     pub(super) fn loaded(&mut self, source: &Rc<Source>) -> Event {
         self.files.libraries.retain(|status| !status.source.is_same_file(source));
+        if !self.loads.iter().any(|known| known.is_same_file(source)) {
+            self.loads.push(Rc::clone(source));
+        }
         let mut seen = rustc_hash::FxHashSet::default();
         let names = self.language().outline(source).definitions.into_iter().map(|definition| definition.name);
         let names = names.filter(|name| seen.insert(name.clone())).collect::<Vec<_>>().join(", ");

@@ -217,7 +217,7 @@ impl Run {
             disk,
         };
         let [.., main] = run.save(program);
-        run.debugger.run(language, main, true).unwrap();
+        run.debugger.run(language, main, Vec::new(), true).unwrap();
         run.work();
         run.go_to(1500);
         run

@@ -1,7 +1,5 @@
 //! What the inspector shows: scopes, the parts of values, the error code, tasks and bytes.
 
-use rustc_hash::FxHashSet;
-
 use super::builtins::{bytes, signatures};
 use super::lower::scope_variable;
 use super::runtime::error::{self, ErrorCode};
@@ -46,19 +44,9 @@ pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
         owner.into_iter().for_each(|scope| scope.bindings.push(Binding::new("error", place)));
     }
     scopes.retain(|scope| !scope.bindings.is_empty() || scope.kind == ScopeKind::Global);
-    scopes.dedup_by(join);
+    // The scopes of one call are shown as one, labels first.
+    scopes.dedup_by(|outer, inner| inner.absorb(outer));
     scopes
-}
-
-/// Shows the scopes of one call as one, labels first, unless a name of the inner hides one of the outer.
-fn join(outer: &mut ScopeView, inner: &mut ScopeView) -> bool {
-    let names: FxHashSet<_> = inner.bindings.iter().map(|binding| &binding.name).collect();
-    let is_one = (&outer.title, outer.kind) == (&inner.title, inner.kind)
-        && !outer.bindings.iter().any(|binding| names.contains(&binding.name));
-    if is_one {
-        inner.bindings.splice(0..0, outer.bindings.drain(..));
-    }
-    is_one
 }
 
 fn table_view(machine: &Machine, table: Value, title: &str, kind: ScopeKind) -> ScopeView {

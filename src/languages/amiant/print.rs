@@ -15,7 +15,7 @@ pub fn print(machine: &Machine, value: Value, style: Style, limit: usize) -> Str
     let mut text = String::new();
     if Type::of(value) == Type::String {
         text += &machine.heap.text_range(value, 0..limit.saturating_add(1));
-        if style == Style::Written {
+        if style != Style::Plain {
             text = format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
         }
     } else {

@@ -32,8 +32,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Fault, FindLibrary, Language, Machine, Name, Native, Outcome, Outline, Place, Profile, Program, Purpose,
-    Section, Signal, Style, TopForm,
+    Fault, FindLibrary, Language, Machine, Name, Native, Outcome, Outline, Place, Profile, Program,
+    Prominence, Purpose, Section, Signal, Style, TopForm,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -210,6 +210,17 @@ impl Language for Scheme {
             return Err(machine.fail("expected one form to expand"));
         }
         group.start(machine, 0, Value::NULL, Value::NULL)
+    }
+
+    fn prominence(&self, value: Value) -> Prominence {
+        match value {
+            _ if object::is_record_procedure(value) => Prominence::Generated,
+            _ if object::is(value, object::PARAMETER) => Prominence::Data,
+            _ if object::is_procedure(value) || object::is(value, object::RECORD_TYPE) => {
+                Prominence::Function
+            }
+            _ => Prominence::Data,
+        }
     }
 
     fn parts(

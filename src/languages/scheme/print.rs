@@ -56,6 +56,9 @@ impl Notation for Forms<'_> {
             Kind::Vector => ("#(", Layout::Items { separator: " ", close: ")" }),
             Kind::Table => ("#Hash(", Layout::Entries { between: " ", separator: " ", close: ")" }),
             _ if object::is(value, VALUES) => ("", Layout::Items { separator: " ", close: "" }),
+            _ if self.style == Style::Detailed && object::is(value, RECORD) => {
+                return self.record(value, out);
+            }
             _ if object::is(value, ERROR) => return self.error(value, room, out),
             _ => {
                 self.atom(value, room, out);
@@ -114,6 +117,13 @@ impl Forms<'_> {
             }
             _ => "#<internal>".into(),
         }
+    }
+
+    fn record(&self, record: Value, out: &mut String) -> Layout {
+        out.push_str(self.unreadable(record).strip_suffix('>').unwrap_or_default());
+        let fields = super::record::fields(&self.machine.heap, record).into_iter().flatten();
+        let parts = fields.map(|(name, place)| (format!(" {name}: ").into(), self.machine.read_place(place)));
+        Layout::Parts { parts: parts.collect(), close: ">".into() }
     }
 
     /// An error shows its text, in which the message is displayed and the irritants are written.

@@ -49,6 +49,11 @@ impl Lowering<'_> {
         Ok(self.tree.add(node, form.span))
     }
 
+    /// Lowers a body or the result of a case, where even an atom is a step.
+    fn result(&mut self, form: &Form) -> Lowered {
+        self.expression(form).map(|lowered| self.tree.step(lowered, form.span))
+    }
+
     fn expressions(&mut self, forms: &[Form]) -> Result<Vec<ExprId>, SyntaxError> {
         forms.iter().map(|form| self.expression(form)).collect()
     }
@@ -88,7 +93,7 @@ impl Lowering<'_> {
             parameters.push(self.tree.variable(name));
             self.parameters.bind(name, parameters[parameters.len() - 1]);
         }
-        let body = self.expression(body)?;
+        let body = self.result(body)?;
         self.parameters.restore(around);
         Ok(self.tree.lambda(Lambda::new(Role::Function, parameters, body), span))
     }
@@ -99,7 +104,7 @@ impl Lowering<'_> {
             let Some([test, result]) = case.items() else {
                 return Err(SyntaxError::new("BAD SYNTAX: A CASE OF COND IS (TEST RESULT)", case.span));
             };
-            lowered.push((self.expression(test)?, self.expression(result)?));
+            lowered.push((self.expression(test)?, self.result(result)?));
         }
         let failure = self.tree.call_value(self.machine.native(&builtins::NO_TRUE_CASE), Vec::new(), span);
         Ok(lowered

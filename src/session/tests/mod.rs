@@ -71,6 +71,7 @@ impl Bench {
                     continue;
                 }
                 Event::Error(diagnostic) => vec![format!("! {}", diagnostic.message)],
+                Event::Quit(status) => vec![format!("! quits with status {status}")],
                 _ => event.lines(),
             };
             for line in lines {

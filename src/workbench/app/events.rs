@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::App;
 use crate::debugger::{Cause, Ending, Event, FrameRow, Outcome, Pause, Phase};
+use crate::session::LEAVING_AN_ERROR;
 use crate::source::{Diagnostic, Source, escape_controls};
 use crate::workbench::cells::{counted, fit};
 use crate::workbench::debugging::Listing;
@@ -188,6 +189,9 @@ impl App {
             // A program that survives an error has printed its own warning.
             if is_fatal {
                 self.tell_fault(diagnostic);
+            }
+            if self.session.debugger().is_in_failed_entry() {
+                self.print(Entry::Note(Role::Muted, LEAVING_AN_ERROR.to_owned()));
             }
         }
     }

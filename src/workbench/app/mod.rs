@@ -141,6 +141,7 @@ impl App {
         if files.is_empty() && name == LANGUAGES[0].profile().name {
             app.open_tour();
         }
+        app.session.show_details();
         app.report_settings(fault);
         app.documents.offer_recovery();
         app.settle();

@@ -113,6 +113,7 @@ impl App {
         let document = self.documents.active();
         let sign = |breakpoint: &crate::debugger::Breakpoint| {
             let line = match &breakpoint.position {
+                Position::Function(name) => document.editor().definition_of(name)?.line,
                 _ if document.editor().is_read_only() => breakpoint.line_in_version(&document.source())?,
                 Position::Line { source, line, .. } if is_version_of(document, source) => *line,
                 _ => return None,

@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use super::App;
-use crate::debugger::{Pause, Phase, State};
+use crate::debugger::{Breakpoint, Pause, Phase, Position, State};
 use crate::languages;
 use crate::machine::Language;
 use crate::session::Command;
@@ -172,6 +172,13 @@ impl App {
 
     pub(super) fn toggle_breakpoint(&mut self, line: usize) {
         let (document, debugger) = (self.documents.active(), self.session.debugger());
+        let is_here =
+            |name: &str| document.editor().definition_of(name).is_some_and(|start| start.line == line);
+        let by_name = |it: &&Breakpoint| matches!(&it.position, Position::Function(name) if is_here(name));
+        if let Some(number) = debugger.breakpoints().iter().find(by_name).map(|breakpoint| breakpoint.number)
+        {
+            return self.session.request(|debugger| debugger.delete(Some(number)));
+        }
         // A breakpoint in a tab of old text belongs to the file as it is today.
         let today = document.editor().is_read_only().then(|| debugger.line_today(&document.source(), line));
         let (source, line) = today.flatten().unwrap_or_else(|| (document.source(), line));

@@ -82,7 +82,16 @@ impl Decorations<'_> {
         let is_bracket =
             diagnostic.severity == Severity::Error && location.text().starts_with(['(', '[', '{']);
         if !(is_bracket && self.unfinished_line == Some(start.line)) {
-            self.notes.push(Note { line: start.line, text: in_one_line(diagnostic), role, insists: false });
+            // The program may be paused at the very error that was foreseen.
+            let is_said = |note: &Note| note.line == start.line && note.text.contains(&diagnostic.message);
+            if !self.notes.iter().any(is_said) {
+                self.notes.push(Note {
+                    line: start.line,
+                    text: in_one_line(diagnostic),
+                    role,
+                    insists: false,
+                });
+            }
         }
     }
 }

@@ -118,7 +118,7 @@ impl Lowering<'_> {
 
     /// A body without a scope of its own, which runs only if a test passes.
     fn guarded(&mut self, test: ExprId, body: Id, span: Span) -> ExprId {
-        let (body, null) = (self.uncertainly(|this| this.expression(body)), self.null(span));
+        let (body, null) = (self.uncertainly(|this| this.body(body)), self.null(span));
         self.tree.branch(test, body, null, span)
     }
 
@@ -134,7 +134,7 @@ impl Lowering<'_> {
         let open: Vec<_> =
             names.iter().copied().filter(|&name| self.candidates(name).sure.is_none()).collect();
         if open.is_empty() {
-            return self.expression(body);
+            return self.body(body);
         }
         let tests: Vec<_> = open.into_iter().map(|name| self.is_defined(name, span)).collect();
         let test = self.tree.short_circuit(false, &tests, Value::TRUE, span);
@@ -217,7 +217,7 @@ impl Lowering<'_> {
             let tests = [is_wanted, this.negation(is_zero, span)];
             let (test, body) = (
                 this.tree.short_circuit(false, &tests, Value::TRUE, span),
-                this.uncertainly(|this| this.expression(body)),
+                this.uncertainly(|this| this.body(body)),
             );
             let handler = this.with_value(body, span, |this, result| {
                 let clear = this.tree.add(Node::SetLocal(error, zero), span);

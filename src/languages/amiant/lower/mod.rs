@@ -49,14 +49,16 @@ struct Lowering<'l> {
     strings: FxHashMap<&'l str, Value>,
     /// The statements at the top of a file that have not been lowered yet.
     top_statements: FxHashSet<Id>,
+    /// The atoms that end the bodies being lowered.
+    last_atoms: FxHashSet<Id>,
 }
 
 impl<'l> Lowering<'l> {
     fn new(machine: &'l mut Machine, syntax: &'l Rc<Syntax>) -> Lowering<'l> {
         let mut tree = Tree::new(&syntax.source);
         let routine = routine::Routine::new(&mut tree, None);
-        let (scopes, types, strings, top_statements) = Default::default();
-        Lowering { machine, syntax, tree, scopes, routine, types, strings, top_statements }
+        let (scopes, types, strings, top_statements, last_atoms) = Default::default();
+        Lowering { machine, syntax, tree, scopes, routine, types, strings, top_statements, last_atoms }
     }
 
     fn expression(&mut self, id: Id) -> ExprId {
@@ -69,7 +71,27 @@ impl<'l> Lowering<'l> {
         self.tree.branch(test, form, replaced, span)
     }
 
+    /// Lowers a branch or a body. At its end even an atom is a step, or one could not stop on it.
+    fn body(&mut self, id: Id) -> ExprId {
+        let mut last = id;
+        while let Form::Block { statements, .. } = &self.syntax[last].form
+            && let Some(&inner) = statements.last()
+        {
+            last = inner;
+        }
+        if let Form::Literal(_) | Form::Variable(_) | Form::Keyword(Keyword::This | Keyword::Line, ..) =
+            self.syntax[last].form
+        {
+            self.last_atoms.insert(last);
+        }
+        self.expression(id)
+    }
+
     fn form(&mut self, id: Id) -> ExprId {
+        if self.last_atoms.remove(&id) {
+            let atom = self.form(id);
+            return self.tree.step(atom, self.syntax[id].span);
+        }
         let syntax: &'l Syntax = self.syntax;
         let span = syntax[id].span;
         let lowered = match &syntax[id].form {

@@ -168,7 +168,7 @@ impl Lowering<'_> {
         labels.iter().for_each(|&label| drop(self.candidates(label)));
         let span = self.syntax[body].span;
         let (parameters, body) = self.routine(Some(name), labels, body, |this, labels| {
-            let body = this.scope(body, labels, |this| this.expression(body));
+            let body = this.scope(body, labels, |this| this.body(body));
             this.for_effect(body, span)
         });
         self.scopes.depth -= 1;
@@ -184,8 +184,7 @@ impl Lowering<'_> {
         let (around, span): (Scopes, _) = (mem::take(&mut self.scopes), self.syntax[body].span);
         let (parameters, body) = self.routine(None, labels, body, |this, labels| {
             let nothing = this.constant(NOTHING, span);
-            let value =
-                this.inside(nothing, span, |this| this.scope(body, labels, |this| this.expression(body)));
+            let value = this.inside(nothing, span, |this| this.scope(body, labels, |this| this.body(body)));
             this.out_of_tail(value, span)
         });
         self.scopes = around;

@@ -109,7 +109,7 @@ fn key_of(declaration: &Declaration) -> Symbol {
 impl Lowering<'_> {
     /// Lowers a branch or the body of a loop.
     pub(super) fn in_new_scope(&mut self, body: Id) -> ExprId {
-        self.scope(body, &[], |this| this.expression(body))
+        self.scope(body, &[], |this| this.body(body))
     }
 
     /// Opens a scope for `body`, which `lower` lowers. `labels` are there from the start.

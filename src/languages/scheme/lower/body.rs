@@ -92,6 +92,11 @@ impl Lowering<'_> {
                 ready += 1;
             }
             let expression = match item {
+                Item::Expression(syntax)
+                    if items[index + 1..].iter().all(|it| matches!(it, Item::Close(_))) =>
+                {
+                    self.result(syntax)?
+                }
                 Item::Expression(syntax) => self.expression(syntax)?,
                 Item::Definition(definition, variables) => {
                     let targets: Vec<_> = variables.iter().copied().map(Variable::Local).collect();

@@ -21,10 +21,8 @@ struct Clause {
 impl Lowering<'_> {
     pub(super) fn conditional(&mut self, form: Form) -> Lowered {
         let (test, then, otherwise) = match form.parts {
-            [test, then] => (self.expression(test)?, self.expression(then)?, self.unspecified(form.span)),
-            [test, then, otherwise] => {
-                (self.expression(test)?, self.expression(then)?, self.expression(otherwise)?)
-            }
+            [test, then] => (self.expression(test)?, self.result(then)?, self.unspecified(form.span)),
+            [test, then, otherwise] => (self.expression(test)?, self.result(then)?, self.result(otherwise)?),
             _ => return Err(form.malformed()),
         };
         Ok(self.tree.branch(test, then, otherwise, form.span))

@@ -232,6 +232,11 @@ impl<'l> Lowering<'l> {
         }
     }
 
+    /// Lowers a branch, or the end of a body. There even an atom is a step, or one could not stop on a base case.
+    fn result(&mut self, syntax: &Syntax) -> Lowered {
+        self.expression(syntax).map(|lowered| self.stepped(lowered, syntax))
+    }
+
     fn expressions(&mut self, forms: &[Syntax]) -> Lowered<Vec<ExprId>> {
         forms.iter().map(|form| self.expression(form)).collect()
     }
@@ -355,7 +360,10 @@ impl<'l> Lowering<'l> {
     /// elsewhere belong to these forms alone.
     fn sequence(&mut self, forms: &[Syntax], span: Span) -> Lowered {
         if self.is_at_top() {
-            self.expressions(forms).map(|items| self.in_order(items, span))
+            let (others, last) = forms.split_at(forms.len().saturating_sub(1));
+            let mut items = self.expressions(others)?;
+            items.extend(last.first().map(|last| self.result(last)).transpose()?);
+            Ok(self.in_order(items, span))
         } else {
             self.body(forms, span)
         }

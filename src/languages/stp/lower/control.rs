@@ -20,14 +20,24 @@ impl Lowering<'_> {
     pub(super) fn sequence(&mut self, items: &[Syntax], demand: Demand, span: Span) -> ExprId {
         match items {
             [] => self.tree.constant(Value::VOID, span),
-            [only] => self.lower(only, demand),
+            [only] => self.result(only, demand),
             [others @ .., last] => self.escapable(demand, span, |this, label| {
                 let mut steps: Vec<_> =
                     others.iter().map(|item| this.lower(item, Demand::Dropped(label))).collect();
-                steps.push(this.lower(last, demand));
+                steps.push(this.result(last, demand));
                 this.tree.add(Node::Sequence(steps), span)
             }),
         }
+    }
+
+    /// Lowers a branch, or the end of a body. There even an atom is a step, or one could not stop on a base case.
+    fn result(&mut self, syntax: &Syntax, demand: Demand) -> ExprId {
+        if !syntax.items().is_empty() && self.keyword(syntax) != Some(Keyword::Quote) {
+            return self.lower(syntax, demand);
+        }
+        let atom = self.value(syntax);
+        let step = self.tree.step(atom, syntax.span);
+        self.checked(step, demand)
     }
 
     /// Does `then` for its effect if a test holds.
@@ -71,7 +81,7 @@ impl Lowering<'_> {
         self.escapable(demand, span, |this, label| {
             let test = this.condition(&operands[0], label);
             let [then, otherwise] = [1, 2].map(|index| match operands.get(index) {
-                Some(operand) => this.perhaps(|this| this.lower(operand, demand)),
+                Some(operand) => this.perhaps(|this| this.result(operand, demand)),
                 None => this.tree.constant(Value::NULL, span),
             });
             this.tree.branch(test, then, otherwise, span)

@@ -163,6 +163,7 @@ impl Lowering<'_> {
                 self.raise("Invalid-Argument", &message, demand, span)
             }
             Keyword::Block | Keyword::NewSubcontext => self.block(operands, demand, span),
+            Keyword::Identity if let [only] = operands => self.lower(only, demand),
             Keyword::Begin | Keyword::Identity => self.sequence(operands, demand, span),
             Keyword::If => self.branch(operands, demand, span),
             Keyword::Cond => self.cond(operands, demand, span),

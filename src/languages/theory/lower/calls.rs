@@ -68,7 +68,12 @@ impl Lowering<'_> {
             let [yes, no] = [Value::TRUE, Value::FALSE].map(|truth| self.tree.constant(truth, span));
             return self.tree.branch(test, no, yes, span);
         }
-        let lowered = arguments.iter().map(|argument| self.expression(argument)).collect();
+        let last_of_begin = arguments.last().filter(|_| native.name() == "begin");
+        let lower = |argument: &Rc<Expr>| match last_of_begin {
+            Some(last) if Rc::ptr_eq(last, argument) => self.result(argument),
+            _ => self.expression(argument),
+        };
+        let lowered = arguments.iter().map(lower).collect();
         self.call_builtin(native, lowered, span)
     }
 

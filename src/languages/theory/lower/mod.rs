@@ -85,6 +85,13 @@ impl Lowering<'_> {
         self.named(expr, None)
     }
 
+    /// Lowers a branch, or the end of a body. There even an atom is a step, or one could not stop on a base case.
+    fn result(&mut self, expr: &Expr) -> ExprId {
+        let lowered = self.expression(expr);
+        let is_written_atom = expr.anchor.is_written && !expr.is_step() && !self.is_library;
+        if is_written_atom { self.tree.step(lowered, expr.span()) } else { lowered }
+    }
+
     /// Lowers an expression whose value is given a name.
     fn named(&mut self, expr: &Expr, name: Option<Symbol>) -> ExprId {
         let lowered = self.form(expr, name);
@@ -129,7 +136,7 @@ impl Lowering<'_> {
                 self.call(callee, arguments, span)
             }
             Form::While { test, body } => {
-                let body = self.expression(body);
+                let body = self.result(body);
                 self.repeat(test, body, expr)
             }
             Form::Do { body, test } => {
@@ -197,7 +204,7 @@ impl Lowering<'_> {
             let value = self.named(value, Some(*name));
             self.bind(&mut frame, *name, value);
         }
-        let body = self.expression(body);
+        let body = self.result(body);
         let body = self.close_frame(frame, body, whole.span());
         self.extent(body, !is_closed || whole.facts.is_open || whole.facts.assigns, whole.span())
     }
@@ -217,20 +224,22 @@ impl Lowering<'_> {
     }
 
     fn branch(&mut self, [test, then, otherwise]: &[Rc<Expr>; 3], span: Span) -> ExprId {
-        let is = |expr: &Expr, truth: bool| matches!(expr.form, Form::Literal(Literal::Boolean(it)) if it == truth);
+        let is = |expr: &Expr, truth: bool| {
+            !expr.anchor.is_written && matches!(expr.form, Form::Literal(Literal::Boolean(it)) if it == truth)
+        };
         let test = self.test(test, "a test");
         let node = if is(otherwise, false) {
             Node::ShortCircuit { stop_at: false, first: test, second: self.expression(then) }
         } else if is(then, true) {
             Node::ShortCircuit { stop_at: true, first: test, second: self.expression(otherwise) }
         } else {
-            Node::If { test, then: self.expression(then), otherwise: self.expression(otherwise) }
+            Node::If { test, then: self.result(then), otherwise: self.result(otherwise) }
         };
         self.tree.add(node, span)
     }
 
     fn clauses(&mut self, clauses: &[[Rc<Expr>; 2]], span: Span) -> ExprId {
-        let cases = clauses.iter().map(|[test, result]| (self.test(test, "a test"), self.expression(result)));
+        let cases = clauses.iter().map(|[test, result]| (self.test(test, "a test"), self.result(result)));
         let cases = cases.collect();
         let void = self.tree.constant(Value::VOID, span);
         self.first_of(cases, void, span)
@@ -259,7 +268,7 @@ impl Lowering<'_> {
 
     /// A closure that evaluates an expression in the frame that it is called from.
     fn thunk(&mut self, expr: &Expr, name: Symbol) -> ExprId {
-        let body = self.expression(expr);
+        let body = self.result(expr);
         self.tree
             .lambda(Lambda { name: Some(name), ..Lambda::new(Role::Thunk, Vec::new(), body) }, expr.span())
     }
@@ -272,7 +281,7 @@ impl Lowering<'_> {
         let message = self.native(&CAUGHT, vec![error], span);
         let mut frame = self.open_frame(self.is_closed(handler.facts, 1));
         self.bind(&mut frame, name, message);
-        let handler = self.expression(handler);
+        let handler = self.result(handler);
         let handler = self.close_frame(frame, handler, span);
         let otherwise = self.extent(handler, true, span);
         self.tree.add(Node::Ensure { value, expect: Expect::NoError, found, otherwise }, span)

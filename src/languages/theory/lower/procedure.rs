@@ -90,7 +90,7 @@ impl Lowering<'_> {
         };
         let parameters = names.iter().copied().map(&mut parameter).collect();
         let rest = is_variadic.then(|| parameter(symbol!("va_args")));
-        let mut lowered = self.expression(body);
+        let mut lowered = self.result(body);
         // A body that is only an atom is worth a stop too, once the parameters are bound.
         if body.anchor.is_written && !body.is_step() {
             lowered = self.tree.step(lowered, body.span());
