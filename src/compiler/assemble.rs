@@ -43,7 +43,7 @@ pub struct Assembler {
 impl Assembler {
     pub fn new() -> Assembler {
         let main = Section { is_reachable: true, ..Section::default() };
-        // Mark 0 is the function's start, which is the detour of an operation that has none.
+        // Mark 0 is the function's start, which is the slow path of an operation that has none.
         let marks = vec![((0, 0), false)];
         Assembler { sections: vec![main], open: vec![0], marks, guards: Vec::new(), probes: Vec::new() }
     }
@@ -100,20 +100,22 @@ impl Assembler {
         self.open.pop();
     }
 
-    /// Adds an operation. Its jump, and the detour of its site, are marks.
+    /// Adds an operation. Its jump, and the slow path of its site, are marks.
     pub fn emit(&mut self, mut op: Op, site: Site) {
         if !self.section().is_reachable {
             return;
         }
-        for mark in [site.detour as usize].into_iter().chain(op.jump_mut().map(|jump| *jump as usize)) {
+        for mark in [site.slow_path as usize].into_iter().chain(op.jump_mut().map(|jump| *jump as usize)) {
             self.marks[mark].1 = true;
         }
         let section = self.section();
-        if let (Some((last, _)), &Op::Move { to: then_to, a: b }, false) =
-            (section.ops.last_mut(), &op, section.is_at_mark)
-            && let Op::Move { to, a } = *last
+        if !section.is_at_mark
+            && let Op::Move { dest: second_dest, source: second_source } = op
+            && let Some((last, _)) = section.ops.last_mut()
+            && let Op::Move { dest, source } = *last
         {
-            return *last = Op::MoveTwo { to, a, then_to, b };
+            *last = Op::MoveTwo { dest, source, second_dest, second_source };
+            return;
         }
         section.is_reachable = !op.ends_flow();
         section.is_at_mark = false;
@@ -152,7 +154,7 @@ impl Assembler {
         let mut starts = Vec::with_capacity(self.sections.len());
         let mut length = 0;
         for section in &self.sections {
-            assert!(!section.is_reachable, "a section falls through its end");
+            assert!(!section.is_reachable, "source section falls through its end");
             starts.push(length);
             length += section.ops.len();
         }
@@ -163,7 +165,7 @@ impl Assembler {
             if let Some(jump) = op.jump_mut() {
                 *jump = index_of(self.marks[*jump as usize].0) as i32 - code.ops.len() as i32 - 1;
             }
-            site.detour = index_of(self.marks[site.detour as usize].0);
+            site.slow_path = index_of(self.marks[site.slow_path as usize].0);
             code.ops.push(op);
             code.sites.push(site);
         }

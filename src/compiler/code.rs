@@ -6,8 +6,8 @@ use super::{Arity, Op, Register, Role};
 use crate::source::{Location, Source, Span};
 use crate::value::{Symbol, Value};
 
-/// Every register in `ops` is below `frame_size`, every jump and detour lands on an operation,
-/// and the last operation never falls through. The machine's loop relies on all three.
+/// The machine runs it only once [`Code::verify`] has passed it. What that checked cannot be changed
+/// from outside the compiler.
 #[derive(Clone, Debug)]
 pub struct Code {
     pub(super) ops: Vec<Op>,
@@ -16,6 +16,8 @@ pub struct Code {
     pub(super) sites: Vec<Site>,
     /// The operations that stand for a call of a global, each with that global's cell.
     pub(super) guards: Vec<(u32, u32)>,
+    /// It is the machine's own, and runs without a closure.
+    pub(super) is_internal: bool,
     pub name: Option<Symbol>,
     pub role: Role,
     pub source: Rc<Source>,
@@ -37,8 +39,8 @@ pub struct Site {
     pub span: Span,
     /// The innermost scope that is open there; before the first opens, an index past the last.
     pub scope: u32,
-    /// The index of its detour, if it is an intrinsic.
-    pub detour: u32,
+    /// The index of its slow path, if it is an intrinsic.
+    pub slow_path: u32,
     /// The index of its note among the constants, or 0 if it is not a call with one.
     pub note: u32,
     /// The register that names the innermost dynamic extent there, or 0 if that is the call itself.
@@ -112,11 +114,11 @@ impl OuterScope {
 impl Code {
     /// Code of the machine's own, which has no source and uses at most four registers.
     pub fn internal(ops: Vec<Op>) -> Code {
-        assert!(ops.last().is_some_and(Op::ends_flow));
         Code {
             sites: vec![Site::default(); ops.len()],
             ops,
             frame_size: 4,
+            is_internal: true,
             ..Code::empty(&Source::snippet("", ""))
         }
     }
@@ -127,6 +129,7 @@ impl Code {
             frame_size: 1,
             sites: Vec::new(),
             guards: Vec::new(),
+            is_internal: false,
             name: None,
             role: Role::Thunk,
             source: Rc::clone(source),
@@ -181,10 +184,10 @@ impl Code {
         self.inlined_cells().any(|inlined| inlined == cell)
     }
 
-    /// Turns those operations into jumps to their detours, which call whatever the global holds.
+    /// Turns those operations into jumps to their slow paths, which call whatever the global holds.
     pub fn stop_relying_on(&mut self, cell: u32) {
         for (index, _) in self.guards.extract_if(.., |&mut (_, guarded)| guarded == cell) {
-            let jump = self.sites[index as usize].detour as i32 - index as i32 - 1;
+            let jump = self.sites[index as usize].slow_path as i32 - index as i32 - 1;
             self.ops[index as usize] = Op::Jump { jump };
         }
     }

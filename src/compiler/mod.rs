@@ -3,19 +3,22 @@
 //! A language builds a [`Tree`]. [`compile`] finds out which variables closures share, and then
 //! writes one [`Code`] for each function, with or without probes.
 //!
-//! An operation such as `Add` does only the common case. For the rest it leaves by a *detour*:
+//! An operation such as `Add` does only the common case. For the rest it leaves by a *slow path*:
 //! ordinary code, kept after the function's end, that calls the built-in and jumps back. So the
 //! machine knows no language's rules, and redefining a built-in only has to turn the operations
-//! that stand for it into jumps to their detours.
+//! that stand for it into jumps to their slow paths.
 
 mod analyse;
 mod assemble;
 mod code;
+mod disassemble;
 mod generate;
 mod intrinsic;
 mod names;
 mod op;
+mod role;
 mod tree;
+mod verify;
 
 pub use code::{Code, Operand, OuterScope, Probe, ProbeKind, Storage};
 pub use generate::compile;
@@ -23,6 +26,7 @@ pub use intrinsic::{Computation, Gathering, Gives, Intrinsic, Storing};
 pub use names::Names;
 pub use op::{Op, Register};
 pub use tree::{Arity, Call, CalleeTime, Expect, Expr, ExprId, Label, Lambda, Node, Role, Tree, VarId};
+pub use verify::{Invalid, Tables};
 
 use crate::value::{CodeId, Symbol, Value};
 
@@ -66,6 +70,15 @@ pub trait Linker {
     /// The operation that can stand for a call of `callee` with this many arguments.
     fn intrinsic(&self, callee: Value, arguments: usize) -> Option<Intrinsic>;
 
-    /// Takes a finished function and the constants that it refers to by index.
-    fn install(&mut self, code: Code, constants: &[Value]) -> Option<CodeId>;
+    /// Verifies a finished function, and takes it with the constants that it refers to by index.
+    fn install(&mut self, code: Code, constants: &[Value]) -> Result<CodeId, InstallError>;
+}
+
+/// Why a machine does not take a function.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum InstallError {
+    #[error("this code is too large for the machine")]
+    TooLarge,
+    #[error("stepl compiled this wrongly: {reason}")]
+    Invalid { reason: Invalid, listing: String },
 }

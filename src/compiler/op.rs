@@ -1,163 +1,198 @@
-//! The instruction set.
+//! The instruction set. Each operation is declared once, with the [role](super::role) of each operand.
+//! The assembler, the verifier and the disassembler know operations only through those roles.
 //!
 //! A frame's registers are a window on the stack. Register 0 holds the running closure, and the
 //! arguments follow it. A call puts the callee in register `base` and the arguments after it,
 //! which makes them the callee's window; the result comes back in `base`.
 //!
-//! `to` is the register written, `a`, `b` and `c` are read, and `k` is an immediate value. `jump`
-//! counts from the next operation. A test jumps if its answer is `when`. Operations from `Add` to
-//! `JumpWants` do what the [`super::Intrinsic`] of their name does, or else take their detour.
+//! A `jump` counts from the next operation, and a test jumps if its answer is `when`. An operation
+//! whose name ends in `K` has a constant in place of its last register.
 
-use std::cell::Cell;
-
-use super::{Computation, Gathering, Storing};
-use crate::value::{CodeId, Kind, Value};
+use super::role::{Field, Flow, types};
 
 pub type Register = u16;
 
-#[derive(Clone, Debug, PartialEq)]
-#[repr(u8)]
-#[rustfmt::skip]
-pub enum Op {
-    Move { to: Register, a: Register },
+macro_rules! operations {
+    ($(
+        $(#[$documentation:meta])*
+        $name:ident $({ $($operand:ident: $role:ident),* })? => $flow:ident;
+    )*) => {
+        #[derive(Clone, Debug, PartialEq)]
+        #[repr(u8)]
+        pub enum Op {
+            $($(#[$documentation])* $name $({ $($operand: types::$role),* })?,)*
+        }
+
+        impl Op {
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Op::$name { .. } => stringify!($name),)*
+                }
+            }
+
+            pub fn flow(&self) -> Flow {
+                match self {
+                    $(Op::$name { .. } => Flow::$flow,)*
+                }
+            }
+
+            /// Calls `visit` with the name and the value of each operand, in order.
+            pub fn for_each_operand(&self, mut visit: impl FnMut(&'static str, Field)) {
+                match self {
+                    $(Op::$name $({ $($operand),* })? => {
+                        $($(visit(stringify!($operand), Field::$role(Clone::clone($operand)));)*)?
+                    })*
+                }
+            }
+
+            /// The operand with the role `Jump`, if there is one.
+            #[allow(unused_variables, reason = "every operand is bound, and only a jump is used")]
+            pub(super) fn jump_mut(&mut self) -> Option<&mut i32> {
+                match self {
+                    $(Op::$name $({ $($operand),* })? => None$($(.or(if_jump!($role, $operand)))*)?,)*
+                }
+            }
+        }
+    };
+}
+
+macro_rules! if_jump {
+    (Jump, $operand:ident) => {
+        Some($operand)
+    };
+    ($other:ident, $operand:ident) => {
+        None
+    };
+}
+
+operations! {
+    Move { dest: Write, source: Read } => Next;
     /// Two moves, in this order.
-    MoveTwo { to: Register, a: Register, then_to: Register, b: Register },
-    Load { to: Register, k: Value },
+    MoveTwo { dest: Write, source: Read, second_dest: Write, second_source: Read } => Next;
+    Load { dest: Write, constant: Immediate } => Next;
     /// Loads a constant that lies in the heap.
-    LoadConstant { to: Register, index: u32 },
+    LoadConstant { dest: Write, index: Constant } => Next;
     /// Loads a global; an unbound one is a fault.
-    LoadGlobal { to: Register, cell: u32 },
-    PeekGlobal { to: Register, cell: u32 },
+    LoadGlobal { dest: Write, cell: Global } => Next;
+    /// Loads a global, even an unbound one.
+    PeekGlobal { dest: Write, cell: Global } => Next;
     /// Stores to a global; an unbound one is a fault.
-    StoreGlobal { a: Register, cell: u32 },
-    DefineGlobal { a: Register, cell: u32 },
+    StoreGlobal { source: Read, cell: Global } => Next;
+    DefineGlobal { source: Read, cell: Global } => Next;
     /// Loads a field of the environment `hops` links out from that of register `from`.
-    LoadField { to: Register, from: Register, field: u16, hops: u32 },
-    StoreField { a: Register, from: Register, field: u16, hops: u32 },
+    LoadField { dest: Write, from: Read, field: Slot, hops: Number } => Next;
+    StoreField { source: Read, from: Read, field: Slot, hops: Number } => Next;
     /// Makes an environment inside that of `outer`, with `count` values from register `first` on.
-    NewEnvironment { to: Register, outer: Register, first: Register, count: u16 },
-    NewClosure { to: Register, environment: Register, code: CodeId },
-    /// Binds a global dynamically, for the extent that is named by register `extent`.
-    Bind { a: Register, extent: Register, cell: u32 },
+    NewEnvironment { dest: Write, outer: Read, first: Row, count: Count } => Next;
+    NewClosure { dest: Write, environment: Read, code: Code } => Next;
+    /// Binds a global dynamically, until `extent` ends.
+    Bind { source: Read, extent: Extent, cell: Global } => Next;
     /// Undoes the bindings of an extent.
-    Unbind { extent: Register },
+    Unbind { extent: Extent } => Next;
 
-    Jump { jump: i32 },
-    /// Jumps backwards, which costs a tick.
-    Repeat { jump: i32 },
+    Jump { jump: Jump } => Leaves;
+    /// Jumps backwards, which costs a unit of fuel.
+    Repeat { jump: Jump } => Leaves;
     /// Tests whether a value is false or null.
-    JumpFalseOrNull { when: bool, a: Register, jump: i32 },
+    JumpFalseOrNull { when: Flag, source: Read, jump: Jump } => Next;
 
-    Call { base: Register, count: u16 },
+    Call { base: Callee, count: Count } => Next;
     /// Loads the callee from a global, then calls it.
-    CallGlobal { base: Register, count: u16, cell: u32 },
+    CallGlobal { base: Callee, count: Count, cell: Global } => Next;
     /// Replaces this frame with a closure's. After a built-in, the code that follows returns.
-    TailCall { base: Register, count: u16 },
-    TailCallGlobal { base: Register, count: u16, cell: u32 },
+    TailCall { base: Callee, count: Count } => Next;
+    TailCallGlobal { base: Callee, count: Count, cell: Global } => Next;
     /// Calls with more arguments than fit a window: the register after `base` holds them as a chain, last first.
-    CallChain { tail: bool, base: Register },
-    /// Jumps unless `a` is a thunk. Else gets its result into `base`, by a call if it has none yet.
-    Force { a: Register, base: Register, jump: i32 },
-    /// Follows `Force`: stores `base` as the result of the thunk in `a`, and in its place.
-    Forced { a: Register, base: Register },
-    Return { a: Register },
-    ReturnK { k: Value },
+    CallChain { tail: Flag, base: Callee } => Next;
+    /// Jumps unless `source` is a thunk. Else gets its result into `base`, by a call if it has none yet.
+    Force { source: Read, base: Callee, jump: Jump } => Next;
+    /// Follows `Force`: stores `base` as the result of the thunk in `dest`, and then in its place.
+    Forced { dest: Write, base: Read } => Next;
+    Return { source: Read } => Leaves;
+    ReturnK { constant: Immediate } => Leaves;
     /// Undoes the dynamic bindings of this call, and returns.
-    ReturnUnbinding { a: Register },
+    ReturnUnbinding { source: Read } => Leaves;
     /// Returns register 2 into the caller's register whose number is in register 1.
-    Deliver,
+    Deliver => Leaves;
     /// Ends the run, with the value in register 2.
-    Halt,
+    Halt => Leaves;
 
     /// Passes `count` probes from index `first` on, of which `steps` count as steps. While `alert`
-    /// is set, the hooks hear of them even if no step is due.
-    Probe { alert: Cell<bool>, count: u8, steps: u8, first: u32 },
+    /// is set, the hooks are asked about them even if no step is due.
+    Probe { alert: Alert, count: ProbeCount, steps: Steps, first: Probe } => Next;
 
-    Add { to: Register, a: Register, b: Register },
-    AddK { to: Register, a: Register, k: Value },
-    Subtract { to: Register, a: Register, b: Register },
-    SubtractK { to: Register, a: Register, k: Value },
-    Multiply { to: Register, a: Register, b: Register },
-    MultiplyK { to: Register, a: Register, k: Value },
-    DivideReals { to: Register, a: Register, b: Register },
-    Divide { to: Register, a: Register, b: Register },
-    Quotient { to: Register, a: Register, b: Register },
-    QuotientK { to: Register, a: Register, k: Value },
-    Remainder { to: Register, a: Register, b: Register },
-    RemainderK { to: Register, a: Register, k: Value },
-    RealRemainder { to: Register, a: Register, b: Register },
-    Modulo { to: Register, a: Register, b: Register },
-    ModuloK { to: Register, a: Register, k: Value },
-    Cons { to: Register, a: Register, b: Register },
-    Car { to: Register, a: Register },
-    Cdr { to: Register, a: Register },
-    SetCar { a: Register, b: Register },
-    SetCdr { a: Register, b: Register },
-    VectorGet { to: Register, a: Register, b: Register },
-    VectorSet { a: Register, b: Register, c: Register },
-    ListGetK { to: Register, a: Register, index: u32 },
-    ListGetOr { to: Register, a: Register, b: Register, run: Computation },
-    TextGet { to: Register, a: Register, b: Register },
-    TableGet { to: Register, a: Register, b: Register },
-    TableGetK { to: Register, a: Register, k: Value },
-    Length { kind: Kind, to: Register, a: Register },
-    MakeList { to: Register, first: Register, count: u16 },
-    Compute { to: Register, a: Register, b: Register, run: Computation },
-    Gather { to: Register, first: Register, count: u16, run: Gathering },
-    Store { a: Register, b: Register, c: Register, run: Storing },
-    JumpLess { when: bool, a: Register, b: Register, jump: i32 },
-    JumpLessOrEqual { when: bool, a: Register, b: Register, jump: i32 },
-    JumpNumberEqual { when: bool, a: Register, b: Register, jump: i32 },
-    JumpLessK { when: bool, a: Register, jump: i32, k: Value },
-    JumpLessOrEqualK { when: bool, a: Register, jump: i32, k: Value },
-    JumpGreaterK { when: bool, a: Register, jump: i32, k: Value },
-    JumpGreaterOrEqualK { when: bool, a: Register, jump: i32, k: Value },
-    JumpNumberEqualK { when: bool, a: Register, jump: i32, k: Value },
-    JumpSame { when: bool, a: Register, b: Register, jump: i32 },
-    JumpSameK { when: bool, a: Register, jump: i32, k: Value },
-    JumpSameOf { when: bool, kind: Kind, a: Register, b: Register, jump: i32 },
-    JumpEqual { when: bool, a: Register, b: Register, jump: i32 },
-    /// `k` is not a number.
-    JumpEqualK { when: bool, a: Register, jump: i32, k: Value },
-    JumpKind { when: bool, kind: Kind, a: Register, jump: i32 },
-    JumpWants { when: bool, a: Register, jump: i32, position: u32 },
+    // The rest do the common case of the `Intrinsic` of their name.
+    Add { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    AddK { dest: Write, left: Read, constant: Immediate } => NextOrSlowPath;
+    Subtract { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    SubtractK { dest: Write, left: Read, constant: Immediate } => NextOrSlowPath;
+    Multiply { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    MultiplyK { dest: Write, left: Read, constant: Immediate } => NextOrSlowPath;
+    DivideReals { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    Divide { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    Quotient { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    QuotientK { dest: Write, left: Read, constant: Immediate } => NextOrSlowPath;
+    Remainder { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    RemainderK { dest: Write, left: Read, constant: Immediate } => NextOrSlowPath;
+    RealRemainder { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    Modulo { dest: Write, left: Read, right: Read } => NextOrSlowPath;
+    ModuloK { dest: Write, left: Read, constant: Immediate } => NextOrSlowPath;
+    Cons { dest: Write, left: Read, right: Read } => Next;
+    Car { dest: Write, source: Read } => NextOrSlowPath;
+    Cdr { dest: Write, source: Read } => NextOrSlowPath;
+    SetCar { pair: Read, value: Read } => NextOrSlowPath;
+    SetCdr { pair: Read, value: Read } => NextOrSlowPath;
+    VectorGet { dest: Write, container: Read, key: Read } => NextOrSlowPath;
+    VectorSet { container: Read, key: Read, value: Read } => NextOrSlowPath;
+    ListGetK { dest: Write, container: Read, index: Number } => NextOrSlowPath;
+    ListGetOr { dest: Write, container: Read, key: Read, run: Computation } => NextOrSlowPath;
+    TextGet { dest: Write, container: Read, key: Read } => NextOrSlowPath;
+    TableGet { dest: Write, container: Read, key: Read } => NextOrSlowPath;
+    TableGetK { dest: Write, container: Read, constant: Immediate } => NextOrSlowPath;
+    Length { kind: Kind, dest: Write, source: Read } => NextOrSlowPath;
+    MakeList { dest: Write, first: Row, count: Count } => Next;
+    Compute { dest: Write, left: Read, right: Read, run: Computation } => NextOrSlowPath;
+    Gather { dest: Write, first: Row, count: Count, run: Gathering } => NextOrSlowPath;
+    Store { container: Read, key: Read, value: Read, run: Storing } => NextOrSlowPath;
+    JumpLess { when: Flag, left: Read, right: Read, jump: Jump } => NextOrSlowPath;
+    JumpLessOrEqual { when: Flag, left: Read, right: Read, jump: Jump } => NextOrSlowPath;
+    JumpNumberEqual { when: Flag, left: Read, right: Read, jump: Jump } => NextOrSlowPath;
+    JumpLessK { when: Flag, left: Read, jump: Jump, constant: Immediate } => NextOrSlowPath;
+    JumpLessOrEqualK { when: Flag, left: Read, jump: Jump, constant: Immediate } => NextOrSlowPath;
+    JumpGreaterK { when: Flag, left: Read, jump: Jump, constant: Immediate } => NextOrSlowPath;
+    JumpGreaterOrEqualK { when: Flag, left: Read, jump: Jump, constant: Immediate } => NextOrSlowPath;
+    JumpNumberEqualK { when: Flag, left: Read, jump: Jump, constant: Immediate } => NextOrSlowPath;
+    JumpSame { when: Flag, left: Read, right: Read, jump: Jump } => Next;
+    JumpSameK { when: Flag, left: Read, jump: Jump, constant: Immediate } => Next;
+    JumpSameOf { when: Flag, kind: Kind, left: Read, right: Read, jump: Jump } => NextOrSlowPath;
+    JumpEqual { when: Flag, left: Read, right: Read, jump: Jump } => NextOrSlowPath;
+    /// The constant is not a number.
+    JumpEqualK { when: Flag, left: Read, jump: Jump, constant: Immediate } => NextOrSlowPath;
+    JumpKind { when: Flag, kind: Kind, source: Read, jump: Jump } => Next;
+    JumpWants { when: Flag, source: Read, jump: Jump, position: Number } => NextOrSlowPath;
 }
 
 const _: () = assert!(size_of::<Op>() == 16, "four operations fill a cache line");
 
 impl Op {
-    pub(super) fn jump_mut(&mut self) -> Option<&mut i32> {
-        match self {
-            Op::Jump { jump }
-            | Op::Repeat { jump }
-            | Op::Force { jump, .. }
-            | Op::JumpFalseOrNull { jump, .. }
-            | Op::JumpLess { jump, .. }
-            | Op::JumpLessOrEqual { jump, .. }
-            | Op::JumpNumberEqual { jump, .. }
-            | Op::JumpLessK { jump, .. }
-            | Op::JumpLessOrEqualK { jump, .. }
-            | Op::JumpGreaterK { jump, .. }
-            | Op::JumpGreaterOrEqualK { jump, .. }
-            | Op::JumpNumberEqualK { jump, .. }
-            | Op::JumpSame { jump, .. }
-            | Op::JumpSameK { jump, .. }
-            | Op::JumpSameOf { jump, .. }
-            | Op::JumpEqual { jump, .. }
-            | Op::JumpEqualK { jump, .. }
-            | Op::JumpKind { jump, .. }
-            | Op::JumpWants { jump, .. } => Some(jump),
-            _ => None,
-        }
-    }
-
     /// Whether the operation after this one is never reached from it.
     pub(super) fn ends_flow(&self) -> bool {
-        matches!(self, Op::Jump { .. } | Op::Repeat { .. } | Op::Deliver | Op::Halt)
-            || matches!(self, Op::Return { .. } | Op::ReturnK { .. } | Op::ReturnUnbinding { .. })
+        self.flow() == Flow::Leaves
     }
 
     pub fn is_tail_call(&self) -> bool {
         matches!(self, Op::TailCall { .. } | Op::TailCallGlobal { .. } | Op::CallChain { tail: true, .. })
+    }
+
+    /// The register of the callee, if the operation can make a call.
+    #[inline]
+    pub fn callee(&self) -> Option<Register> {
+        let mut callee = None;
+        self.for_each_operand(|_, field| {
+            if let Field::Callee(register) = field {
+                callee = Some(register);
+            }
+        });
+        callee
     }
 }

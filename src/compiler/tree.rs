@@ -121,7 +121,7 @@ pub enum Expect {
     NoError,
     /// Anything but [`Value::UNBOUND`].
     Bound,
-    /// The result of an intrinsic's common case. No value from a detour or a real call meets it.
+    /// The result of an intrinsic's common case. No value from a slow path or a real call meets it.
     Inlined,
 }
 

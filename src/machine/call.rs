@@ -170,10 +170,10 @@ impl Machine {
     }
 
     /// Has the language answer an unbound global, with a value for register `to`.
-    fn answer_unbound(&mut self, cell: u32, to: Option<u16>) {
+    fn answer_unbound(&mut self, cell: u32, dest: Option<u16>) {
         let call = [self.native(&UNBOUND), self.ledger.globals.name(cell).into()];
-        self.interrupt(if to.is_some() { Internal::Deliver } else { Internal::Discard }, &call);
-        self.stack[self.current.base() + 1] = Value::count(to.unwrap_or(0).into());
+        self.interrupt(if dest.is_some() { Internal::Deliver } else { Internal::Discard }, &call);
+        self.stack[self.current.base() + 1] = Value::count(dest.unwrap_or(0).into());
     }
 
     /// Does what the loop left undone of the last operation.
@@ -181,18 +181,18 @@ impl Machine {
         let frame = self.current.base();
         let register = |machine: &Machine, register: u16| machine.stack[frame + usize::from(register)];
         match *self.last_op(self.current) {
-            Op::LoadGlobal { to, cell } => self.answer_unbound(cell, Some(to)),
-            Op::StoreGlobal { a, cell } if self.ledger.globals.get(cell) == Value::UNBOUND => {
+            Op::LoadGlobal { dest, cell } => self.answer_unbound(cell, Some(dest)),
+            Op::StoreGlobal { source, cell } if self.ledger.globals.get(cell) == Value::UNBOUND => {
                 if self.dialect.dynamic_scope {
-                    self.bind_here(cell, register(self, a));
+                    self.bind_here(cell, register(self, source));
                 } else {
                     self.answer_unbound(cell, None);
                 }
             }
-            Op::StoreGlobal { a, cell } => self.store_cell(cell, register(self, a)),
-            Op::DefineGlobal { a, cell } => self.define_cell(cell, register(self, a)),
-            Op::Bind { a, extent, cell } => {
-                self.bind_cell(cell, register(self, a), frame + usize::from(extent))
+            Op::StoreGlobal { source, cell } => self.store_cell(cell, register(self, source)),
+            Op::DefineGlobal { source, cell } => self.define_cell(cell, register(self, source)),
+            Op::Bind { source, extent, cell } => {
+                self.bind_cell(cell, register(self, source), frame + usize::from(extent))
             }
             Op::CallChain { base, .. } => {
                 let (mut call, _) =
@@ -202,9 +202,9 @@ impl Machine {
                 self.place_call(frame + usize::from(base), &call);
             }
             Op::Deliver => {
-                let (to, value) = (register(self, 1).as_count().unwrap_or(0), register(self, 2));
+                let (dest, value) = (register(self, 1).as_count().unwrap_or(0), register(self, 2));
                 self.current = self.frames.pop().unwrap_or(self.current);
-                self.stack[self.current.base() + to] = value;
+                self.stack[self.current.base() + dest] = value;
             }
             _ => self.end(Stop::Finished),
         }

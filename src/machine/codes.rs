@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::{Frame, Machine, Signal};
-use crate::compiler::{self, Arity, Code, Dialect, ExprId, Intrinsic, Lambda, Linker, Op, Role, Tree};
+use crate::compiler::{
+    self, Arity, Code, Dialect, ExprId, InstallError, Intrinsic, Lambda, Linker, Op, Role, Tables, Tree,
+};
 use crate::source::Diagnostic;
 use crate::value::{CodeId, Collector, Heap, Kind, Symbol, Value};
 
@@ -22,9 +24,12 @@ pub(super) enum Internal {
 }
 
 fn internal_code() -> Code {
-    let (wait, give) = (|| Op::Call { base: 2, count: 0 }, || Op::ReturnUnbinding { a: 0 });
+    let (wait, give) = (|| Op::Call { base: 2, count: 0 }, || Op::ReturnUnbinding { source: 0 });
     let resume = Op::TailCall { base: 0, count: 2 };
-    Code::internal(vec![wait(), resume, give(), wait(), Op::Deliver, wait(), give(), wait(), Op::Halt])
+    let ops = vec![wait(), resume, give(), wait(), Op::Deliver, wait(), give(), wait(), Op::Halt];
+    let code = Code::internal(ops);
+    assert_eq!(code.verify(Tables::default()), Ok(()), "the machine's own code is fixed, and valid");
+    code
 }
 
 #[derive(Clone)]
@@ -149,7 +154,13 @@ impl Linker for Machine {
         native.intrinsics.iter().copied().find(|intrinsic| intrinsic.takes(arguments))
     }
 
-    fn install(&mut self, code: Code, constants: &[Value]) -> Option<CodeId> {
+    fn install(&mut self, code: Code, constants: &[Value]) -> Result<CodeId, InstallError> {
+        let tables = Tables {
+            constants: constants.len(),
+            globals: self.ledger.globals.len(),
+            codes: self.codes.len(),
+        };
+        code.verify(tables).map_err(|reason| InstallError::Invalid { reason, listing: code.to_string() })?;
         for op in code.ops() {
             if let Op::Bind { cell, .. } = *op {
                 self.ledger.globals.mark_dynamic(cell);
@@ -158,7 +169,8 @@ impl Linker for Machine {
         let codes = &mut self.codes;
         // A trial is undone by cutting the table back, so it only appends.
         let free = if self.is_trial { None } else { codes.free.pop() };
-        let index = free.or((codes.entries.len() < CodeId::LIMIT).then_some(codes.entries.len() as u32))?;
+        let appended = (codes.entries.len() < CodeId::LIMIT).then_some(codes.entries.len() as u32);
+        let index = free.or(appended).ok_or(InstallError::TooLarge)?;
         codes.margin = codes.margin.max(code.frame_size() + SPARE_REGISTERS);
         codes.bytes += code.bytes();
         let entry = Entry::new(Rc::new(code), self.heap.new_object(Kind::Vector, 0, constants));
@@ -168,7 +180,7 @@ impl Linker for Machine {
         }
         self.make_room(self.current.base());
         self.charge(200);
-        Some(CodeId(index))
+        Ok(CodeId(index))
     }
 }
 

@@ -12,7 +12,6 @@
 //! count from the task's first frame.
 
 use super::{Frame, Machine, Next};
-use crate::compiler::Op;
 use crate::value::{CodeId, Kind, Value};
 
 const PARENT: usize = 0;
@@ -27,12 +26,7 @@ fn count(value: Value) -> usize {
 impl Machine {
     /// The base of the call that the current frame is making.
     fn call_base(&self) -> usize {
-        let register = match *self.last_op(self.current) {
-            Op::Call { base, .. } | Op::CallGlobal { base, .. } | Op::CallChain { base, .. } => base,
-            Op::TailCall { base, .. } | Op::TailCallGlobal { base, .. } => base,
-            _ => 0,
-        };
-        self.current.base() + usize::from(register)
+        self.current.base() + usize::from(self.last_op(self.current).callee().unwrap_or(0))
     }
 
     /// The innermost continuation that the task still shares frames with, and how many those are.

@@ -1,49 +1,68 @@
 //! The loop's place in the code and in the stack, as two bare pointers.
 //!
-//! This is the only `unsafe` code in stepl. It spares the loop a bounds check on every operation
-//! and every register; `docs/performance.md` has the gain. It rests on three invariants:
+//! The cursor spares the loop a bounds check on every operation and every register;
+//! `docs/performance.md` has the gain. It rests on three invariants:
 //!
-//! 1. A frame's `next` points at an operation of code that the machine holds. Jumps stay within
-//!    their code and the last operation does not fall through (see `Code`); code is freed only by
-//!    the collector, which sees each frame's closure; and patching code moves the frames along.
-//! 2. The stack reaches `margin` past every frame's base, and every register is below `margin`.
-//! 3. A cursor is dropped before anything else touches the stack or the code.
+//! 1. **A frame's `next` points at an operation of code that the machine holds.** The verifier has
+//!    checked that jumps stay within their code, that the last operation does not fall through, and
+//!    that nothing overwrites the closure in register 0. That closure keeps the collector from freeing
+//!    the code, and patching code moves the frames along.
+//! 2. **Every register lies within the stack.** The verifier has checked that operands lie within the
+//!    frame, `Codes::margin` exceeds the size of every frame, and the stack reaches that far past
+//!    `base_limit`. A call checks its base against that limit, and a return goes to a lower base.
+//! 3. **While a cursor is in use, the stack is not resized, and no code is freed or patched.** Only
+//!    built-ins and the steps between two slices do those things. The loop makes a new cursor after each.
 //!
-//! Builds with debug assertions check each register against the stack's end.
+//! [`Cursor::check`] asserts the first two whenever the loop starts. Builds with debug assertions also
+//! check each new cursor, each register, and that the stack has not moved.
 
 use super::{Frame, Machine};
 use crate::compiler::{Op, Register};
 use crate::value::Value;
 
-#[derive(Clone, Copy)]
 pub(super) struct Cursor {
     next: *const Op,
     registers: *mut Value,
     #[cfg(debug_assertions)]
-    end: *const Value,
+    stack: std::ops::Range<*const Value>,
 }
 
 impl Cursor {
+    /// Asserts that a frame stands at an operation of its code, with room for all its registers.
+    #[inline]
+    pub fn check(frame: Frame, machine: &Machine) {
+        assert!(frame.base() <= machine.base_limit);
+        assert!(machine.base_limit + machine.codes.margin <= machine.stack.len());
+        assert!(machine.code_at(frame).ops().as_ptr_range().contains(&frame.next));
+    }
+
+    /// # Safety
+    ///
+    /// `frame` is one of the machine's frames. The caller keeps to invariant 3, and gives the cursor's
+    /// methods only register 0 and the operands of the operation that it has just fetched.
     #[inline(always)]
-    pub fn at(frame: Frame, machine: &mut Machine) -> Cursor {
-        debug_assert!(frame.base() <= machine.base_limit);
+    pub unsafe fn at(frame: Frame, machine: &mut Machine) -> Cursor {
+        #[cfg(debug_assertions)]
+        Cursor::check(frame, machine);
         Cursor {
+            #[cfg(debug_assertions)]
+            stack: machine.stack.as_ptr_range(),
             next: frame.next,
             registers: machine.stack.as_mut_ptr().wrapping_add(frame.base()),
-            #[cfg(debug_assertions)]
-            end: machine.stack.as_ptr().wrapping_add(machine.stack.len()),
         }
     }
 
     #[inline(always)]
-    pub fn frame(self, machine: &Machine) -> Frame {
+    pub fn frame(&self, machine: &Machine) -> Frame {
+        #[cfg(debug_assertions)]
+        assert!(self.stack == machine.stack.as_ptr_range(), "the stack has moved under the cursor");
         Frame::new(self.next, (self.registers.addr() - machine.stack.as_ptr().addr()) / size_of::<Value>())
     }
 
     /// Gives the next operation and moves past it.
     #[inline(always)]
-    pub fn fetch<'code>(&mut self) -> &'code Op {
-        // SAFETY: invariant 1, and by 3 the reference is not used once the code could be gone.
+    pub fn fetch(&mut self) -> &Op {
+        // SAFETY: invariant 1. The reference borrows the cursor, so by invariant 3 the code outlives it.
         let op = unsafe { &*self.next };
         self.next = self.next.wrapping_add(1);
         op
@@ -62,36 +81,36 @@ impl Cursor {
     }
 
     #[inline(always)]
-    fn address(self, register: Register, count: usize) -> *mut Value {
+    fn address(&self, register: Register, count: usize) -> *mut Value {
         let address = self.registers.wrapping_add(register.into());
         #[cfg(debug_assertions)]
-        assert!(address.wrapping_add(count).cast_const() <= self.end);
+        assert!(address.wrapping_add(count).cast_const() <= self.stack.end);
         let _ = count;
         address
     }
 
     #[inline(always)]
-    pub fn get(self, register: Register) -> Value {
+    pub fn get(&self, register: Register) -> Value {
         // SAFETY: invariants 2 and 3.
         unsafe { *self.address(register, 1) }
     }
 
     #[inline(always)]
-    pub fn set(self, register: Register, value: Value) {
+    pub fn set(&mut self, register: Register, value: Value) {
         // SAFETY: invariants 2 and 3.
         unsafe { *self.address(register, 1) = value }
     }
 
-    /// The values of registers in a row. They are not written while the slice is in use.
+    /// The values of registers in a row.
     #[inline(always)]
-    pub fn row<'stack>(self, first: Register, count: u16) -> &'stack [Value] {
-        // SAFETY: invariants 2 and 3; the compiler reserved the whole row.
+    pub fn row(&self, first: Register, count: u16) -> &[Value] {
+        // SAFETY: invariants 2 and 3; the verifier checked the whole row, and the borrow keeps `set` away from it.
         unsafe { std::slice::from_raw_parts(self.address(first, count.into()), count.into()) }
     }
 
     /// Moves a call's arguments from after `base` to the start of the frame.
     #[inline(always)]
-    pub fn slide(self, base: Register, count: u16) {
+    pub fn slide(&mut self, base: Register, count: u16) {
         // Copying the first two whether they are arguments or not spares most calls the loop. Volatile
         // reads stay single: a wide read of words that were just written one by one stalls the processor.
         let from = self.address(base, 3.max(1 + usize::from(count)));

@@ -21,8 +21,17 @@ pub(super) enum Exit {
 impl Machine {
     /// Code with probes has one before most other operations, so its loop looks for that first.
     #[inline(never)]
+    #[allow(unsafe_code)]
     pub(super) fn execute<const HAS_PROBES: bool>(&mut self) -> Exit {
-        let mut at = Cursor::at(self.current, self);
+        macro_rules! cursor_at {
+            ($frame:expr) => {
+                // SAFETY: this loop uses only the operands of verified code. It calls nothing that resizes
+                // the stack or changes code, apart from `call_quickly`, after which it makes a new cursor.
+                unsafe { Cursor::at($frame, self) }
+            };
+        }
+        Cursor::check(self.current, self);
+        let mut at = cursor_at!(self.current);
 
         macro_rules! leave {
             ($exit:expr) => {{
@@ -40,24 +49,24 @@ impl Machine {
                 }
             }};
         }
-        // Does `$then` with the result of a common case, or else takes the detour.
+        // Does `$then` with the result of a common case, or else takes the slow path.
         macro_rules! attempt {
             ($common:expr, |$result:pat_param| $then:expr) => {
                 match $common {
                     Some($result) => $then,
                     None => {
                         cold_path();
-                        at.enter(self.detour(at.frame(self)), 0);
+                        at.enter(self.slow_path(at.frame(self)), 0);
                     }
                 }
             };
         }
         macro_rules! compute {
-            ($to:expr, $common:expr) => {
-                attempt!($common, |value| at.set($to, value))
+            ($dest:expr, $common:expr) => {
+                attempt!($common, |value| at.set($dest, value))
             };
-            ($to:expr, $operation:ident, $a:expr, $b:expr) => {
-                compute!($to, fast::$operation(at.get($a), $b, &self.dialect.mixes_numbers))
+            ($dest:expr, $operation:ident, $left:expr, $right:expr) => {
+                compute!($dest, fast::$operation(at.get($left), $right, &self.dialect.mixes_numbers))
             };
         }
         macro_rules! jump_if {
@@ -73,8 +82,8 @@ impl Machine {
             ($when:expr, $jump:expr, $common:expr) => {
                 attempt!($common, |answer| jump_if!(answer == $when, $jump))
             };
-            ($when:expr, $jump:expr, $operation:ident, $a:expr, $b:expr) => {
-                test!($when, $jump, fast::$operation(at.get($a), $b, &self.dialect.mixes_numbers))
+            ($when:expr, $jump:expr, $operation:ident, $left:expr, $right:expr) => {
+                test!($when, $jump, fast::$operation(at.get($left), $right, &self.dialect.mixes_numbers))
             };
         }
         // Calls what is not a closure that takes just these arguments.
@@ -85,7 +94,7 @@ impl Machine {
                 {
                     return exit;
                 }
-                at = Cursor::at(self.current, self);
+                at = cursor_at!(self.current);
             }};
         }
         macro_rules! call {
@@ -114,11 +123,11 @@ impl Machine {
                 }
             };
         }
-        macro_rules! give {
+        macro_rules! return_value {
             ($value:expr) => {{
                 at.set(0, $value);
                 let Some(frame) = self.frames.pop() else { leave!(Exit::Unfinished) };
-                at = Cursor::at(frame, self);
+                at = cursor_at!(frame);
             }};
         }
         // Notes an access to a global for the library that is being run, if one is.
@@ -154,45 +163,45 @@ impl Machine {
                 op = at.fetch();
             }
             match *op {
-                Op::Move { to, a } => at.set(to, at.get(a)),
-                Op::MoveTwo { to, a, then_to, b } => {
-                    at.set(to, at.get(a));
-                    at.set(then_to, at.get(b));
+                Op::Move { dest, source } => at.set(dest, at.get(source)),
+                Op::MoveTwo { dest, source, second_dest, second_source } => {
+                    at.set(dest, at.get(source));
+                    at.set(second_dest, at.get(second_source));
                 }
-                Op::Load { to, k } => at.set(to, k),
-                Op::LoadConstant { to, index } => at.set(to, self.constant(at.get(0), index)),
-                Op::LoadGlobal { to, cell } => match global!(cell) {
+                Op::Load { dest, constant } => at.set(dest, constant),
+                Op::LoadConstant { dest, index } => at.set(dest, self.constant(at.get(0), index)),
+                Op::LoadGlobal { dest, cell } => match global!(cell) {
                     Value::UNBOUND => leave!(Exit::Unfinished),
-                    value => at.set(to, value),
+                    value => at.set(dest, value),
                 },
-                Op::PeekGlobal { to, cell } => at.set(to, global!(cell)),
-                Op::StoreGlobal { a, cell } => {
+                Op::PeekGlobal { dest, cell } => at.set(dest, global!(cell)),
+                Op::StoreGlobal { source, cell } => {
                     trace!(cell, Assign);
-                    if !self.ledger.globals.try_store(cell, at.get(a)) {
+                    if !self.ledger.globals.try_store(cell, at.get(source)) {
                         leave!(Exit::Unfinished);
                     }
                 }
-                Op::DefineGlobal { a, cell } => {
-                    if !self.try_define(at.get(0), cell, at.get(a)) {
+                Op::DefineGlobal { source, cell } => {
+                    if !self.try_define(at.get(0), cell, at.get(source)) {
                         leave!(Exit::Unfinished);
                     }
                 }
-                Op::LoadField { to, from, field, hops } => {
+                Op::LoadField { dest, from, field, hops } => {
                     let environment = self.heap.environment(at.get(from), hops as usize);
-                    at.set(to, self.heap.field(environment, field.into()));
+                    at.set(dest, self.heap.field(environment, field.into()));
                 }
-                Op::StoreField { a, from, field, hops } => {
+                Op::StoreField { source, from, field, hops } => {
                     let environment = self.heap.environment(at.get(from), hops as usize);
-                    self.heap.set_field(environment, field.into(), at.get(a));
+                    self.heap.set_field(environment, field.into(), at.get(source));
                 }
-                Op::NewEnvironment { to, outer, first, count } => {
-                    at.set(to, self.heap.new_environment(at.get(outer), at.row(first, count)));
+                Op::NewEnvironment { dest, outer, first, count } => {
+                    at.set(dest, self.heap.new_environment(at.get(outer), at.row(first, count)));
                 }
-                Op::NewClosure { to, environment, code } => {
-                    at.set(to, Value::closure(code, at.get(environment)))
+                Op::NewClosure { dest, environment, code } => {
+                    at.set(dest, Value::closure(code, at.get(environment)))
                 }
-                Op::Bind { a, extent, cell } => {
-                    if !self.try_bind(cell, at.get(a), at.frame(self).base() + usize::from(extent)) {
+                Op::Bind { source, extent, cell } => {
+                    if !self.try_bind(cell, at.get(source), at.frame(self).base() + usize::from(extent)) {
                         leave!(Exit::Unfinished);
                     }
                 }
@@ -203,8 +212,8 @@ impl Machine {
                     at.jump(jump);
                     tick!();
                 }
-                Op::JumpFalseOrNull { when, a, jump } => {
-                    jump_if!(matches!(at.get(a), Value::FALSE | Value::NULL) == when, jump);
+                Op::JumpFalseOrNull { when, source, jump } => {
+                    jump_if!(matches!(at.get(source), Value::FALSE | Value::NULL) == when, jump);
                 }
 
                 Op::Call { base, count } => call!(at.get(base), base, count),
@@ -221,8 +230,8 @@ impl Machine {
                     let callee = global!(cell);
                     tail_call!(callee, base, count);
                 }
-                Op::Force { a, base, jump } => {
-                    let thunk = at.get(a);
+                Op::Force { source, base, jump } => {
+                    let thunk = at.get(source);
                     match thunk.is(Kind::Thunk).then(|| self.heap.thunk_result(thunk)) {
                         None => at.jump(jump),
                         Some(Ok(result)) => at.set(base, result),
@@ -232,117 +241,154 @@ impl Machine {
                         }
                     }
                 }
-                Op::Forced { a, base } => {
-                    self.heap.finish_thunk(at.get(a), at.get(base));
-                    at.set(a, at.get(base));
+                Op::Forced { dest, base } => {
+                    self.heap.finish_thunk(at.get(dest), at.get(base));
+                    at.set(dest, at.get(base));
                 }
-                Op::Return { a } => give!(at.get(a)),
-                Op::ReturnK { k } => give!(k),
-                Op::ReturnUnbinding { a } => {
+                Op::Return { source } => return_value!(at.get(source)),
+                Op::ReturnK { constant } => return_value!(constant),
+                Op::ReturnUnbinding { source } => {
                     self.unbind(at.frame(self).base());
-                    give!(at.get(a));
+                    return_value!(at.get(source));
                 }
                 Op::CallChain { .. } | Op::Deliver | Op::Halt => leave!(Exit::Unfinished),
 
                 Op::Probe { ref alert, count, steps, first } => pass!(alert, count, steps, first),
 
-                Op::Add { to, a, b } => compute!(to, add, a, at.get(b)),
-                Op::AddK { to, a, k } => compute!(to, add, a, k),
-                Op::Subtract { to, a, b } => compute!(to, subtract, a, at.get(b)),
-                Op::SubtractK { to, a, k } => compute!(to, subtract, a, k),
-                Op::Multiply { to, a, b } => compute!(to, multiply, a, at.get(b)),
-                Op::MultiplyK { to, a, k } => compute!(to, multiply, a, k),
-                Op::DivideReals { to, a, b } => compute!(to, divide_reals, a, at.get(b)),
-                Op::Divide { to, a, b } => compute!(to, divide, a, at.get(b)),
-                Op::Quotient { to, a, b } => compute!(to, quotient, a, at.get(b)),
-                Op::QuotientK { to, a, k } => compute!(to, quotient, a, k),
-                Op::Remainder { to, a, b } => compute!(to, remainder, a, at.get(b)),
-                Op::RemainderK { to, a, k } => compute!(to, remainder, a, k),
-                Op::RealRemainder { to, a, b } => compute!(to, real_remainder, a, at.get(b)),
-                Op::Modulo { to, a, b } => compute!(to, modulo, a, at.get(b)),
-                Op::ModuloK { to, a, k } => compute!(to, modulo, a, k),
+                Op::Add { dest, left, right } => compute!(dest, add, left, at.get(right)),
+                Op::AddK { dest, left, constant } => compute!(dest, add, left, constant),
+                Op::Subtract { dest, left, right } => compute!(dest, subtract, left, at.get(right)),
+                Op::SubtractK { dest, left, constant } => compute!(dest, subtract, left, constant),
+                Op::Multiply { dest, left, right } => compute!(dest, multiply, left, at.get(right)),
+                Op::MultiplyK { dest, left, constant } => compute!(dest, multiply, left, constant),
+                Op::DivideReals { dest, left, right } => compute!(dest, divide_reals, left, at.get(right)),
+                Op::Divide { dest, left, right } => compute!(dest, divide, left, at.get(right)),
+                Op::Quotient { dest, left, right } => compute!(dest, quotient, left, at.get(right)),
+                Op::QuotientK { dest, left, constant } => compute!(dest, quotient, left, constant),
+                Op::Remainder { dest, left, right } => compute!(dest, remainder, left, at.get(right)),
+                Op::RemainderK { dest, left, constant } => compute!(dest, remainder, left, constant),
+                Op::RealRemainder { dest, left, right } => {
+                    compute!(dest, real_remainder, left, at.get(right))
+                }
+                Op::Modulo { dest, left, right } => compute!(dest, modulo, left, at.get(right)),
+                Op::ModuloK { dest, left, constant } => compute!(dest, modulo, left, constant),
 
-                Op::Cons { to, a, b } => at.set(to, self.heap.cons(at.get(a), at.get(b))),
-                Op::Car { to, a } => compute!(to, at.get(a).is(Kind::Pair).then(|| self.heap.car(at.get(a)))),
-                Op::Cdr { to, a } => compute!(to, at.get(a).is(Kind::Pair).then(|| self.heap.cdr(at.get(a)))),
-                Op::SetCar { a, b } => {
-                    attempt!(at.get(a).changeable(Kind::Pair), |pair| self
-                        .heap
-                        .set(self.heap.car_slot(pair), at.get(b)));
+                Op::Cons { dest, left, right } => at.set(dest, self.heap.cons(at.get(left), at.get(right))),
+                Op::Car { dest, source } => {
+                    compute!(dest, at.get(source).is(Kind::Pair).then(|| self.heap.car(at.get(source))))
                 }
-                Op::SetCdr { a, b } => {
-                    attempt!(at.get(a).changeable(Kind::Pair), |pair| self
-                        .heap
-                        .set(self.heap.cdr_slot(pair), at.get(b)));
+                Op::Cdr { dest, source } => {
+                    compute!(dest, at.get(source).is(Kind::Pair).then(|| self.heap.cdr(at.get(source))))
                 }
-                Op::VectorGet { to, a, b } => {
+                Op::SetCar { pair, value } => {
+                    attempt!(at.get(pair).changeable(Kind::Pair), |pair| self
+                        .heap
+                        .set(self.heap.car_slot(pair), at.get(value)));
+                }
+                Op::SetCdr { pair, value } => {
+                    attempt!(at.get(pair).changeable(Kind::Pair), |pair| self
+                        .heap
+                        .set(self.heap.cdr_slot(pair), at.get(value)));
+                }
+                Op::VectorGet { dest, container, key } => {
                     compute!(
-                        to,
-                        fast::vector_slot(&self.heap, at.get(a), at.get(b)).map(|slot| self.heap.get(slot))
+                        dest,
+                        fast::vector_slot(&self.heap, at.get(container), at.get(key))
+                            .map(|slot| self.heap.get(slot))
                     );
                 }
-                Op::VectorSet { a, b, c } => {
-                    let vector = at.get(a).changeable(Kind::Vector);
-                    let slot = vector.and_then(|vector| fast::vector_slot(&self.heap, vector, at.get(b)));
-                    attempt!(slot, |slot| self.heap.set(slot, at.get(c)));
+                Op::VectorSet { container, key, value } => {
+                    let vector = at.get(container).changeable(Kind::Vector);
+                    let slot = vector.and_then(|vector| fast::vector_slot(&self.heap, vector, at.get(key)));
+                    attempt!(slot, |slot| self.heap.set(slot, at.get(value)));
                 }
-                Op::ListGetK { to, a, index } => {
-                    compute!(to, fast::list_get(&self.heap, at.get(a), Some(index.into())))
+                Op::ListGetK { dest, container, index } => {
+                    compute!(dest, fast::list_get(&self.heap, at.get(container), Some(index.into())))
                 }
-                Op::ListGetOr { to, a, b, run } => {
-                    let item = fast::list_get(&self.heap, at.get(a), at.get(b).as_int());
-                    compute!(to, item.or_else(|| run.0(&mut self.heap, at.get(a), at.get(b))))
+                Op::ListGetOr { dest, container, key, run } => {
+                    let item = fast::list_get(&self.heap, at.get(container), at.get(key).as_int());
+                    compute!(dest, item.or_else(|| run.0(&mut self.heap, at.get(container), at.get(key))))
                 }
-                Op::TextGet { to, a, b } => compute!(to, fast::text_get(&self.heap, at.get(a), at.get(b))),
-                Op::TableGet { to, a, b } => compute!(to, fast::table_get(&self.heap, at.get(a), at.get(b))),
-                Op::TableGetK { to, a, k } => compute!(to, fast::table_get(&self.heap, at.get(a), k)),
-                Op::Length { kind, to, a } => compute!(to, fast::length(&self.heap, kind, at.get(a))),
-                Op::MakeList { to, first, count } => at.set(to, self.heap.new_list(at.row(first, count))),
-                Op::Compute { to, a, b, run } => {
+                Op::TextGet { dest, container, key } => {
+                    compute!(dest, fast::text_get(&self.heap, at.get(container), at.get(key)))
+                }
+                Op::TableGet { dest, container, key } => {
+                    compute!(dest, fast::table_get(&self.heap, at.get(container), at.get(key)))
+                }
+                Op::TableGetK { dest, container, constant } => {
+                    compute!(dest, fast::table_get(&self.heap, at.get(container), constant))
+                }
+                Op::Length { kind, dest, source } => {
+                    compute!(dest, fast::length(&self.heap, kind, at.get(source)))
+                }
+                Op::MakeList { dest, first, count } => at.set(dest, self.heap.new_list(at.row(first, count))),
+                Op::Compute { dest, left, right, run } => {
                     let is_traced = HAS_PROBES && self.ledger.recording.is_tracing_tables;
-                    compute!(to, if is_traced { None } else { run.0(&mut self.heap, at.get(a), at.get(b)) })
+                    compute!(
+                        dest,
+                        if is_traced { None } else { run.0(&mut self.heap, at.get(left), at.get(right)) }
+                    )
                 }
-                Op::Gather { to, first, count, run } => {
-                    compute!(to, run.0(&mut self.heap, at.row(first, count)))
+                Op::Gather { dest, first, count, run } => {
+                    compute!(dest, run.0(&mut self.heap, at.row(first, count)))
                 }
-                Op::Store { a, b, c, run } => {
-                    attempt!(run.0(&mut self.heap, at.get(a), at.get(b), at.get(c)).then_some(()), |()| {});
+                Op::Store { container, key, value, run } => {
+                    attempt!(
+                        run.0(&mut self.heap, at.get(container), at.get(key), at.get(value)).then_some(()),
+                        |()| {}
+                    );
                 }
 
-                Op::JumpLess { when, a, b, jump } => test!(when, jump, less, a, at.get(b)),
-                Op::JumpLessOrEqual { when, a, b, jump } => test!(when, jump, less_or_equal, a, at.get(b)),
-                Op::JumpNumberEqual { when, a, b, jump } => test!(when, jump, number_equal, a, at.get(b)),
-                Op::JumpLessK { when, a, jump, k } => test!(when, jump, less, a, k),
-                Op::JumpLessOrEqualK { when, a, jump, k } => test!(when, jump, less_or_equal, a, k),
-                Op::JumpGreaterK { when, a, jump, k } => test!(when, jump, greater, a, k),
-                Op::JumpGreaterOrEqualK { when, a, jump, k } => test!(when, jump, greater_or_equal, a, k),
-                Op::JumpNumberEqualK { when, a, jump, k } => test!(when, jump, number_equal, a, k),
-                Op::JumpSame { when, a, b, jump } => jump_if!((at.get(a) == at.get(b)) == when, jump),
-                Op::JumpSameK { when, a, jump, k } => jump_if!((at.get(a) == k) == when, jump),
-                Op::JumpSameOf { when, kind, a, b, jump } => {
-                    let (a, b) = (at.get(a), at.get(b));
-                    test!(when, jump, (a.has_tag(kind) && b.has_tag(kind)).then_some(a == b));
+                Op::JumpLess { when, left, right, jump } => test!(when, jump, less, left, at.get(right)),
+                Op::JumpLessOrEqual { when, left, right, jump } => {
+                    test!(when, jump, less_or_equal, left, at.get(right))
                 }
-                Op::JumpEqual { when, a, b, jump } => {
-                    let (a, b) = (at.get(a), at.get(b));
-                    test!(when, jump, fast::equal(a, b).or_else(|| self.equal_texts(a, b)));
+                Op::JumpNumberEqual { when, left, right, jump } => {
+                    test!(when, jump, number_equal, left, at.get(right))
                 }
-                Op::JumpEqualK { when, a, jump, k } => {
-                    test!(when, jump, (!at.get(a).is(Kind::Error)).then_some(at.get(a) == k));
+                Op::JumpLessK { when, left, jump, constant } => test!(when, jump, less, left, constant),
+                Op::JumpLessOrEqualK { when, left, jump, constant } => {
+                    test!(when, jump, less_or_equal, left, constant)
                 }
-                Op::JumpKind { when, kind, a, jump } => jump_if!(at.get(a).has_tag(kind) == when, jump),
-                Op::JumpWants { when, a, jump, position } => {
-                    test!(when, jump, self.wants(at.get(a), position as usize))
+                Op::JumpGreaterK { when, left, jump, constant } => test!(when, jump, greater, left, constant),
+                Op::JumpGreaterOrEqualK { when, left, jump, constant } => {
+                    test!(when, jump, greater_or_equal, left, constant)
+                }
+                Op::JumpNumberEqualK { when, left, jump, constant } => {
+                    test!(when, jump, number_equal, left, constant)
+                }
+                Op::JumpSame { when, left, right, jump } => {
+                    jump_if!((at.get(left) == at.get(right)) == when, jump)
+                }
+                Op::JumpSameK { when, left, jump, constant } => {
+                    jump_if!((at.get(left) == constant) == when, jump)
+                }
+                Op::JumpSameOf { when, kind, left, right, jump } => {
+                    let (left, right) = (at.get(left), at.get(right));
+                    test!(when, jump, (left.has_tag(kind) && right.has_tag(kind)).then_some(left == right));
+                }
+                Op::JumpEqual { when, left, right, jump } => {
+                    let (left, right) = (at.get(left), at.get(right));
+                    test!(when, jump, fast::equal(left, right).or_else(|| self.equal_texts(left, right)));
+                }
+                Op::JumpEqualK { when, left, jump, constant } => {
+                    test!(when, jump, (!at.get(left).is(Kind::Error)).then_some(at.get(left) == constant));
+                }
+                Op::JumpKind { when, kind, source, jump } => {
+                    jump_if!(at.get(source).has_tag(kind) == when, jump)
+                }
+                Op::JumpWants { when, source, jump, position } => {
+                    test!(when, jump, self.wants(at.get(source), position as usize))
                 }
             }
         }
     }
 
-    /// Where the detour of a frame's last operation starts.
+    /// Where the slow path of a frame's last operation starts.
     #[inline(never)]
-    fn detour(&self, frame: Frame) -> *const Op {
+    fn slow_path(&self, frame: Frame) -> *const Op {
         let code = self.code_at(frame);
-        &code.ops()[code.site(self.index_of(frame) - 1).detour as usize]
+        &code.ops()[code.site(self.index_of(frame) - 1).slow_path as usize]
     }
 
     #[inline(never)]

@@ -1,4 +1,4 @@
-//! The common cases of the intrinsics. Each gives nothing if its detour must be taken.
+//! The common cases of the intrinsics. Each gives nothing if its slow path must be taken.
 
 use crate::value::{Heap, Kind, Slot, Value};
 

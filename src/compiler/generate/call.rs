@@ -65,8 +65,8 @@ impl Generator<'_> {
     fn gather_arguments(&mut self, call: &Call) {
         let chain = self.in_register(Operand::Immediate(Value::NULL));
         for &argument in &call.arguments {
-            let a = self.register(argument);
-            self.emit(Op::Cons { to: chain, a, b: chain });
+            let source = self.register(argument);
+            self.emit(Op::Cons { dest: chain, left: source, right: chain });
             self.function.top = chain + 1;
         }
     }

@@ -44,7 +44,7 @@ impl Generator<'_> {
         self.expression(test, Target::Branch { when: false, mark });
         if self.is_rare(test) {
             self.expression(then, target);
-            self.aside(mark, end, |this| this.expression(otherwise, target));
+            self.out_of_line(mark, end, |this| this.expression(otherwise, target));
         } else {
             self.expression(then, target);
             let is_idle =
@@ -142,16 +142,16 @@ impl Generator<'_> {
 
     pub(super) fn restart(&mut self, Restart { head, variables, first }: Restart, values: &[ExprId]) {
         let mut moves = Vec::new();
-        for (index, to) in (0..values.len()).zip(first..Register::MAX) {
+        for (index, dest) in (0..values.len()).zip(first..Register::MAX) {
             // A value goes straight to its variable if no later one needs the old, and nobody watches.
             let is_needed = |later: &ExprId| may_mention(self.tree, *later, variables[index]);
             if self.has_probes || values[index + 1..].iter().any(is_needed) {
-                moves.push((self.in_row([values[index]]), to));
+                moves.push((self.in_row([values[index]]), dest));
             } else {
-                self.expression(values[index], Target::Variable(to));
+                self.expression(values[index], Target::Variable(dest));
             }
         }
-        moves.into_iter().for_each(|(a, to)| self.emit(Op::Move { to, a }));
+        moves.into_iter().for_each(|(source, dest)| self.emit(Op::Move { dest, source }));
         self.emit(Op::Repeat { jump: head.jump() });
     }
 
@@ -181,21 +181,21 @@ impl Generator<'_> {
     }
 
     /// Checks a value. If it fails, it passes the after-probe that is still due and goes to the handler.
-    pub(super) fn check(&mut self, a: Register, after: Option<Span>, check: Check) {
+    pub(super) fn check(&mut self, source: Register, after: Option<Span>, check: Check) {
         let failed = self.mark();
         let jump = failed.jump();
         self.emit(match check.expect {
-            Expect::Boolean => Op::JumpKind { when: false, kind: Kind::Boolean, a, jump },
-            Expect::NoError => Op::JumpKind { when: true, kind: Kind::Error, a, jump },
-            Expect::Bound => Op::JumpSameK { when: true, a, jump, k: Value::UNBOUND },
+            Expect::Boolean => Op::JumpKind { when: false, kind: Kind::Boolean, source, jump },
+            Expect::NoError => Op::JumpKind { when: true, kind: Kind::Error, source, jump },
+            Expect::Bound => Op::JumpSameK { when: true, left: source, jump, constant: Value::UNBOUND },
             Expect::Inlined => Op::Jump { jump },
         });
-        self.aside(failed, check.end, |this| {
+        self.out_of_line(failed, check.end, |this| {
             if let Some(span) = after {
-                this.probe(ProbeKind::After(Operand::Register(a)), span);
+                this.probe(ProbeKind::After(Operand::Register(source)), span);
             }
             let found = this.reserve(1);
-            this.copy(Operand::Register(a), found);
+            this.copy(Operand::Register(source), found);
             this.in_scope(&[check.found], found, check.otherwise, |this| {
                 this.expression(check.otherwise, check.target)
             });

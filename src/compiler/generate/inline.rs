@@ -1,4 +1,4 @@
-//! Calls that an intrinsic stands for: the common path, and the detour that makes the real call.
+//! Calls that an intrinsic stands for: the common path, and the slow path that makes the real call.
 
 use super::control::Check;
 use super::{Generator, Target};
@@ -16,7 +16,7 @@ pub(super) struct Inlined<'t> {
     negation: Option<(&'t Call, Span)>,
     pub intrinsic: Intrinsic,
     pub operands: Vec<Operand>,
-    detour: Mark,
+    slow_path: Mark,
 }
 
 impl<'g> Generator<'g> {
@@ -39,7 +39,7 @@ impl<'g> Generator<'g> {
             let arguments = call.arguments.iter().enumerate();
             arguments.map(|(index, &argument)| self.operand(argument, &call.arguments[index + 1..])).collect()
         };
-        let inlined = Inlined { call, negation, intrinsic, operands, detour: self.mark() };
+        let inlined = Inlined { call, negation, intrinsic, operands, slow_path: self.mark() };
         match target {
             Target::Branch { when, mark } if intrinsic.is_test() => {
                 self.inline_jump(&inlined, after, check, when, mark)
@@ -68,12 +68,12 @@ impl<'g> Generator<'g> {
         let show = |truth: bool| ProbeKind::After(Operand::Immediate(Value::boolean(truth)));
         let (taken, resume) = (if after.is_some() { self.mark() } else { mark }, self.mark());
         self.select_test(inlined, when != inlined.negation.is_some(), taken);
-        self.aside(inlined.detour, resume, |this| {
+        self.out_of_line(inlined.slow_path, resume, |this| {
             let result = this.real_call(inlined, after, check, Target::Effect);
             this.deliver(Operand::Register(result), Target::Branch { when, mark: taken });
         });
         if let Some(span) = after {
-            self.aside(taken, mark, |this| this.probe(show(when), span));
+            self.out_of_line(taken, mark, |this| this.probe(show(when), span));
         }
         self.place(resume);
         if let Some(span) = after {
@@ -82,24 +82,24 @@ impl<'g> Generator<'g> {
     }
 
     fn inline_value(&mut self, inlined: &Inlined, after: Option<Span>, check: Option<Check>, target: Target) {
-        let (to, resume) = (self.register_for(target), self.mark());
+        let (dest, resume) = (self.register_for(target), self.mark());
         if inlined.intrinsic.is_test() {
             let failed = self.mark();
             self.select_test(inlined, inlined.negation.is_some(), failed);
-            self.copy(Operand::Immediate(Value::TRUE), to);
-            self.aside(failed, resume, |this| this.copy(Operand::Immediate(Value::FALSE), to));
-        } else if let Some(result) = self.select_operation(inlined, to)
+            self.copy(Operand::Immediate(Value::TRUE), dest);
+            self.out_of_line(failed, resume, |this| this.copy(Operand::Immediate(Value::FALSE), dest));
+        } else if let Some(result) = self.select_operation(inlined, dest)
             && (target != Target::Effect || after.is_some())
         {
-            self.copy(result, to);
+            self.copy(result, dest);
         }
-        self.aside(inlined.detour, resume, |this| {
+        self.out_of_line(inlined.slow_path, resume, |this| {
             let result =
                 this.real_call(inlined, after, check, if check.is_none() { target } else { Target::Effect });
-            this.copy(Operand::Register(result), to);
+            this.copy(Operand::Register(result), dest);
         });
         self.place(resume);
-        self.finish_call(to, after, target);
+        self.finish_call(dest, after, target);
     }
 
     /// Writes the call that the intrinsic stands for, and gives the register of its result.
@@ -130,7 +130,7 @@ impl<'g> Generator<'g> {
         if cell.is_none() {
             self.expression(call.callee, Target::Scratch(base));
         }
-        operands.iter().zip(base + 1..Register::MAX).for_each(|(&operand, to)| self.copy(operand, to));
+        operands.iter().zip(base + 1..Register::MAX).for_each(|(&operand, dest)| self.copy(operand, dest));
         self.emit_call(call, base, cell, target);
         base
     }
@@ -143,13 +143,13 @@ impl<'g> Generator<'g> {
         }
     }
 
-    /// Adds an operation of the common path, which can leave by the detour.
+    /// Adds an operation of the common path, which can leave by the slow path.
     pub(super) fn emit_inlined(&mut self, op: Op, inlined: &Inlined) {
         for call in [inlined.call].into_iter().chain(inlined.negation.map(|(call, _)| call)) {
             if let Some(cell) = self.guarded_cell(call) {
                 self.function.assembler.guard(cell);
             }
         }
-        self.function.assembler.emit(op, Site { detour: inlined.detour.jump() as u32, ..self.site() });
+        self.function.assembler.emit(op, Site { slow_path: inlined.slow_path.jump() as u32, ..self.site() });
     }
 }

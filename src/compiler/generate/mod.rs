@@ -17,8 +17,8 @@ use super::analyse::Analysis;
 use super::assemble::{Assembler, Mark};
 use super::code::Site;
 use super::{
-    Code, Dialect, ExprId, Label, Lambda, Linker, Node, Op, Operand, OuterScope, Probe, ProbeKind, Register,
-    Role, Tree, VarId,
+    Code, Dialect, ExprId, InstallError, Label, Lambda, Linker, Node, Op, Operand, OuterScope, Probe,
+    ProbeKind, Register, Role, Tree, VarId,
 };
 use crate::source::{MAX_NESTING, Span, SyntaxError, with_more_stack};
 use crate::value::{CodeId, Heap, Value};
@@ -31,12 +31,8 @@ const MAX_DEPTH: usize = 20 * MAX_NESTING;
 /// Compiles the function `root`, which is a [`Node::Lambda`], and the functions inside it.
 pub fn compile(tree: &Tree, root: ExprId, linker: &mut dyn Linker) -> Result<CodeId, SyntaxError> {
     let span = tree[root].span;
-    let too_large = |span| {
-        SyntaxError::new("this code is too large for the machine", span)
-            .with_help("split it into smaller functions")
-    };
     if tree.is_deeper_than(root, MAX_DEPTH) {
-        return Err(too_large(span));
+        return Err(refusal(InstallError::TooLarge, span));
     }
     let mut generator = Generator {
         tree,
@@ -49,17 +45,26 @@ pub fn compile(tree: &Tree, root: ExprId, linker: &mut dyn Linker) -> Result<Cod
         outer: None,
         function: Function::new(Code::empty(tree.source()), 0),
         span,
-        is_too_large: None,
+        refused: None,
     };
     generator.declare_outer_variables();
     let code = match &tree[root].node {
         Node::Lambda(lambda) => generator.function(lambda, None),
         _ => None,
     };
-    match (code, generator.is_too_large) {
+    match (code, generator.refused) {
         (Some(code), None) => Ok(code),
-        (_, place) => Err(too_large(place.unwrap_or(span))),
+        (_, Some((error, place))) => Err(refusal(error, place)),
+        (None, None) => Err(refusal(InstallError::TooLarge, span)),
     }
+}
+
+fn refusal(error: InstallError, span: Span) -> SyntaxError {
+    let message = error.to_string();
+    SyntaxError::new(message, span).with_help(match error {
+        InstallError::TooLarge => "split it into smaller functions".to_owned(),
+        InstallError::Invalid { listing, .. } => format!("please report it, with this listing:\n{listing}"),
+    })
 }
 
 /// What becomes of an expression's value.
@@ -131,8 +136,8 @@ struct Generator<'g> {
     function: Function,
     /// The span of the expression being compiled.
     span: Span,
-    /// Where the registers ran out. Nothing is installed after that.
-    is_too_large: Option<Span>,
+    /// Why and where compiling has failed. Nothing is installed after that.
+    refused: Option<(InstallError, Span)>,
 }
 
 /// The scope of the operations that set up a function's parameters.
@@ -173,7 +178,10 @@ impl Generator<'_> {
         });
         let Function { mut code, assembler, constants, .. } = mem::replace(&mut self.function, around);
         assembler.finish(&mut code);
-        if self.is_too_large.is_some() { None } else { self.linker.install(code, &constants) }
+        if self.refused.is_some() {
+            return None;
+        }
+        self.linker.install(code, &constants).map_err(|error| self.refused = Some((error, self.span))).ok()
     }
 
     fn expression(&mut self, id: ExprId, target: Target) {
@@ -212,7 +220,7 @@ impl Generator<'_> {
             Node::Constant(value) if value.is_immediate() => self.deliver(Operand::Immediate(value), target),
             Node::Constant(value) => {
                 let index = self.constant_index(value);
-                self.produce(target, |to| Op::LoadConstant { to, index });
+                self.produce(target, |dest| Op::LoadConstant { dest, index });
             }
             Node::Arbitrary if matches!(target, Target::Scratch(_)) => {}
             Node::Arbitrary => self.deliver(Operand::Immediate(Value::VOID), target),
@@ -223,23 +231,23 @@ impl Generator<'_> {
             }
             Node::SetLocal(variable, value) => self.assign_variable(variable, value, target),
             Node::Global(name) => {
-                let (cell, to) = (self.linker.global_cell(name), self.register_for(target));
-                self.emit(Op::LoadGlobal { to, cell });
-                self.deliver(Operand::Register(to), target);
+                let (cell, dest) = (self.linker.global_cell(name), self.register_for(target));
+                self.emit(Op::LoadGlobal { dest, cell });
+                self.deliver(Operand::Register(dest), target);
             }
             Node::PeekGlobal(name) => {
                 let cell = self.linker.global_cell(name);
-                self.produce(target, |to| Op::PeekGlobal { to, cell });
+                self.produce(target, |dest| Op::PeekGlobal { dest, cell });
             }
             Node::SetGlobal(name, value) | Node::DefineGlobal(name, value) | Node::Bind(name, value) => {
-                let a = self.register_towards(value, target);
+                let source = self.register_towards(value, target);
                 let (cell, extent) = (self.linker.global_cell(name), self.function.extent);
                 self.emit(match node {
-                    Node::SetGlobal(..) => Op::StoreGlobal { a, cell },
-                    Node::DefineGlobal(..) => Op::DefineGlobal { a, cell },
-                    _ => Op::Bind { a, extent, cell },
+                    Node::SetGlobal(..) => Op::StoreGlobal { source, cell },
+                    Node::DefineGlobal(..) => Op::DefineGlobal { source, cell },
+                    _ => Op::Bind { source, extent, cell },
                 });
-                self.deliver(Operand::Register(a), target);
+                self.deliver(Operand::Register(source), target);
             }
             Node::Let { ref bindings, body } => {
                 let (variables, first) = self.initial_values(bindings);
@@ -271,20 +279,19 @@ impl Generator<'_> {
 
     fn closure(&mut self, lambda: &Lambda, itself: Option<VarId>, target: Target) {
         let Some(code) = self.function(lambda, itself) else {
-            self.is_too_large.get_or_insert(self.span);
             return self.deliver(Operand::Immediate(Value::VOID), target);
         };
         // The constant keeps the inner code alive as long as this function is.
         self.constant_index(Value::closure(code, Heap::NO_ENVIRONMENT));
         let environment = self.environment();
-        self.produce(target, |to| Op::NewClosure { to, environment, code });
+        self.produce(target, |dest| Op::NewClosure { dest, environment, code });
     }
 
     /// Does with a value what the target asks.
     fn deliver(&mut self, value: Operand, target: Target) {
         match (target, value) {
             (Target::Effect, _) => {}
-            (Target::Scratch(to) | Target::Variable(to), _) => self.copy(value, to),
+            (Target::Scratch(dest) | Target::Variable(dest), _) => self.copy(value, dest),
             (Target::Tail, _) => self.return_value(value),
             (Target::Branch { when, mark }, Operand::Immediate(value)) => {
                 let is_false = value == Value::FALSE || self.dialect.null_is_false && value == Value::NULL;
@@ -292,18 +299,18 @@ impl Generator<'_> {
                     self.jump(mark);
                 }
             }
-            (Target::Branch { when, mark }, Operand::Register(a)) => {
-                self.emit(self.test_false(a, !when, mark))
+            (Target::Branch { when, mark }, Operand::Register(source)) => {
+                self.emit(self.test_false(source, !when, mark))
             }
         }
     }
 
     /// The operation that jumps if it is `when` that a value fails a test.
-    fn test_false(&self, a: Register, when: bool, mark: Mark) -> Op {
+    fn test_false(&self, source: Register, when: bool, mark: Mark) -> Op {
         if self.dialect.null_is_false {
-            Op::JumpFalseOrNull { when, a, jump: mark.jump() }
+            Op::JumpFalseOrNull { when, source, jump: mark.jump() }
         } else {
-            Op::JumpSameK { when, a, jump: mark.jump(), k: Value::FALSE }
+            Op::JumpSameK { when, left: source, jump: mark.jump(), constant: Value::FALSE }
         }
     }
 
@@ -312,9 +319,9 @@ impl Generator<'_> {
             self.probe(ProbeKind::After(value), self.function.open_steps[index]);
         }
         let op = match value {
-            _ if self.dialect.dynamic_scope => Op::ReturnUnbinding { a: self.in_register(value) },
-            Operand::Register(a) => Op::Return { a },
-            Operand::Immediate(k) => Op::ReturnK { k },
+            _ if self.dialect.dynamic_scope => Op::ReturnUnbinding { source: self.in_register(value) },
+            Operand::Register(source) => Op::Return { source },
+            Operand::Immediate(constant) => Op::ReturnK { constant },
         };
         self.emit(op);
     }
@@ -322,17 +329,17 @@ impl Generator<'_> {
     /// Writes an operation that makes a value and has no other effect.
     fn produce(&mut self, target: Target, op: impl FnOnce(Register) -> Op) {
         if target != Target::Effect {
-            let to = self.register_for(target);
-            self.emit(op(to));
-            self.deliver(Operand::Register(to), target);
+            let dest = self.register_for(target);
+            self.emit(op(dest));
+            self.deliver(Operand::Register(dest), target);
         }
     }
 
-    fn copy(&mut self, value: Operand, to: Register) {
+    fn copy(&mut self, value: Operand, dest: Register) {
         match value {
-            Operand::Register(a) if a == to => {}
-            Operand::Register(a) => self.emit(Op::Move { to, a }),
-            Operand::Immediate(k) => self.emit(Op::Load { to, k }),
+            Operand::Register(source) if source == dest => {}
+            Operand::Register(source) => self.emit(Op::Move { dest, source }),
+            Operand::Immediate(constant) => self.emit(Op::Load { dest, constant }),
         }
     }
 
@@ -412,7 +419,7 @@ impl Generator<'_> {
     fn reserve(&mut self, count: usize) -> Register {
         let (first, function) = (self.function.top, &mut self.function);
         let Ok(top) = Register::try_from(usize::from(first) + count) else {
-            self.is_too_large.get_or_insert(self.span);
+            self.refused.get_or_insert((InstallError::TooLarge, self.span));
             return 0;
         };
         function.top = top;
@@ -452,7 +459,7 @@ impl Generator<'_> {
     }
 
     /// Writes code that seldom runs, away from the common path. It starts at `entry` and goes on at `exit`.
-    fn aside(&mut self, entry: Mark, exit: Mark, write: impl FnOnce(&mut Self)) {
+    fn out_of_line(&mut self, entry: Mark, exit: Mark, write: impl FnOnce(&mut Self)) {
         let top = self.function.top;
         self.function.assembler.open_section(entry);
         write(self);

@@ -90,17 +90,17 @@ impl Generator<'_> {
     }
 
     fn make_environment(&mut self, registers: &[Register]) {
-        let (to, outer, count) = (self.reserve(1), self.environment(), registers.len() as u16);
+        let (dest, outer, count) = (self.reserve(1), self.environment(), registers.len() as u16);
         let mut first = registers.first().copied().unwrap_or(0);
         if registers.last().is_some_and(|last| last - first >= count) {
             first = self.reserve(registers.len());
-            for (&a, to) in registers.iter().zip(first..Register::MAX) {
-                self.emit(Op::Move { to, a });
+            for (&source, dest) in registers.iter().zip(first..Register::MAX) {
+                self.emit(Op::Move { dest, source });
             }
         }
-        self.emit(Op::NewEnvironment { to, outer, first, count });
-        self.function.environments.push(to);
-        self.function.top = to + 1;
+        self.emit(Op::NewEnvironment { dest, outer, first, count });
+        self.function.environments.push(dest);
+        self.function.top = dest + 1;
     }
 
     fn open_environment(&mut self, variables: &[VarId]) {
@@ -150,7 +150,7 @@ impl Generator<'_> {
     /// Where a variable lives. Only once the registers have run out can that be unknown.
     fn known_home(&self, variable: VarId) -> Home {
         debug_assert!(
-            self.home(variable).is_some() || self.is_too_large.is_some(),
+            self.home(variable).is_some() || self.refused.is_some(),
             "{:?} has no scope",
             self.tree[variable]
         );
@@ -165,7 +165,7 @@ impl Generator<'_> {
             Home::Register(register) => self.deliver(Operand::Register(register), target),
             Home::Field { depth, field } => {
                 let (from, hops) = self.route(depth);
-                self.produce(target, |to| Op::LoadField { to, from, field, hops });
+                self.produce(target, |dest| Op::LoadField { dest, from, field, hops });
             }
         }
     }
@@ -173,18 +173,18 @@ impl Generator<'_> {
     /// Replaces a thunk in a variable by its result, and gives a register with the variable's value.
     pub(super) fn force_variable(&mut self, variable: VarId) -> Register {
         let home = self.known_home(variable);
-        let a = if let Home::Register(register) = home { register } else { self.reserve(1) };
-        self.load_variable(variable, Target::Scratch(a));
+        let source = if let Home::Register(register) = home { register } else { self.reserve(1) };
+        self.load_variable(variable, Target::Scratch(source));
         let (base, end) = (self.reserve(1), self.mark());
-        self.emit(Op::Force { a, base, jump: end.jump() });
-        self.emit(Op::Forced { a, base });
+        self.emit(Op::Force { source, base, jump: end.jump() });
+        self.emit(Op::Forced { dest: source, base });
         if let Home::Field { depth, field } = home {
             let (from, hops) = self.route(depth);
-            self.emit(Op::StoreField { a, from, field, hops });
+            self.emit(Op::StoreField { source, from, field, hops });
         }
         self.note_write(variable);
         self.place(end);
-        a
+        source
     }
 
     pub(super) fn assign_variable(&mut self, variable: VarId, value: ExprId, target: Target) {
@@ -202,9 +202,9 @@ impl Generator<'_> {
                 register
             }
             Home::Field { depth, field } => {
-                let (a, (from, hops)) = (self.stored_value(variable, depth, value), self.route(depth));
-                self.emit(Op::StoreField { a, from, field, hops });
-                a
+                let (source, (from, hops)) = (self.stored_value(variable, depth, value), self.route(depth));
+                self.emit(Op::StoreField { source, from, field, hops });
+                source
             }
         };
         self.deliver(Operand::Register(result), target);

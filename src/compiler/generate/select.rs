@@ -10,12 +10,12 @@ use crate::value::Value;
 
 impl Generator<'_> {
     /// Writes an intrinsic that is not a test. It leaves its result in `to`, or says where else it is.
-    pub(super) fn select_operation(&mut self, inlined: &Inlined, to: Register) -> Option<Operand> {
+    pub(super) fn select_operation(&mut self, inlined: &Inlined, dest: Register) -> Option<Operand> {
         let operands = &inlined.operands[..];
         let op = match inlined.intrinsic {
             Add | Subtract | Multiply | DivideReals | Divide | Quotient | Remainder | RealRemainder
             | Modulo => {
-                // The operands must stay as they are until the last operation, for the detour's sake.
+                // The operands must stay as they are until the last operation, for the slow path's sake.
                 let mut left = operands[0];
                 for &right in &operands[1..operands.len() - 1] {
                     let partial = self.reserve(1);
@@ -23,18 +23,18 @@ impl Generator<'_> {
                     self.emit_inlined(op, inlined);
                     left = Operand::Register(partial);
                 }
-                self.arithmetic(inlined.intrinsic, to, left, operands[operands.len() - 1])
+                self.arithmetic(inlined.intrinsic, dest, left, operands[operands.len() - 1])
             }
-            AddInt(number) => self.arithmetic(Add, to, operands[0], Immediate(Value::int(number))),
+            AddInt(number) => self.arithmetic(Add, dest, operands[0], Immediate(Value::int(number))),
             PairPath(path) => {
-                let mut a = self.in_register(operands[0]);
+                let mut source = self.in_register(operands[0]);
                 for (remaining, letter) in path.bytes().enumerate().rev() {
-                    let to = if remaining == 0 { to } else { self.reserve(1) };
+                    let dest = if remaining == 0 { dest } else { self.reserve(1) };
                     self.emit_inlined(
-                        if letter == b'a' { Op::Car { to, a } } else { Op::Cdr { to, a } },
+                        if letter == b'a' { Op::Car { dest, source } } else { Op::Cdr { dest, source } },
                         inlined,
                     );
-                    a = to;
+                    source = dest;
                 }
                 return None;
             }
@@ -42,34 +42,36 @@ impl Generator<'_> {
                 let (first, count) =
                     (operands.first().map_or(0, |&first| self.in_register(first)), operands.len() as u16);
                 match inlined.intrinsic {
-                    Gather(run) => Op::Gather { to, first, count, run },
-                    _ => Op::MakeList { to, first, count },
+                    Gather(run) => Op::Gather { dest, first, count, run },
+                    _ => Op::MakeList { dest, first, count },
                 }
             }
             ListGetOr(_)
-                if let Immediate(k) = operands[1]
-                    && let Some(index) = k.as_int().and_then(|index| u32::try_from(index).ok()) =>
+                if let Immediate(constant) = operands[1]
+                    && let Some(index) = constant.as_int().and_then(|index| u32::try_from(index).ok()) =>
             {
-                Op::ListGetK { to, a: self.in_register(operands[0]), index }
+                Op::ListGetK { dest, container: self.in_register(operands[0]), index }
             }
-            TableGet if let Immediate(k) = operands[1] => {
-                Op::TableGetK { to, a: self.in_register(operands[0]), k }
+            TableGet if let Immediate(constant) = operands[1] => {
+                Op::TableGetK { dest, container: self.in_register(operands[0]), constant }
             }
             intrinsic => {
-                let [a, b, c] =
+                let [first, second, third] =
                     [0, 1, 2].map(|index| operands.get(index).map_or(0, |&it| self.in_register(it)));
                 match intrinsic {
-                    Cons => Op::Cons { to, a, b },
-                    SetCar(_) => Op::SetCar { a, b },
-                    SetCdr(_) => Op::SetCdr { a, b },
-                    VectorGet => Op::VectorGet { to, a, b },
-                    VectorSet(_) => Op::VectorSet { a, b, c },
-                    ListGetOr(run) => Op::ListGetOr { to, a, b, run },
-                    TextGet => Op::TextGet { to, a, b },
-                    TableGet => Op::TableGet { to, a, b },
-                    Length(kind) => Op::Length { kind, to, a },
-                    Compute(count, run) => Op::Compute { to, a, b: if count == 1 { a } else { b }, run },
-                    Store(run) => Op::Store { a, b, c, run },
+                    Cons => Op::Cons { dest, left: first, right: second },
+                    SetCar(_) => Op::SetCar { pair: first, value: second },
+                    SetCdr(_) => Op::SetCdr { pair: first, value: second },
+                    VectorGet => Op::VectorGet { dest, container: first, key: second },
+                    VectorSet(_) => Op::VectorSet { container: first, key: second, value: third },
+                    ListGetOr(run) => Op::ListGetOr { dest, container: first, key: second, run },
+                    TextGet => Op::TextGet { dest, container: first, key: second },
+                    TableGet => Op::TableGet { dest, container: first, key: second },
+                    Length(kind) => Op::Length { kind, dest, source: first },
+                    Compute(count, run) => {
+                        Op::Compute { dest, left: first, right: if count == 1 { first } else { second }, run }
+                    }
+                    Store(run) => Op::Store { container: first, key: second, value: third, run },
                     other => unreachable!("{other:?} is a test"),
                 }
             }
@@ -85,29 +87,29 @@ impl Generator<'_> {
         }
     }
 
-    fn arithmetic(&mut self, intrinsic: Intrinsic, to: Register, left: Operand, right: Operand) -> Op {
+    fn arithmetic(&mut self, intrinsic: Intrinsic, dest: Register, left: Operand, right: Operand) -> Op {
         let can_swap = matches!((intrinsic, left), (Add | Multiply, Immediate(_)));
         let (left, right) = if can_swap { (right, left) } else { (left, right) };
-        let a = self.in_register(left);
+        let left = self.in_register(left);
         match (intrinsic, right) {
-            (Add, Immediate(k)) => Op::AddK { to, a, k },
-            (Subtract, Immediate(k)) => Op::SubtractK { to, a, k },
-            (Multiply, Immediate(k)) => Op::MultiplyK { to, a, k },
-            (Quotient, Immediate(k)) => Op::QuotientK { to, a, k },
-            (Remainder, Immediate(k)) => Op::RemainderK { to, a, k },
-            (Modulo, Immediate(k)) => Op::ModuloK { to, a, k },
+            (Add, Immediate(constant)) => Op::AddK { dest, left, constant },
+            (Subtract, Immediate(constant)) => Op::SubtractK { dest, left, constant },
+            (Multiply, Immediate(constant)) => Op::MultiplyK { dest, left, constant },
+            (Quotient, Immediate(constant)) => Op::QuotientK { dest, left, constant },
+            (Remainder, Immediate(constant)) => Op::RemainderK { dest, left, constant },
+            (Modulo, Immediate(constant)) => Op::ModuloK { dest, left, constant },
             _ => {
-                let b = self.in_register(right);
+                let right = self.in_register(right);
                 match intrinsic {
-                    Add => Op::Add { to, a, b },
-                    Subtract => Op::Subtract { to, a, b },
-                    Multiply => Op::Multiply { to, a, b },
-                    DivideReals => Op::DivideReals { to, a, b },
-                    Divide => Op::Divide { to, a, b },
-                    Quotient => Op::Quotient { to, a, b },
-                    Remainder => Op::Remainder { to, a, b },
-                    RealRemainder => Op::RealRemainder { to, a, b },
-                    _ => Op::Modulo { to, a, b },
+                    Add => Op::Add { dest, left, right },
+                    Subtract => Op::Subtract { dest, left, right },
+                    Multiply => Op::Multiply { dest, left, right },
+                    DivideReals => Op::DivideReals { dest, left, right },
+                    Divide => Op::Divide { dest, left, right },
+                    Quotient => Op::Quotient { dest, left, right },
+                    Remainder => Op::Remainder { dest, left, right },
+                    RealRemainder => Op::RealRemainder { dest, left, right },
+                    _ => Op::Modulo { dest, left, right },
                 }
             }
         }
@@ -120,11 +122,11 @@ impl Generator<'_> {
             IsZero => self.comparison(NumberEqual, first, zero, when, jump),
             IsPositive => self.comparison(Greater, first, zero, when, jump),
             IsNegative => self.comparison(Less, first, zero, when, jump),
-            Is(k) => Op::JumpSameK { when, a: self.in_register(first), jump, k },
-            IsKind(kind) => Op::JumpKind { when, kind, a: self.in_register(first), jump },
+            Is(constant) => Op::JumpSameK { when, left: self.in_register(first), jump, constant },
+            IsKind(kind) => Op::JumpKind { when, kind, source: self.in_register(first), jump },
             Not => {
-                let a = self.in_register(first);
-                self.test_false(a, when, mark)
+                let source = self.in_register(first);
+                self.test_false(source, when, mark)
             }
             NotEqual => self.comparison(Equal, first, inlined.operands[1], !when, jump),
             test => self.comparison(test, first, inlined.operands[1], when, jump),
@@ -141,30 +143,37 @@ impl Generator<'_> {
             (GreaterOrEqual, _) => (LessOrEqual, right, left),
             _ => (test, right, left),
         };
-        let a = self.in_register(left);
+        let left = self.in_register(left);
         match (test, right) {
-            (Less, Immediate(k)) => Op::JumpLessK { when, a, jump, k },
-            (LessOrEqual, Immediate(k)) => Op::JumpLessOrEqualK { when, a, jump, k },
-            (Greater, Immediate(k)) => Op::JumpGreaterK { when, a, jump, k },
-            (GreaterOrEqual, Immediate(k)) => Op::JumpGreaterOrEqualK { when, a, jump, k },
-            (NumberEqual, Immediate(k)) => Op::JumpNumberEqualK { when, a, jump, k },
-            (Equal, Immediate(k)) if !k.is_number() => Op::JumpEqualK { when, a, jump, k },
-            (Equal, Immediate(k)) if !self.dialect.mixes_numbers => Op::JumpNumberEqualK { when, a, jump, k },
-            (Same, Immediate(k)) => Op::JumpSameK { when, a, jump, k },
-            (Wants, Immediate(k)) => {
-                Op::JumpWants { when, a, jump, position: k.as_count().map_or(64, |it| it.min(64) as u32) }
+            (Less, Immediate(constant)) => Op::JumpLessK { when, left, jump, constant },
+            (LessOrEqual, Immediate(constant)) => Op::JumpLessOrEqualK { when, left, jump, constant },
+            (Greater, Immediate(constant)) => Op::JumpGreaterK { when, left, jump, constant },
+            (GreaterOrEqual, Immediate(constant)) => Op::JumpGreaterOrEqualK { when, left, jump, constant },
+            (NumberEqual, Immediate(constant)) => Op::JumpNumberEqualK { when, left, jump, constant },
+            (Equal, Immediate(constant)) if !constant.is_number() => {
+                Op::JumpEqualK { when, left, jump, constant }
             }
+            (Equal, Immediate(constant)) if !self.dialect.mixes_numbers => {
+                Op::JumpNumberEqualK { when, left, jump, constant }
+            }
+            (Same, Immediate(constant)) => Op::JumpSameK { when, left, jump, constant },
+            (Wants, Immediate(constant)) => Op::JumpWants {
+                when,
+                source: left,
+                jump,
+                position: constant.as_count().map_or(64, |it| it.min(64) as u32),
+            },
             _ => {
-                let b = self.in_register(right);
+                let right = self.in_register(right);
                 match test {
-                    Less => Op::JumpLess { when, a, b, jump },
-                    LessOrEqual => Op::JumpLessOrEqual { when, a, b, jump },
-                    Greater => Op::JumpLess { when, a: b, b: a, jump },
-                    GreaterOrEqual => Op::JumpLessOrEqual { when, a: b, b: a, jump },
-                    NumberEqual => Op::JumpNumberEqual { when, a, b, jump },
-                    Equal => Op::JumpEqual { when, a, b, jump },
-                    Same => Op::JumpSame { when, a, b, jump },
-                    SameOf(kind) => Op::JumpSameOf { when, kind, a, b, jump },
+                    Less => Op::JumpLess { when, left, right, jump },
+                    LessOrEqual => Op::JumpLessOrEqual { when, left, right, jump },
+                    Greater => Op::JumpLess { when, left: right, right: left, jump },
+                    GreaterOrEqual => Op::JumpLessOrEqual { when, left: right, right: left, jump },
+                    NumberEqual => Op::JumpNumberEqual { when, left, right, jump },
+                    Equal => Op::JumpEqual { when, left, right, jump },
+                    Same => Op::JumpSame { when, left, right, jump },
+                    SameOf(kind) => Op::JumpSameOf { when, kind, left, right, jump },
                     other => unreachable!("{other:?} does not compare two values"),
                 }
             }
