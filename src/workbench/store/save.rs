@@ -1,7 +1,11 @@
-//! Saves a user's file so that it is at all times either wholly old or wholly new.
+//! Saves a user's file, and changes nothing about it but its contents.
+//!
+//! A draft is written beside the file and renamed into place, so the file is at all times wholly old or
+//! wholly new. Where that would break a hard link or lose the owner or an attribute, or is not allowed,
+//! the file is overwritten in place.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -61,44 +65,98 @@ pub fn real_path(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(in_real_folder).unwrap_or(path)
 }
 
-/// Writes `text` in `format` beside the file that `path` leads to, and renames it into place with
-/// that file's permissions and owner.
+/// Writes `text` in `format` to the file that `path` leads to.
 pub fn save(path: &Path, text: &str, format: Format) -> Result<Stamp, SaveError> {
     let (bytes, path) = (format.encode(text)?, real_path(path));
     let folder = path.parent().filter(|folder| folder.is_dir()).ok_or(SaveError::NoFolder)?;
-    let old = fs::metadata(&path).ok();
-    match &old {
-        Some(old) if !old.is_file() => return Err(SaveError::NotAFile),
-        Some(old) if old.permissions().readonly() => return Err(SaveError::ReadOnly),
+    let old = match fs::metadata(&path) {
+        Ok(old) if !old.is_file() => return Err(SaveError::NotAFile),
+        Ok(old) if old.permissions().readonly() => return Err(SaveError::ReadOnly),
         // A rename asks only the folder, so the file itself is asked whether it may be written.
-        Some(_) => drop(File::options().append(true).open(&path)?),
-        None => {}
-    }
+        Ok(_) => Some(File::options().read(true).write(true).open(&path)?),
+        Err(_) => None,
+    };
     // Creating the file in the usual way gives a new one the permissions that the umask allows.
-    let mut file =
-        tempfile::Builder::new().prefix(".stepl-").make_in(folder, |path| File::create_new(path))?;
-    if let Some(old) = &old {
-        keep_owner(file.as_file(), old);
-        // Some file systems have no permissions to set.
-        let _ = file.as_file().set_permissions(old.permissions());
+    let draft = tempfile::Builder::new().prefix(".stepl-").make_in(folder, |path| File::create_new(path));
+    let mut draft = match (draft, &old) {
+        (Err(error), Some(old)) if error.kind() == ErrorKind::PermissionDenied => {
+            return overwrite(old, &bytes);
+        }
+        (draft, _) => draft?,
+    };
+    let can_replace = old.as_ref().is_none_or(|old| imitate(old, draft.as_file()));
+    draft.write_all(&bytes)?;
+    draft.as_file().sync_all()?;
+    match old {
+        // The draft stays until this is done, so a crash in between leaves the whole new text there.
+        Some(old) if !can_replace => return overwrite(&old, &bytes),
+        // Windows does not replace a file that is open.
+        old => drop(old),
     }
-    file.write_all(&bytes)?;
-    file.as_file().sync_all()?;
-    let file = file.persist(&path).map_err(io::Error::from)?;
+    let file = match draft.persist(&path) {
+        // A file that is mounted on its own, as in a container, cannot be replaced.
+        Err(failure) if failure.error.kind() == ErrorKind::ResourceBusy => {
+            return overwrite(&File::options().read(true).write(true).open(&path)?, &bytes);
+        }
+        file => file.map_err(io::Error::from)?,
+    };
     // The text is saved by now; this only hastens the rename to the disk.
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(Stamp::from(&file.metadata()?))
 }
 
-/// Only an administrator may give a file away, so the group is tried on its own as well.
+/// Writes into the file itself. If that fails, its old contents are put back as far as possible.
+fn overwrite(mut file: &File, bytes: &[u8]) -> Result<Stamp, SaveError> {
+    let mut before = Vec::new();
+    file.read_to_end(&mut before)?;
+    let mut fill = |bytes: &[u8]| {
+        file.rewind()?;
+        file.write_all(bytes)?;
+        file.set_len(bytes.len() as u64)?;
+        file.sync_all()
+    };
+    if let Err(error) = fill(bytes) {
+        let _ = fill(&before);
+        return Err(error.into());
+    }
+    Ok(Stamp::from(&file.metadata()?))
+}
+
+/// Gives a draft the owner, extended attributes and permissions of the old file, and says whether
+/// nothing would be lost if it took that file's place.
 #[cfg(unix)]
-fn keep_owner(file: &File, old: &Metadata) {
+fn imitate(old: &File, draft: &File) -> bool {
     use std::os::unix::fs::{MetadataExt, fchown};
-    let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+    let (Ok(wanted), Ok(given)) = (old.metadata(), draft.metadata()) else { return false };
+    let has_owner = (wanted.uid(), wanted.gid()) == (given.uid(), given.gid())
+        || fchown(draft, Some(wanted.uid()), Some(wanted.gid())).is_ok();
+    let has_attributes = copy_attributes(old, draft).is_ok();
+    // Some file systems have no permissions to set.
+    let _ = draft.set_permissions(wanted.permissions());
+    has_owner && has_attributes && wanted.nlink() <= 1
 }
 
 #[cfg(not(unix))]
-fn keep_owner(_: &File, _: &Metadata) {}
+fn imitate(old: &File, draft: &File) -> bool {
+    let _ = old.metadata().and_then(|old| draft.set_permissions(old.permissions()));
+    true
+}
+
+/// Extended attributes include access control lists, so those that the draft has inherited are removed.
+#[cfg(unix)]
+fn copy_attributes(old: &File, draft: &File) -> io::Result<()> {
+    use xattr::FileExt;
+    // A file system that cannot list them has none.
+    let (Ok(wanted), Ok(given)) = (old.list_xattr(), draft.list_xattr()) else { return Ok(()) };
+    for name in wanted.chain(given) {
+        match old.get_xattr(&name)? {
+            value if value == draft.get_xattr(&name)? => {}
+            Some(value) => draft.set_xattr(&name, &value)?,
+            None => draft.remove_xattr(&name)?,
+        }
+    }
+    Ok(())
+}
 
 #[cfg(test)]
 mod tests {
@@ -131,6 +189,46 @@ mod tests {
         assert_eq!(reason(folder.path(), "b"), "it is not an ordinary file");
         assert_eq!(reason(&folder.path().join("no/a.stp"), "b"), "its folder does not exist");
         assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()), (vec![0xe4], 1));
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn hard_links_share_the_new_text() {
+        let folder = tempfile::tempdir().unwrap();
+        let (one, other) = (folder.path().join("one"), folder.path().join("other"));
+        fs::write(&one, "old text").unwrap();
+        fs::hard_link(&one, &other).unwrap();
+        for text in ["a longer text", "short", ""] {
+            assert_eq!(save(&one, text, Format::default()).ok(), Stamp::of(&other));
+            assert_eq!(fs::read_to_string(&other).unwrap(), text);
+        }
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn extended_attributes_stay() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.stp");
+        fs::write(&path, "old").unwrap();
+        // Where the file system has no attributes, there is only the text to keep.
+        let expected = xattr::set(&path, "user.tag", b"red").ok().map(|()| b"red".to_vec());
+        save(&path, "new", Format::default()).unwrap();
+        assert_eq!(xattr::get(&path, "user.tag").unwrap_or_default(), expected);
+        assert_eq!(fs::read_to_string(&path).unwrap(), "new");
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_file_is_saved_in_a_folder_that_is_read_only() {
+        use std::os::unix::fs::PermissionsExt;
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.stp");
+        fs::write(&path, "old text").unwrap();
+        fs::set_permissions(&folder, PermissionsExt::from_mode(0o555)).unwrap();
+        let saved = save(&path, "new", Format::default());
+        fs::set_permissions(&folder, PermissionsExt::from_mode(0o755)).unwrap();
+        assert_eq!((saved.ok(), &*fs::read_to_string(&path).unwrap()), (Stamp::of(&path), "new"));
     }
 
     #[cfg(unix)]
