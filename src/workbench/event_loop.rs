@@ -18,15 +18,21 @@ const FRAME: Duration = Duration::from_millis(50);
 
 /// Gives the status to exit with.
 pub fn run(mut app: App, terminal: &mut Terminal, messages: &Receiver<Message>) -> io::Result<u8> {
+    // What is left of a burst comes before any later message.
+    let mut unfinished = None;
     loop {
         terminal.draw(|screen| app.draw(screen))?;
-        let mut next = wait(&app, messages);
+        let mut next = unfinished.take().or_else(|| wait(&app, messages));
         let (start, mut has_answered) = (Instant::now(), false);
         // Keys that have piled up share a frame, but each step is taken before the next key is read.
         loop {
             has_answered |= next.is_some();
             match next {
                 Some(Message::Input(event)) => app.input(event),
+                Some(Message::Burst(mut text)) => {
+                    app.input_burst(&mut text);
+                    unfinished = (!text.is_empty()).then_some(Message::Burst(text));
+                }
                 Some(Message::Suspend) => terminal.suspend()?,
                 Some(Message::Resume) => terminal.reset()?,
                 Some(Message::Terminate(status)) => return Ok(status),
@@ -45,7 +51,7 @@ pub fn run(mut app: App, terminal: &mut Terminal, messages: &Receiver<Message>) 
             if start.elapsed() >= FRAME {
                 break;
             }
-            next = messages.try_recv().ok();
+            next = unfinished.take().or_else(|| messages.try_recv().ok());
             if next.is_none() && (has_answered || !app.has_work()) {
                 break;
             }

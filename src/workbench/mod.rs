@@ -4,6 +4,7 @@
 //! memory. The panes (`documents`, `repl`, `inspector`, `debugging`) know nothing of each other.
 
 mod app;
+mod burst;
 mod cells;
 mod commands;
 mod debugging;
@@ -72,7 +73,12 @@ pub fn run(launch: Launch) -> Result<u8, WorkbenchError> {
     };
     let app = App::new(launch, surroundings)?;
     // The application is dropped first, so unsaved text is safe before a lost terminal can get in the way.
-    Ok(event_loop::run(app, &mut Terminal::open(&sender)?, &messages)?)
+    let ending = event_loop::run(app, &mut Terminal::open(&sender)?, &messages);
+    match ending {
+        // There is nobody left to read a complaint.
+        Err(_) if terminal::has_hung_up() => Ok(terminal::HUNG_UP),
+        ending => Ok(ending?),
+    }
 }
 
 #[cfg(test)]

@@ -19,8 +19,16 @@ use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Position;
 
+use super::burst::{Burst, key_event};
+
 /// Enough for a whole frame, which then reaches the terminal in one piece and does not flicker.
 const FRAME_BYTES: usize = 256 << 10;
+
+/// By custom, a process that a signal ended has this status plus the signal's number.
+const SIGNALLED: u8 = 128;
+
+/// The status after the terminal has gone away: that of SIGHUP, whether or not it was sent.
+pub const HUNG_UP: u8 = SIGNALLED + 1;
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
@@ -28,6 +36,8 @@ static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 #[derive(Debug)]
 pub enum Message {
     Input(Event),
+    /// The text of a [`Burst`] that is taken for a paste.
+    Burst(String),
     /// The session has news, such as a saved library.
     Wake,
     Suspend,
@@ -45,7 +55,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    /// Takes the terminal over, and from then on sends its input and the process's signals to `messages`.
+    /// Takes the terminal over, and from then on sends its input, its hangup and the process's signals to `messages`.
     pub fn open(messages: &Sender<Message>) -> io::Result<Terminal> {
         forward_signals(messages.clone())?;
         let (report, owner) = (panic::take_hook(), thread::current().id());
@@ -130,46 +140,96 @@ fn restore() {
 fn forward_input(messages: Sender<Message>) {
     thread::spawn(move || {
         loop {
-            let message = match event::read() {
-                // Every move of the mouse is reported, and none is worth a frame.
-                Ok(Event::Mouse(mouse)) if mouse.kind == MouseEventKind::Moved => continue,
-                Ok(event) => Message::Input(event),
-                Err(error) => return drop(messages.send(Message::Failed(error))),
-            };
-            if messages.send(message).is_err() {
-                return;
+            let batch = read_input().unwrap_or_else(|error| vec![Message::Failed(error)]);
+            for message in batch {
+                let is_last = matches!(message, Message::Failed(_));
+                if messages.send(message).is_err() || is_last {
+                    return;
+                }
             }
         }
     });
 }
 
+/// Waits for an event, and takes with it all the text that follows at once.
+fn read_input() -> io::Result<Vec<Message>> {
+    let mut burst = Burst::default();
+    let after_burst = loop {
+        let event = event::read()?;
+        if !burst.push(&event) {
+            break Some(event);
+        }
+        if !event::poll(burst.gap())? {
+            break None;
+        }
+    };
+    let mut batch = Vec::new();
+    if burst.is_paste() {
+        batch.push(Message::Burst(burst.into_text()));
+    } else {
+        batch.extend(burst.into_text().chars().map(|it| Message::Input(Event::Key(key_event(it)))));
+    }
+    // Every move of the mouse is reported, and none is worth a frame.
+    let is_move = |event: &Event| matches!(event, Event::Mouse(mouse) if mouse.kind == MouseEventKind::Moved);
+    batch.extend(after_burst.filter(|event| !is_move(event)).map(Message::Input));
+    Ok(batch)
+}
+
+/// Asks the event loop to end, and ends the process if the loop turns out to be stuck.
+#[cfg(unix)]
+fn terminate(messages: &Sender<Message>, status: u8) -> ! {
+    const GRACE: std::time::Duration = std::time::Duration::from_secs(10);
+    let _ = messages.send(Message::Terminate(status));
+    thread::sleep(GRACE);
+    restore();
+    std::process::exit(status.into())
+}
+
 #[cfg(unix)]
 fn forward_signals(messages: Sender<Message>) -> io::Result<()> {
     use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-    /// By custom, a process that a signal ended has this status plus the signal's number.
-    const SIGNALLED: u8 = 128;
-    /// How long the event loop has to end in good order, before it is taken to be stuck.
-    const GRACE: std::time::Duration = std::time::Duration::from_secs(10);
     let mut signals =
         signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT])?;
+    let hangups = messages.clone();
     thread::spawn(move || {
         for signal in signals.forever() {
-            let status = SIGNALLED + signal as u8;
-            let message = match signal {
-                SIGTSTP => Message::Suspend,
-                SIGCONT => Message::Resume,
-                _ => Message::Terminate(status),
+            let _ = match signal {
+                SIGTSTP => messages.send(Message::Suspend),
+                SIGCONT => messages.send(Message::Resume),
+                _ => terminate(&messages, SIGNALLED + signal as u8),
             };
-            let terminates = matches!(message, Message::Terminate(_));
-            let _ = messages.send(message);
-            if terminates {
-                thread::sleep(GRACE);
-                restore();
-                std::process::exit(status.into());
-            }
+        }
+    });
+    // Not every process gets SIGHUP, and crossterm reads a dead terminal for ever without reporting it.
+    thread::spawn(move || {
+        if wait_for_hangup(nix::poll::PollTimeout::NONE) {
+            terminate(&hangups, HUNG_UP);
         }
     });
     Ok(())
+}
+
+/// Says whether the terminal has gone away. Where it cannot be polled, that is never known.
+#[cfg(unix)]
+fn wait_for_hangup(timeout: nix::poll::PollTimeout) -> bool {
+    use nix::poll::{PollFd, PollFlags, poll};
+    use std::os::fd::AsFd;
+    let (input, output) = (io::stdin(), io::stdout());
+    // A hangup is reported unasked, and asking for nothing else leaves the keys to their own thread.
+    let mut ends = [input.as_fd(), output.as_fd()].map(|end| PollFd::new(end, PollFlags::empty()));
+    while poll(&mut ends, timeout) == Err(nix::errno::Errno::EINTR) {}
+    let mut events = ends.iter().filter_map(PollFd::revents);
+    events.any(|events| events.intersects(PollFlags::POLLHUP | PollFlags::POLLERR))
+}
+
+#[cfg(unix)]
+pub fn has_hung_up() -> bool {
+    wait_for_hangup(nix::poll::PollTimeout::ZERO)
+}
+
+#[cfg(not(unix))]
+pub fn has_hung_up() -> bool {
+    false
 }
 
 #[cfg(not(unix))]

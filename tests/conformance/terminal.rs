@@ -47,15 +47,13 @@ impl Workbench {
         let home = tempfile::tempdir().unwrap();
         fs::write(home.path().join("main.scm"), program).unwrap();
         let pair = openpty(&Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
+        // Unlike the original, a copy is not inherited, so closing it hangs the terminal up.
+        let keyboard = File::from(pair.master.try_clone().unwrap());
+        drop(pair.master);
         let end = || Stdio::from(pair.slave.try_clone().unwrap());
         let process = command(&home, arguments).stdin(end()).stdout(end()).stderr(end()).spawn().unwrap();
-        let mut workbench = Workbench {
-            process,
-            keyboard: pair.master.into(),
-            terminal: pair.slave,
-            output: String::new(),
-            home,
-        };
+        let mut workbench =
+            Workbench { process, keyboard, terminal: pair.slave, output: String::new(), home };
         workbench.expect(greeting);
         assert!(!workbench.is_cooked());
         workbench
@@ -135,6 +133,18 @@ fn a_signal_restores_the_terminal_and_keeps_unsaved_text() {
         let mut copies = entries(workbench.home.path().join(".local/state/stepl/recovery")).flat_map(entries);
         assert!(copies.any(|copy| fs::read_to_string(copy).unwrap().contains("precious")));
     }
+}
+
+#[test]
+fn a_paste_without_brackets_is_kept_as_it_is_when_the_terminal_goes_away_without_a_signal() {
+    let mut workbench = Workbench::start("");
+    workbench.press("(define (f x)\r  (g x\r\tprecious))");
+    workbench.expect("precious");
+    workbench.keyboard = tempfile::tempfile().unwrap();
+    assert_eq!(workbench.process.wait().unwrap().code(), Some(128 + Signal::SIGHUP as i32));
+    let entries = |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut copies = entries(workbench.home.path().join(".local/state/stepl/recovery")).flat_map(entries);
+    assert!(copies.any(|copy| fs::read_to_string(copy).unwrap().contains("\n  (g x\n")));
 }
 
 #[test]

@@ -4,6 +4,7 @@ use crossterm::event::{Event, KeyCode, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
 use super::App;
+use crate::workbench::burst::key_event;
 use crate::workbench::commands::{AppAction, Command};
 use crate::workbench::documents::Request;
 use crate::workbench::editor::Action;
@@ -27,6 +28,31 @@ impl App {
             Event::Paste(text) => self.paste(&text),
             Event::FocusGained => self.documents.check_disk(),
             Event::FocusLost | Event::Resize(..) => {}
+        }
+        self.settle();
+    }
+
+    /// Takes the start of a paste that came as keys, and leaves the rest in `text` for after the next slice.
+    /// A file takes all of it, the REPL a line, and anything else one key.
+    pub fn input_burst(&mut self, text: &mut String) {
+        let is_covered = self.popup.is_some() || self.documents.is_asking();
+        match self.layout.focus() {
+            Pane::Editor if !is_covered && self.documents.find_bar().is_none() => {
+                self.documents.paste(&std::mem::take(text));
+            }
+            Pane::Repl if !is_covered => {
+                let end = text.find(['\r', '\n']).unwrap_or(text.len());
+                let line_end =
+                    if text[end..].starts_with("\r\n") { 2 } else { usize::from(end < text.len()) };
+                self.repl.transcript.scroll_to_end();
+                self.repl.input.paste(&text[..end]);
+                text.drain(..end + line_end);
+                if line_end > 0 {
+                    self.end_pasted_line();
+                }
+            }
+            _ if text.is_empty() => {}
+            _ => return self.input(Event::Key(key_event(text.remove(0)))),
         }
         self.settle();
     }

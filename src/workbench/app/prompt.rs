@@ -44,6 +44,15 @@ impl App {
         }
     }
 
+    /// As Enter, but a new line is not indented, since the paste brings its own indentation.
+    pub(super) fn end_pasted_line(&mut self) {
+        if !self.session.wants_input() && self.session.is_unfinished(&self.repl.input.contents()) {
+            self.repl.input.paste("\n");
+        } else {
+            self.follow_repl_edit(Outcome::Submit);
+        }
+    }
+
     pub(super) fn enter(&mut self, entry: &str) {
         if entry.is_empty() {
             return;

@@ -56,6 +56,13 @@ fn play(script: &str) -> String {
             }
             ("keys", Some(bench)) => bench.press(rest),
             ("paste", Some(bench)) => bench.send(Event::Paste(body.into())),
+            ("burst", Some(bench)) => {
+                let mut text = body.replace('\n', "\r");
+                while !text.is_empty() {
+                    bench.app.input_burst(&mut text);
+                    bench.settle();
+                }
+            }
             ("resize", Some(bench)) => bench.resize(pair(rest).0, pair(rest).1),
             ("wait", Some(bench)) => bench.wait_for(rest),
             ("mouse", Some(bench)) => {
