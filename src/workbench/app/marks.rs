@@ -43,9 +43,12 @@ impl App {
         }
     }
 
-    /// Gives the breakpoints of a text to the active document, which is that text under a new name.
-    pub(super) fn move_breakpoints_from(&mut self, old: &Source) {
+    /// Gives the breakpoints and watches of a text to the active document, which is that text under a new name.
+    pub(super) fn move_marks_from(&mut self, old: &Source) {
         let source = self.documents.active().source();
+        if old.path().is_some() && self.marks.program.as_deref() == old.path() {
+            self.marks.program = source.path().map(Into::into);
+        }
         for breakpoint in self.breakpoints().to_vec() {
             let Some((_, line, column)) = place(&breakpoint).filter(|(own, ..)| own.is_version_of(old))
             else {

@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use super::App;
-use crate::debugger::{Pause, Phase, State};
+use crate::debugger::{Debugger, Pause, Phase, State};
 use crate::languages;
 use crate::machine::Language;
 use crate::session::Command;
@@ -17,12 +17,19 @@ use crate::workbench::theme::Role;
 /// The commands that start the program if none is under way.
 const STARTERS: [&str; 4] = ["go", "continue", "step", "next"];
 
+/// The starters that pause at the first step.
+const STEPPERS: [&str; 2] = ["step", "next"];
+
 /// The commands that take one stride into the past, which can take a while.
 const SEEKS: [&str; 4] = ["back", "back-over", "back-out", "reverse"];
 
 /// Whether a document is some version of a source.
 pub fn is_version_of(document: &Document, source: &Source) -> bool {
     document.path() == source.path() && (source.path().is_some() || document.name() == source.name())
+}
+
+fn is_fatal(pause: &Pause) -> bool {
+    matches!(pause.phase, Phase::Error { is_fatal: true, .. })
 }
 
 impl App {
@@ -115,7 +122,8 @@ impl App {
     /// Hands the session the text that a command should work on.
     fn prepare_command(&mut self, name: &str, arguments: &str) {
         let debugger = self.session.debugger();
-        let is_under_way = debugger.pause().is_some() || self.is_busy();
+        let has_failed = debugger.pause().is_some_and(is_fatal);
+        let is_under_way = debugger.pause().is_some() && !has_failed || self.is_busy();
         let is_starter = name == "until" || arguments.trim().is_empty() && STARTERS.contains(&name);
         let starts = name == "run" && arguments.trim().is_empty() || is_starter && !is_under_way;
         let active = self.documents.active();
@@ -128,8 +136,26 @@ impl App {
             !is_library && !active.editor().is_read_only() && languages::by_name(active.language()).is_some();
         let is_first = self.session.main().is_none() && active.language() == self.language().profile().name;
         let document = if is_first || starts && is_program { Some(active) } else { main };
+        let has_run = debugger.main().is_some_and(|main| is_version_of(active, main));
+        let is_paused_here = debugger.pause().is_some_and(|it| is_version_of(active, &it.location.source));
+        // `go` starts afresh after a failure, but these would go on with the failed run of another file.
+        let leaves_failure =
+            has_failed && starts && is_program && !has_run && !is_paused_here && STEPPERS.contains(&name);
         if let Some(document) = document.filter(|document| !document.editor().is_read_only()) {
-            self.set_main(document.language().to_owned(), document.source());
+            let (language, source) = (document.language().to_owned(), document.source());
+            if leaves_failure && debugger.main().is_some() {
+                self.session.request(Debugger::stop);
+            }
+            self.set_main(language, source);
+        }
+    }
+
+    /// A program that is saved under a new name is still the program.
+    pub(super) fn follow_renamed_program(&mut self, old: &Source) {
+        let active = self.documents.active();
+        let is_main = self.session.main().is_some_and(|main| main.is_version_of(old));
+        if is_main && active.language() == self.language().profile().name {
+            self.session.set_main(active.source());
         }
     }
 
@@ -147,8 +173,7 @@ impl App {
 
     /// Whoever edits a paused function and goes on may well expect the new code to run.
     fn warn_of_old_text(&mut self) {
-        let is_alive = |pause: &&Pause| !matches!(pause.phase, Phase::Error { is_fatal: true, .. });
-        let Some(pause) = self.session.debugger().pause().filter(is_alive) else { return };
+        let Some(pause) = self.session.debugger().pause().filter(|pause| !is_fatal(pause)) else { return };
         let (source, active) = (&pause.location.source, self.documents.active());
         if is_version_of(active, source) && !active.holds(source) {
             let (retry, run) = (self.way_to("retry"), self.way_to("run"));

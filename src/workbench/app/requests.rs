@@ -19,7 +19,10 @@ impl App {
             Request::Say(role, text) => self.say(role, text),
             Request::Opened(path) => self.take_marks_of_document(&path),
             Request::Saved(path) => self.apply_settings_if_saved(&path),
-            Request::Renamed(old) => self.move_breakpoints_from(&old),
+            Request::Renamed(old) => {
+                self.move_marks_from(&old);
+                self.follow_renamed_program(&old);
+            }
             Request::LinesMoved(index) => self.let_breakpoints_follow(index),
             Request::ToggleBreakpoint(line) => self.toggle_breakpoint(line),
             Request::Evaluate(code) => {
