@@ -111,6 +111,14 @@ impl Inspector {
         &self.rows
     }
 
+    /// The rows of the globals in the midst of a run. What the next stop marks as changed stays the same.
+    pub fn sample_globals(&self, debugger: &Debugger) -> Vec<Row> {
+        let (machine, rows, texts) = (debugger.machine(), Vec::new(), Texts::default());
+        let mut builder = Builder { inspector: self, machine, depth: None, owner: None, rows, texts };
+        builder.scopes(&debugger.language().scopes(machine, None));
+        builder.rows.into_iter().map(|(_, row)| row).collect()
+    }
+
     fn marked(&self, (owner, mut row): (Option<usize>, Row)) -> Row {
         if let Variable::Row { path, .. } = &row.variable {
             let key = (owner, path.clone());

@@ -10,6 +10,13 @@ const SMALLEST: (u16, u16) = (16, 4);
 const WIDTH_FOR_FOUR: u16 = 64;
 const HEIGHT_FOR_TWO: u16 = 12;
 
+/// The share of the width and of the height that the editor starts with.
+const EDITOR_SHARE: f32 = 0.62;
+
+/// On a narrow screen it starts with more: up to this width, as long as the panes beside it keep theirs.
+const EDITOR_WIDTH: u16 = 62;
+const SIDE_WIDTH: u16 = 26;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pane {
     Editor,
@@ -52,15 +59,15 @@ pub struct Layout {
     /// The pane under the editor on a narrow screen.
     companion: Pane,
     is_zoomed: bool,
-    /// The shares of the width and the height that the editor has.
-    shares: (f32, f32),
+    /// The shares of the width and the height that the editor has, once the user has chosen them.
+    shares: Option<(f32, f32)>,
     screen: Rect,
 }
 
 impl Default for Layout {
     fn default() -> Layout {
         let (focus, companion) = (Pane::Editor, Pane::Repl);
-        Layout { focus, companion, is_zoomed: false, shares: (0.62, 0.62), screen: Rect::default() }
+        Layout { focus, companion, is_zoomed: false, shares: None, screen: Rect::default() }
     }
 }
 
@@ -108,7 +115,12 @@ impl Layout {
             ((f32::from(whole) * share).round() as u16).max(least).min(whole.saturating_sub(least))
         };
         let body = self.body();
-        (part(body.width, self.shares.0, SMALLEST.0), part(body.height, self.shares.1, SMALLEST.1))
+        let shares = self.shares.unwrap_or((EDITOR_SHARE, EDITOR_SHARE));
+        let mut width = part(body.width, shares.0, SMALLEST.0);
+        if self.shares.is_none() {
+            width = width.max(EDITOR_WIDTH.min(body.width.saturating_sub(SIDE_WIDTH)));
+        }
+        (width, part(body.height, shares.1, SMALLEST.1))
     }
 
     fn shows_one(&self) -> bool {
@@ -159,7 +171,7 @@ impl Layout {
 
     fn set_split(&mut self, width: u16, height: u16) {
         let share = |part: u16, whole: u16| f32::from(part) / f32::from(whole.max(1));
-        self.shares = (share(width, self.body().width), share(height, self.body().height));
+        self.shares = Some((share(width, self.body().width), share(height, self.body().height)));
     }
 
     /// The dividers at a cell. A divider is the two borders that meet there.
@@ -201,9 +213,14 @@ mod tests {
     }
 
     #[test]
+    fn the_editor_has_a_larger_share_of_a_narrow_screen() {
+        assert_eq!([64, 80, 90, 100, 200].map(|width| on_screen(width, 24).split().0), [40, 54, 62, 62, 124]);
+    }
+
+    #[test]
     fn a_divider_follows_the_mouse_and_leaves_every_pane_some_room() {
         let mut layout = on_screen(80, 24);
-        let grip = layout.grip(Position::new(49, 3)).unwrap();
+        let grip = layout.grip(Position::new(53, 3)).unwrap();
         layout.drag(grip, Position::new(29, 20));
         assert_eq!(layout.panes()[0].1, Rect::new(0, 1, 30, 14));
         layout.drag(grip, Position::new(500, 0));

@@ -17,6 +17,12 @@ use crate::workbench::theme::Role;
 impl App {
     /// Gives the cell of the cursor, if something is being typed.
     pub fn draw(&mut self, screen: &mut Buffer) -> Option<Position> {
+        let cursor = self.draw_layers(screen);
+        self.theme.ensure_contrast(screen);
+        cursor
+    }
+
+    fn draw_layers(&mut self, screen: &mut Buffer) -> Option<Position> {
         self.layout.set_screen(screen.area);
         screen.set_style(screen.area, self.theme.style(Role::Screen));
         let mut cursor = None;
@@ -51,6 +57,7 @@ impl App {
             let counts = self.run_counts();
             let count_of = |line: usize| counts.as_ref()?.get(&line).copied();
             let mut decorations: Decorations = self.decorations(is_focused);
+            decorations.wraps = self.settings.wrap;
             decorations.run_counts = counts.is_some().then_some(&count_of);
             return self.documents.draw(area.inner(Margin::new(1, 1)), screen, &self.theme, decorations);
         }

@@ -99,8 +99,8 @@ impl App {
                 ("toggle-breakpoint", "sets a breakpoint"),
                 ("quit", "quits"),
             ],
-            State::Running | State::Blocked => &[("interrupt", "pauses the program")],
-            State::Finished => &[("back", "steps back from the end"), ("go", "runs it again")],
+            State::Running | State::Blocked => &[("interrupt", "pauses it")],
+            State::Finished => &[("back", "steps back into it"), ("go", "runs it again")],
             State::Paused => &[],
         }
     }

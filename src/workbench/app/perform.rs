@@ -78,6 +78,11 @@ impl App {
             AppAction::Narrower => self.layout.grow(-RESIZE.0, 0),
             AppAction::Taller => self.layout.grow(0, RESIZE.1),
             AppAction::Shorter => self.layout.grow(0, -RESIZE.1),
+            AppAction::Wrap => {
+                self.settings.wrap = !self.settings.wrap;
+                let text = if self.settings.wrap { "Long lines wrap" } else { "Long lines scroll sideways" };
+                self.say(Role::Muted, text);
+            }
             AppAction::Theme => self.open_themes(),
             AppAction::Language => self.open_languages(),
             AppAction::Settings => self.edit_settings(),

@@ -7,7 +7,8 @@ use ratatui::layout::Position;
 use super::App;
 use crate::languages::LANGUAGES;
 use crate::session;
-use crate::workbench::commands::{self, AppAction, Command, Help};
+use crate::workbench::commands::{self, AppAction, Command, Help, palette_items};
+use crate::workbench::editor::Field;
 use crate::workbench::key::Key;
 use crate::workbench::layout::Pane;
 use crate::workbench::popup::{Item, Picker, Prompt, Reply};
@@ -49,10 +50,6 @@ impl Popup {
     }
 }
 
-fn item(label: impl Into<String>, hint: impl Into<String>) -> Item {
-    Item { label: label.into(), hint: hint.into() }
-}
-
 impl App {
     fn pick(&mut self, title: &str, items: Vec<Item>, when_empty: &'static str, choices: Choices) {
         self.popup = Some(Popup::Pick(Box::new(Picker::new(title, items, when_empty)), choices));
@@ -63,23 +60,15 @@ impl App {
     }
 
     pub(super) fn open_palette(&mut self) {
-        let is_offered = |command: &Command| match command {
-            Command::Edit(action) => !action.is_motion(),
-            _ => !matches!(command, Command::List(_) | Command::App(AppAction::Palette)),
-        };
-        let commands: Vec<Command> = Command::all().filter(is_offered).collect();
-        let item = |&command: &Command| {
-            let (facts, key) =
-                (command.facts(), self.keymap.hint(command, self.takes_letters()).map(|key| key.to_string()));
-            item(format!("{:18} {}", facts.name, facts.description), key.unwrap_or_default())
-        };
-        let when_empty = "No such command; Enter tries it as a line of the REPL if it starts with :";
-        self.pick("Commands", commands.iter().map(item).collect(), when_empty, Choices::Commands(commands));
+        let items = palette_items(&self.keymap, self.takes_letters());
+        let when_empty = "No such command. Start with : to give one with arguments, as in :goto 12";
+        self.pick("Commands", items, when_empty, Choices::Commands(Command::all().collect()));
     }
 
     pub(super) fn open_history(&mut self) {
         let entries: Vec<String> = self.repl.history().entries().iter().rev().cloned().collect();
-        let item = |entry: &String| item(entry.split_whitespace().take(60).collect::<Vec<_>>().join(" "), "");
+        let item =
+            |entry: &String| Item::new(entry.split_whitespace().take(60).collect::<Vec<_>>().join(" "), "");
         self.pick(
             "History",
             entries.iter().map(item).collect(),
@@ -93,7 +82,7 @@ impl App {
         names.sort_by_key(|name| name != self.theme.name());
         let items = names
             .iter()
-            .map(|name| item(name, if name == self.theme.name() { "in use" } else { "" }))
+            .map(|name| Item::new(name, if name == self.theme.name() { "in use" } else { "" }))
             .collect();
         self.pick("Theme", items, "No theme has such a name", Choices::Themes(names, self.theme.clone()));
     }
@@ -101,7 +90,7 @@ impl App {
     pub(super) fn open_languages(&mut self) {
         let items = LANGUAGES
             .iter()
-            .map(|language| item(language.profile().title, language.profile().name))
+            .map(|language| Item::new(language.profile().title, language.profile().name))
             .collect();
         self.pick("Language", items, "No language has such a name", Choices::Languages);
     }
@@ -109,7 +98,7 @@ impl App {
     /// Asks for the arguments of one of the session's commands. The field starts as `text`.
     pub(super) fn ask_for_arguments(&mut self, name: &str, text: &str) {
         if let Ok(command) = session::Command::find(name) {
-            let prompt = Prompt::new(&command.usage(), command.description, text);
+            let prompt = Prompt::new(&command.usage(), command.description, Field::new(text));
             self.popup = Some(Popup::Arguments(Box::new(prompt), command.name));
         }
     }

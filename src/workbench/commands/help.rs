@@ -7,7 +7,7 @@ use ratatui::text::Line;
 use ratatui::widgets::Widget;
 
 use super::reference::{Entry, Section};
-use crate::workbench::editor::{Action, Clipboard, Decorations, Editor};
+use crate::workbench::editor::{Action, Clipboard, Field};
 use crate::workbench::key::Key;
 use crate::workbench::list::WHEEL_ROWS;
 use crate::workbench::popup::{Reply, draw_box, styled, wrap};
@@ -18,7 +18,7 @@ const WIDEST_COLUMN: usize = 25;
 
 pub struct Help {
     sections: Vec<Section>,
-    field: Editor,
+    field: Field,
     /// The first line in view, and how many are.
     top: usize,
     page: isize,
@@ -26,7 +26,7 @@ pub struct Help {
 
 impl Help {
     pub fn new(sections: Vec<Section>) -> Help {
-        Help { sections, field: Editor::field(""), top: 0, page: 1 }
+        Help { sections, field: Field::default(), top: 0, page: 1 }
     }
 
     pub fn press(
@@ -69,7 +69,7 @@ impl Help {
     }
 
     fn lines(&self, width: usize, theme: &Theme) -> Vec<Line<'static>> {
-        let query = self.field.contents().to_lowercase();
+        let query = self.field.text().to_lowercase();
         let mut lines = Vec::new();
         for Section { title, remark, entries } in &self.sections {
             let matches = |entry: &&Entry| {
@@ -102,8 +102,8 @@ impl Help {
         }
         styled("› ", Role::Prompt, theme).render(first_row, screen);
         let field = Rect { x: inside.x + 2, width: inside.width.saturating_sub(2), ..first_row };
-        let cursor = self.field.draw(field, screen, theme, &Decorations::default());
-        if self.field.lines() == [""] {
+        let cursor = self.field.draw(field, screen, theme);
+        if self.field.text().is_empty() {
             styled("type to search · ↑ ↓ scroll · Esc closes", Role::Dimmed, theme).render(field, screen);
         }
         cursor

@@ -6,11 +6,13 @@
 
 mod help;
 mod keymap;
+mod palette;
 mod reference;
 mod tables;
 
 pub use help::Help;
 pub use keymap::Keymap;
+pub use palette::palette_items;
 pub use reference::sections;
 pub use tables::{AppAction, DebuggerAction, InspectorAction, ListAction, ReplAction};
 

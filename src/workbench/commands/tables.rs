@@ -26,6 +26,7 @@ actions! {
         Narrower "narrower" ["Alt+9", "<"] "Make this pane narrower"
         Taller "taller" ["Alt+=", "+"] "Make this pane taller"
         Shorter "shorter" ["Alt+-", "-"] "Make this pane shorter"
+        Wrap "toggle-wrap" ["Alt+V"] "Wrap long lines in the editor, or scroll them sideways"
         Theme "theme" ["Alt+T"] "Choose a colour theme"
         Language "language" [] "Start the REPL afresh in another language"
         Settings "settings" [] "Edit the settings; saving them applies them"

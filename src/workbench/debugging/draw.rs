@@ -8,7 +8,7 @@ use super::rows::Rows;
 use super::timeline::{self, Scale};
 use super::{DebuggerPane, frame_count, marks};
 use crate::debugger::{Debugger, Progress};
-use crate::workbench::cells::{counted, grouped};
+use crate::workbench::cells::{counted, fit, grouped};
 use crate::workbench::highlight::Syntax;
 use crate::workbench::list::Canvas;
 use crate::workbench::popup::styled;
@@ -41,7 +41,7 @@ impl DebuggerPane {
     }
 
     /// `advice` is shown in place of the stack while there is none.
-    pub fn draw(&mut self, area: Rect, mut canvas: Canvas, debugger: &Debugger, advice: &[Line]) {
+    pub fn draw(&mut self, area: Rect, mut canvas: Canvas, debugger: &Debugger, advice: &[Line<'static>]) {
         let (theme, syntax) = (canvas.theme, Syntax::named(debugger.language().profile().name));
         let rows = Rows { debugger, syntax: &syntax, theme, width: area.width.into() };
         let height = if debugger.extent().last == 0 || area.height < 2 {
@@ -64,7 +64,7 @@ impl DebuggerPane {
         }
     }
 
-    fn draw_lists(&mut self, area: Rect, mut canvas: Canvas, rows: &Rows, advice: &[Line]) {
+    fn draw_lists(&mut self, area: Rect, mut canvas: Canvas, rows: &Rows, advice: &[Line<'static>]) {
         let (debugger, has_focus) = (rows.debugger, canvas.is_focused);
         let (frames, marks) = (frame_count(debugger), marks(debugger));
         let wanted = if frames == 0 { advice.len() } else { frames }.min(area.height.into()) as u16;
@@ -75,7 +75,7 @@ impl DebuggerPane {
         canvas.is_focused = has_focus && (self.is_in_marks || frames == 0);
         self.marks.draw(marks.len(), lower, canvas.reborrow(), |index| rows.mark(marks[index]));
         for (line, row) in advice.iter().zip(upper.rows()).filter(|_| frames == 0) {
-            line.render(row, canvas.screen);
+            fit(line.clone(), row.width.into()).render(row, canvas.screen);
         }
         // Finding a frame takes as long as it is deep, so those in view are fetched together.
         let (selected, mut page) = (self.frames.chosen(), None);

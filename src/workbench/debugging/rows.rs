@@ -40,11 +40,13 @@ impl Rows<'_> {
         }
         let (source, line) = (&frame.location.source, frame.location.start().line);
         let mut place = place(source, line);
-        // The arguments say more than the name of the main file.
-        if left.width() + place.width() >= self.width
-            && self.debugger.main().is_some_and(|main| main.is_version_of(source))
-        {
-            place = format!(":{line}");
+        if left.width() + place.width() >= self.width {
+            // The arguments say more than the name of the main file, and the line more than any name.
+            let is_main = self.debugger.main().is_some_and(|main| main.is_version_of(source));
+            let line = format!(":{line}");
+            let room = if is_main { 0 } else { (self.width * 2 / 5).saturating_sub(line.len()) };
+            let name = place.strip_suffix(&line).unwrap_or_default().to_owned();
+            place = format!("{}{line}", fit(name.into(), room));
         }
         Columns { left, right: self.span(&place, Role::Muted).into() }
     }

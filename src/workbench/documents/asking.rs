@@ -7,7 +7,7 @@ use crossterm::event::MouseEvent;
 use super::listing::{MOST_ENTRIES, list_files};
 use super::{Documents, Request};
 use crate::source::{Format, Position};
-use crate::workbench::editor::{Action, Clipboard};
+use crate::workbench::editor::{Action, Clipboard, Field};
 use crate::workbench::key::Key;
 use crate::workbench::popup::{Item, Picker, Prompt, Question, Reply};
 use crate::workbench::theme::Role;
@@ -108,13 +108,13 @@ impl Documents {
         if document.path().is_none() && self.languages.of_path(Path::new(&name)).is_none() {
             name = format!("{}.{}", name.replace(' ', "-"), self.languages.extension(&document.language));
         }
-        let prompt = Prompt::new("Save as", &format!("in {}", self.root.display()), &name);
+        let prompt = Prompt::new("Save as", &format!("in {}", self.root.display()), Field::suggesting(&name));
         self.popup = Some(Popup::Name(prompt, document.number, then));
     }
 
     pub(super) fn ask_for_line(&mut self) {
         let hint = format!("a line from 1 to {}, or line:column", self.active().editor.lines().len());
-        self.popup = Some(Popup::Line(Prompt::new("Go to line", &hint, "")));
+        self.popup = Some(Popup::Line(Prompt::new("Go to line", &hint, Field::default())));
     }
 
     pub(super) fn ask_for_file(&mut self) {
@@ -123,7 +123,7 @@ impl Documents {
         paths.sort_by_cached_key(|path| self.languages.of_path(path).is_none());
         let item = |path: &PathBuf| {
             let hint = if self.tab_of(&self.root.join(path)).is_some() { "open" } else { "" };
-            Item { label: path.display().to_string(), hint: hint.into() }
+            Item::new(path.display().to_string(), hint)
         };
         let title =
             if listing.is_complete { "Open a file" } else { "Open a file (only the nearest are listed)" };

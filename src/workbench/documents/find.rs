@@ -7,7 +7,7 @@ use ratatui::text::Line;
 use ratatui::widgets::Widget;
 
 use super::Documents;
-use crate::workbench::editor::{Action, Clipboard, Decorations, Direction, Editor, Outcome, Search};
+use crate::workbench::editor::{Action, Clipboard, Direction, Editor, Field, Outcome, Search};
 use crate::workbench::key::Key;
 use crate::workbench::popup::styled;
 use crate::workbench::theme::{Role, Theme};
@@ -18,7 +18,7 @@ const LABEL_WIDTH: u16 = 9;
 
 /// The fields keep their text while the bar is closed, for finding the next match.
 pub(super) struct FindBar {
-    fields: [Editor; 2],
+    fields: [Field; 2],
     /// How many of the fields are shown, and which has the cursor.
     rows: usize,
     focus: usize,
@@ -31,7 +31,7 @@ pub(super) struct FindBar {
 
 impl Default for FindBar {
     fn default() -> FindBar {
-        let fields = [Editor::field(""), Editor::field("")];
+        let fields = Default::default();
         FindBar { fields, rows: 0, focus: QUERY, is_pattern: false, count: (0, 0), area: Rect::default() }
     }
 }
@@ -50,7 +50,7 @@ impl FindBar {
     }
 
     fn text(&self, field: usize) -> &str {
-        &self.fields[field].lines()[0]
+        self.fields[field].text()
     }
 
     fn search(&self) -> Option<Search> {
@@ -89,7 +89,7 @@ impl FindBar {
                 width: row.width.saturating_sub(LABEL_WIDTH + status.len() as u16),
                 ..row
             };
-            let cell = self.fields[field].draw(inside, screen, theme, &Decorations::default());
+            let cell = self.fields[field].draw(inside, screen, theme);
             cursor = cursor.or(cell.filter(|_| field == self.focus));
         }
         cursor
@@ -108,12 +108,13 @@ impl Documents {
         let find = &mut self.find;
         let was_open = find.is_open();
         if let Some(code) = selected.filter(|_| !was_open) {
-            find.fields[QUERY].set_text(&if find.is_pattern { regex::escape(&code.text) } else { code.text });
+            find.fields[QUERY] =
+                Field::new(&if find.is_pattern { regex::escape(&code.text) } else { code.text });
         }
         find.rows = 1 + usize::from(replaces);
         find.focus = if replaces && was_open && !find.text(QUERY).is_empty() { REPLACEMENT } else { QUERY };
         for field in &mut find.fields {
-            field.perform(Action::SelectAll, &mut Clipboard::default());
+            field.select_all();
         }
         self.mark_matches();
     }
@@ -200,10 +201,10 @@ impl Documents {
         self.use_field(|field| field.paste(text));
     }
 
-    fn use_field(&mut self, work: impl FnOnce(&mut Editor) -> Outcome) -> Outcome {
-        let version = self.find.fields[QUERY].version();
+    fn use_field<T>(&mut self, work: impl FnOnce(&mut Field) -> T) -> T {
+        let before = self.find.text(QUERY).to_owned();
         let outcome = work(&mut self.find.fields[self.find.focus]);
-        if self.find.fields[QUERY].version() != version {
+        if self.find.text(QUERY) != before {
             self.search(Direction::Here);
         }
         outcome

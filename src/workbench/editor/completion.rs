@@ -107,7 +107,7 @@ impl Editor {
     fn accept_completion(&mut self) {
         let Some(completion) = self.completion.take() else { return };
         let mut name =
-            self.admit(&completion.candidates[completion.matches[completion.chosen.unwrap_or(0)].0].name);
+            Editor::admit(&completion.candidates[completion.matches[completion.chosen.unwrap_or(0)].0].name);
         if self.content.rules().ignores_case && self.name_before_cursor().contains(char::is_lowercase) {
             name = name.to_lowercase();
         }

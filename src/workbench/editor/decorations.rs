@@ -25,7 +25,7 @@ pub struct Note {
     pub line: usize,
     pub text: String,
     pub role: Role,
-    /// Whether the note covers the end of a line that leaves it no room.
+    /// Whether the note gets a row of its own if its line leaves it too little room.
     pub insists: bool,
 }
 
@@ -41,6 +41,8 @@ pub struct Sign {
 pub struct Decorations<'a> {
     /// Whether keys go to this editor. Only then are the cursor's line and bracket marked.
     pub is_focused: bool,
+    /// Whether long lines go on in the next row, rather than beyond the edge.
+    pub wraps: bool,
     /// Later ones are laid over earlier ones.
     pub highlights: Vec<Highlight>,
     /// Those of one line stand in this order.

@@ -38,10 +38,9 @@ impl Editor {
         self.splice(self.selection.range(), text);
     }
 
-    /// Text from outside as this editor can hold it.
-    pub(super) fn admit(&self, text: &str) -> String {
-        let text = unify_line_ends(text.replace('\0', "\u{fffd}"));
-        if self.kind == Kind::Field { text.trim_end_matches('\n').replace('\n', " ") } else { text }
+    /// Text from outside as an editor can hold it.
+    pub(super) fn admit(text: &str) -> String {
+        unify_line_ends(text.replace('\0', "\u{fffd}"))
     }
 
     pub(super) fn type_character(&mut self, character: char) {
@@ -63,7 +62,7 @@ impl Editor {
             return Outcome::ReadOnly;
         }
         self.completion = None;
-        let text = self.admit(text);
+        let text = Editor::admit(text);
         self.change(Cause::Action, |editor| editor.insert(&text));
         Outcome::Done
     }
@@ -78,7 +77,7 @@ impl Editor {
     /// end are left alone, so that the cursor and breakpoints stay with their code. Gives the place where the
     /// change starts.
     pub fn update_text(&mut self, text: &str) -> Position {
-        let (old, new) = (self.contents(), self.admit(text));
+        let (old, new) = (self.contents(), Editor::admit(text));
         let same = |(one, other): (&str, &str)| (one == other).then_some(one.len());
         let (old_lines, new_lines) = (old.split_inclusive('\n'), new.split_inclusive('\n'));
         let head: usize = old_lines.zip(new_lines).map_while(same).sum();
@@ -113,7 +112,7 @@ impl Editor {
                 let start = Point::new(cursor.line, 0);
                 let is_line = clipboard.is_line && editor.selection.is_empty() && editor.kind == Kind::File;
                 let range = if is_line { start..start } else { editor.selection.range() };
-                editor.splice(range, &editor.admit(&clipboard.text));
+                editor.splice(range, &Editor::admit(&clipboard.text));
             }
             Action::Enter | Action::BreakLine => editor.break_line(),
             Action::DeleteLeft => editor.delete_to(editor.target(Action::Left)),

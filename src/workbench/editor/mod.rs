@@ -1,4 +1,4 @@
-//! The text editor: one component for files, for the REPL's input and for one-line prompts.
+//! The text editor: one component for files and for the REPL's input, and a [`Field`] for one-line prompts.
 //!
 //! An [`Editor`] takes keys, [`Action`]s, pastes and the mouse, and draws itself with the caller's
 //! [`Decorations`]. It knows nothing of files or of running programs. Its interface counts lines and
@@ -11,6 +11,7 @@ mod completion;
 mod content;
 mod decorations;
 mod editing;
+mod field;
 mod history;
 mod indent;
 mod motion;
@@ -19,6 +20,7 @@ mod structure;
 mod text;
 mod view;
 mod viewport;
+mod wrap;
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -28,7 +30,7 @@ pub(super) use action::actions;
 pub use clipboard::Clipboard;
 pub use completion::Candidate;
 pub use decorations::{Decorations, Highlight, Note, Sign, in_one_line};
-
+pub use field::Field;
 pub use search::{Direction, Search};
 
 use super::highlight::{Rules, Syntax};
@@ -46,8 +48,6 @@ pub enum Kind {
     File,
     /// Has several lines, and Enter submits.
     Input,
-    /// Has one line, and Enter submits.
-    Field,
 }
 
 /// What came of a key or a click.
@@ -95,7 +95,7 @@ pub struct Editor {
     content: Content,
     is_read_only: bool,
     selection: Selection,
-    /// The column that the cursor returns to while it moves up and down through shorter lines.
+    /// The cell of a row that the cursor returns to while it moves up and down through shorter rows.
     goal_column: Option<usize>,
     /// The selection before and after each growth to an enclosing expression.
     expansions: Vec<(Selection, Selection)>,
@@ -127,13 +127,6 @@ impl Editor {
             search: None,
             completion: None,
         }
-    }
-
-    /// A line of plain text that starts as `text`, with the cursor at its end.
-    pub fn field(text: &str) -> Editor {
-        let mut field = Editor::new(Kind::Field, "", Syntax::plain());
-        field.set_text(text);
-        field
     }
 
     #[must_use]
@@ -190,7 +183,7 @@ impl Editor {
     pub fn go_to(&mut self, position: Position) {
         self.completion = None;
         self.place(self.text().point(position), false);
-        self.viewport.reveal(self.selection.cursor);
+        self.viewport.reveal_cursor();
     }
 
     fn excerpt(&self, range: Range<Point>) -> Excerpt {
@@ -274,12 +267,9 @@ impl Editor {
         if self.steer_completion(action) {
             return Outcome::Done;
         }
-        let needs_lines =
-            matches!(action, Action::BreakLine | Action::Duplicate | Action::Indent | Action::Outdent);
         match action {
             _ if action.is_motion() => return self.travel(action, false),
             _ if action.edits() && self.is_read_only => return Outcome::ReadOnly,
-            _ if needs_lines && self.kind == Kind::Field => return Outcome::Ignored,
             Action::Enter if self.kind != Kind::File => return Outcome::Submit,
             Action::Complete => return Outcome::WantsCompletion,
             Action::Indent if !self.has_selection() && !self.name_before_cursor().is_empty() => {

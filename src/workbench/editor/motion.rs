@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::cells::{at_column, column_of};
 use super::text::Point;
+use super::wrap::Wrapping;
 use super::{Action, Editor, Outcome, Selection};
 
 impl Editor {
@@ -24,12 +24,12 @@ impl Editor {
     pub(super) fn travel(&mut self, motion: Action, extend: bool) -> Outcome {
         let (range, page) = (self.selection.range(), self.viewport.page());
         let target = match motion {
-            Action::Up => return self.travel_lines(-1, extend),
-            Action::Down => return self.travel_lines(1, extend),
+            Action::Up => return self.travel_rows(-1, extend),
+            Action::Down => return self.travel_rows(1, extend),
             Action::PageUp | Action::PageDown => {
                 let lines = if motion == Action::PageUp { -page } else { page };
                 self.viewport.scroll(lines, 0);
-                return self.travel_lines(lines, extend);
+                return self.travel_rows(lines, extend);
             }
             Action::Left if !extend && !range.is_empty() => range.start,
             Action::Right if !extend && !range.is_empty() => range.end,
@@ -39,15 +39,18 @@ impl Editor {
         Outcome::Done
     }
 
-    fn travel_lines(&mut self, lines: isize, extend: bool) -> Outcome {
+    /// Moves by rows of the screen, past any row of notes.
+    fn travel_rows(&mut self, rows: isize, extend: bool) -> Outcome {
         let (text, cursor) = (self.text(), self.selection.cursor);
-        let line = cursor.line.saturating_add_signed(lines).min(text.last_line());
-        if line == cursor.line {
+        let wrapping = Wrapping { width: self.viewport.wrapping.width, noted_lines: Vec::new() };
+        let (from, cell) = wrapping.locate(text, cursor);
+        let to = wrapping.advance(text, from, rows);
+        if to == from {
             self.place(cursor, extend);
             return Outcome::Ignored;
         }
-        let goal = self.goal_column.unwrap_or_else(|| column_of(text.line(cursor.line), cursor.byte));
-        self.place(Point::new(line, at_column(text.line(line), goal).byte), extend);
+        let goal = self.goal_column.unwrap_or(cell);
+        self.place(wrapping.point_at(text, to, goal), extend);
         self.goal_column = Some(goal);
         Outcome::Done
     }
@@ -120,7 +123,7 @@ impl Editor {
 }
 
 /// The bytes of any white space and then of one run of letters or of other signs.
-fn word_length<'a>(clusters: impl Iterator<Item = &'a str>) -> usize {
+pub(super) fn word_length<'a>(clusters: impl Iterator<Item = &'a str>) -> usize {
     let mut is_letters = None;
     let word = clusters.take_while(|cluster| {
         if cluster.starts_with(char::is_whitespace) {

@@ -84,7 +84,7 @@ impl Editor {
             first.or_else(|| self.matches_in(below).next())
         };
         let Some(range) = found else { return false };
-        self.viewport.reveal(range.start);
+        self.viewport.reveal_cursor();
         self.select(range);
         true
     }

@@ -1,6 +1,6 @@
 //! The lines of a buffer, kept by tui-textarea, and places in them.
 //!
-//! No other module knows tui-textarea. Its undo, selection and drawing are not used: they count
+//! Its undo, selection and drawing are not used here: they count
 //! characters where the editor needs clusters and cells, and stop at line 65,536.
 
 use std::ops::Range;

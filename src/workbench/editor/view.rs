@@ -6,13 +6,15 @@ use std::ops::Range;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position as Cell, Rect};
-use ratatui::style::Style;
+use ratatui::style::{Modifier, Style};
 use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
 
 use super::cells::{Cluster, at_column};
 use super::content::Placed;
 use super::decorations::{Decorations, Note, Sign};
 use super::text::Point;
+use super::wrap::{RowIndex, Wrapping};
 use super::{Editor, Kind};
 use crate::source::escape_controls;
 use crate::workbench::theme::{Role, Theme};
@@ -20,6 +22,9 @@ use crate::workbench::theme::{Role, Theme};
 /// The cells for breakpoints and pointers, left of the line numbers.
 const SIGN_WIDTH: u16 = 2;
 const COUNT_WIDTH: u16 = 6;
+
+/// A note that would be cut to fewer cells says nothing, and is left out.
+const SHORTEST_NOTE: u16 = 12;
 
 /// How many tokens are searched for the partner of the bracket at the cursor.
 const PARTNER_REACH: usize = 3000;
@@ -50,33 +55,64 @@ impl Editor {
             self.viewport.follow_cursor();
             return None;
         }
-        self.viewport.settle(text_area, self.content.text(), self.selection.cursor, self.kind);
-        let lines =
-            self.viewport.top..self.text().lines().len().min(self.viewport.top + usize::from(area.height));
+        let wrapping = self.wrapping(text_area.width, decorations);
+        self.viewport.settle(text_area, wrapping, self.content.text(), self.selection.cursor, self.kind);
+        let visible: Vec<RowIndex> = self.viewport.visible_rows(self.text()).collect();
+        let lines = visible.first()?.line..visible.last()?.line + 1;
         let mut decorations = decorations.clone();
         decorations.spell_out_diagnostics(&lines);
-        let decorations = &decorations;
-        let frame = Frame { theme, decorations, layers: self.layers(&lines, decorations) };
-        for (line, row) in lines.zip(area.rows()) {
-            let is_marked = self.kind == Kind::File && decorations.is_focused && self.selection.is_empty();
-            if is_marked && line == self.selection.cursor.line {
-                screen.set_style(row, theme.style(Role::CursorLine));
+        let frame = Frame { theme, decorations: &decorations, layers: self.layers(&lines, &decorations) };
+        for (index, area) in visible.into_iter().zip(area.rows()) {
+            self.draw_row(index, area, gutter, screen, &frame);
+        }
+        self.viewport.cursor_cell
+    }
+
+    /// A note that insists never covers code: if its line leaves too little room, it gets a row of its own.
+    fn wrapping(&self, width: u16, decorations: &Decorations) -> Wrapping {
+        let width = usize::from(width);
+        let mut wrapping = Wrapping { width: decorations.wraps.then_some(width), noted_lines: Vec::new() };
+        for note in decorations.notes.iter().filter(|note| note.insists) {
+            let line = note.line.saturating_sub(1);
+            let (_, used) = wrapping.locate(self.text(), self.text().line_end(line));
+            if used + note_text(note, width).width().min(width / 2) > width {
+                wrapping.noted_lines.push(line);
             }
-            let count = decorations.run_counts.and_then(|counts| counts(line + 1));
-            if gutter > 0 {
-                screen.set_line(row.x, row.y, &self.gutter(line, count, &frame), gutter);
-            }
-            let row = Rect { y: row.y, height: 1, ..text_area };
-            let used = self.draw_line(line, count == Some(0), row, screen, &frame);
+        }
+        wrapping
+    }
+
+    /// Draws a row of text or of notes in `area`, of which the gutter takes `gutter` cells.
+    fn draw_row(&self, index: RowIndex, area: Rect, gutter: u16, screen: &mut Buffer, frame: &Frame) {
+        let Frame { theme, decorations, .. } = frame;
+        let (line, wrapping) = (index.line, &self.viewport.wrapping);
+        let is_marked = self.kind == Kind::File && decorations.is_focused && self.selection.is_empty();
+        if is_marked && line == self.selection.cursor.line {
+            screen.set_style(area, theme.style(Role::CursorLine));
+        }
+        let rows = wrapping.rows(self.text().line(line));
+        let count = decorations.run_counts.and_then(|counts| counts(line + 1));
+        if index.row == 0 {
+            screen.set_line(area.x, area.y, &self.gutter(line, count, frame), gutter);
+        } else if index.row < rows.len() {
+            let mark = format!("{:>1$}", "↪", usize::from(SIGN_WIDTH) + self.number_width());
+            screen.set_span(area.x, area.y, &Span::styled(mark, theme.style(Role::LineNumber)), gutter);
+        }
+        let indent = gutter + rows.get(index.row).map_or(0, |row| row.indent as u16);
+        let area = Rect { x: area.x + indent, width: area.width - indent, ..area };
+        let used = match rows.get(index.row) {
+            Some(row) => self.draw_text(line, &row.columns, count == Some(0), area, screen, frame),
+            None => 0,
+        };
+        if index == wrapping.last_row(self.text(), line) {
             draw_notes(
                 decorations.notes.iter().filter(|note| note.line == line + 1),
                 used,
-                row,
+                area,
                 screen,
                 theme,
             );
         }
-        self.viewport.cursor_cell
     }
 
     fn number_width(&self) -> usize {
@@ -106,9 +142,8 @@ impl Editor {
 
     fn layers(&self, lines: &Range<usize>, decorations: &Decorations) -> Vec<(Range<Point>, Role)> {
         let mut layers = Vec::new();
-        let has_brackets = decorations.is_focused && self.kind != Kind::Field;
         if let Some(bracket) =
-            has_brackets.then(|| self.content.bracket_near(self.selection.cursor)).flatten()
+            decorations.is_focused.then(|| self.content.bracket_near(self.selection.cursor)).flatten()
         {
             let mut reach = 0..PARTNER_REACH;
             let within = |placed: &Placed| lines.contains(&placed.line) && reach.next().is_some();
@@ -164,10 +199,20 @@ impl Editor {
         styles
     }
 
-    /// Draws the text of a line, and says how many cells of the row it took.
-    fn draw_line(&self, line: usize, is_dimmed: bool, row: Rect, screen: &mut Buffer, frame: &Frame) -> u16 {
-        let (text, left) = (self.text().line(line), self.viewport.left);
-        let right = left + usize::from(row.width);
+    /// Draws some columns of a line, and says how many cells of the row they took.
+    fn draw_text(
+        &self,
+        line: usize,
+        shown: &Range<usize>,
+        is_dimmed: bool,
+        row: Rect,
+        screen: &mut Buffer,
+        frame: &Frame,
+    ) -> u16 {
+        let text = self.text().line(line);
+        let scrolled = self.viewport.left_of(text);
+        let left = shown.start + scrolled;
+        let right = shown.end.min(left + usize::from(row.width));
         let mut clusters: Vec<Cluster> = Vec::with_capacity(usize::from(row.width));
         let mut end = at_column(text, left);
         while !end.text.is_empty() && end.column < right {
@@ -195,15 +240,20 @@ impl Editor {
                 screen[(x, row.y)].set_symbol(symbol).set_style(frame.theme.style(Role::Muted));
             }
         };
-        if left > 0 && !text.is_empty() {
+        if scrolled > 0 && !text.is_empty() {
             mark_edge(row.x, "‹");
         }
-        if !end.text.is_empty() {
+        if !end.text.is_empty() && !self.viewport.wrapping.wraps(text) {
             let last = clusters.last().map_or(left, |last| last.column.max(left));
             mark_edge(row.x + (last - left) as u16, "›");
         }
         (end.column.clamp(left, right) - left) as u16
     }
+}
+
+/// A note with the gap before it, and no more of it than a row of `width` cells can need.
+fn note_text(note: &Note, width: usize) -> String {
+    format!("  {}", escape_controls(&note.text[..note.text.floor_char_boundary(8 * width)]))
 }
 
 /// Draws the notes of a line whose text takes `used` cells of `row`.
@@ -215,21 +265,15 @@ fn draw_notes<'a>(
     theme: &Theme,
 ) {
     let mut start = used;
-    for (index, note) in notes.enumerate() {
-        let visible = &note.text[..note.text.floor_char_boundary(8 * usize::from(row.width))];
-        let span = Span::styled(format!("  {}", escape_controls(visible)), theme.style(note.role));
+    for note in notes {
+        let span = Span::styled(note_text(note, row.width.into()), theme.style(note.role));
         let width = span.width().min(usize::from(u16::MAX)) as u16;
-        if note.insists && index == 0 {
-            start = start.min(row.width - width.min(row.width / 5));
-        }
         let room = row.width - start;
-        if room < width.min(6) {
+        if room == 0 || room < width.min(SHORTEST_NOTE) && !note.insists {
             return;
         }
         let area = Rect { x: row.x + start, width: width.min(room), ..row };
-        for cell in area.positions() {
-            screen[cell].set_symbol(" ").modifier = ratatui::style::Modifier::empty();
-        }
+        screen.set_style(area, Style::new().remove_modifier(Modifier::all()));
         let (end, _) = screen.set_span(area.x, area.y, &span, area.width - u16::from(width > room));
         if width > room {
             screen.set_string(end, area.y, "…", span.style);

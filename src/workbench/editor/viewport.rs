@@ -5,28 +5,31 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position as Cell, Rect};
 
-use super::cells::{at_column, column_of};
 use super::text::{Point, Text};
+use super::wrap::{RowIndex, Wrapping};
 use super::{Editor, Kind, Outcome};
 
-/// The lines that are kept in view above and below the cursor.
-const LINE_MARGIN: usize = 3;
-const WHEEL_LINES: isize = 3;
+/// The rows that are kept in view above and below the cursor.
+const ROW_MARGIN: usize = 3;
+const WHEEL_ROWS: isize = 3;
 const WHEEL_COLUMNS: isize = 8;
 const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 
 /// Requests to scroll wait for the next drawing, since only then is the size known.
 #[derive(Debug, Default)]
 pub(super) struct Viewport {
-    /// The first line and the first column that are shown.
-    pub top: usize,
-    pub left: usize,
+    /// The first row and the first column that are shown.
+    top: RowIndex,
+    left: usize,
+    /// How the lines fell into rows when they were last drawn.
+    pub wrapping: Wrapping,
     /// Where the text and the cursor were last drawn.
     pub area: Rect,
     pub cursor_cell: Option<Cell>,
     follows_cursor: bool,
-    /// A line to centre if it is out of view.
-    revealed: Option<usize>,
+    /// Whether to bring the cursor to the middle if it is out of view.
+    centres_cursor: bool,
+    scrolled_rows: isize,
     last_click: Option<(Instant, Point)>,
     is_dragging: bool,
 }
@@ -36,81 +39,100 @@ impl Viewport {
         self.follows_cursor = true;
     }
 
-    pub fn reveal(&mut self, point: Point) {
-        self.revealed = Some(point.line);
+    pub fn reveal_cursor(&mut self) {
+        self.centres_cursor = true;
     }
 
     pub fn page(&self) -> isize {
         (self.area.height as isize - 1).max(1)
     }
 
-    pub fn scroll(&mut self, lines: isize, columns: isize) {
-        self.top = self.top.saturating_add_signed(lines);
+    pub fn scroll(&mut self, rows: isize, columns: isize) {
+        self.scrolled_rows += rows;
         self.left = self.left.saturating_add_signed(columns);
     }
 
+    /// The first column that is shown of a line. One that is wrapped does not scroll sideways.
+    pub fn left_of(&self, line: &str) -> usize {
+        if self.wrapping.wraps(line) { 0 } else { self.left }
+    }
+
     /// Carries out the requests for an `area` that is not empty, and places the cursor in it.
-    pub fn settle(&mut self, area: Rect, text: &Text, cursor: Point, kind: Kind) {
+    pub fn settle(&mut self, area: Rect, wrapping: Wrapping, text: &Text, cursor: Point, kind: Kind) {
         let (width, height) = (usize::from(area.width), usize::from(area.height));
-        let column = column_of(text.line(cursor.line), cursor.byte);
-        // A cursor that was in view stays so when the pane changes its size.
-        let is_resized = std::mem::replace(&mut self.area, area) != area && self.cursor_cell.is_some();
-        if let Some(line) = self.revealed.take().filter(|line| !(self.top..self.top + height).contains(line))
-        {
-            self.top = line.saturating_sub(height / 2);
+        // A cursor that was in view stays so when the pane changes its size or its wrapping.
+        let is_reshaped =
+            (self.area, self.wrapping.width) != (area, wrapping.width) && self.cursor_cell.is_some();
+        let follows_cursor = std::mem::take(&mut self.follows_cursor) || is_reshaped;
+        let (cursor_row, column) = wrapping.locate(text, cursor);
+        let above = |row: RowIndex, distance: usize| wrapping.advance(text, row, -(distance as isize));
+        let mut top = wrapping.advance(text, self.top, std::mem::take(&mut self.scrolled_rows));
+        let is_in_view = (above(cursor_row, height - 1)..=cursor_row).contains(&top);
+        if std::mem::take(&mut self.centres_cursor) && !is_in_view {
+            top = above(cursor_row, height / 2);
         }
-        if std::mem::take(&mut self.follows_cursor) || is_resized {
-            let margin = LINE_MARGIN.min((height - 1) / 2);
-            self.top = self
-                .top
-                .max((cursor.line + margin + 1).saturating_sub(height))
-                .min(cursor.line.saturating_sub(margin));
+        if follows_cursor {
+            let margin = ROW_MARGIN.min((height - 1) / 2);
+            top = top.max(above(cursor_row, height - 1 - margin)).min(above(cursor_row, margin));
             let margin = (width / 4).min(if kind == Kind::File { 8 } else { 1 });
             let left =
                 self.left.max((column + margin + 1).saturating_sub(width)).min(column.saturating_sub(margin));
-            self.left = if column + margin < width { 0 } else { left };
+            let fits = column + margin < width || wrapping.wraps(text.line(cursor.line));
+            self.left = if fits { 0 } else { left };
         }
-        let overhang = if kind == Kind::File { LINE_MARGIN.min(height - 1) } else { 0 };
-        let lines = text.lines().len();
-        self.top = if lines <= height { 0 } else { self.top.min(lines + overhang - height) };
-        let offset =
-            |at: usize, first: usize, size: usize| at.checked_sub(first).filter(|&offset| offset < size);
-        let offsets = offset(column, self.left, width).zip(offset(cursor.line, self.top, height));
-        self.cursor_cell = offsets.map(|(x, y)| Cell::new(area.x + x as u16, area.y + y as u16));
+        let overhang = if kind == Kind::File { ROW_MARGIN.min(height - 1) } else { 0 };
+        let last = wrapping.last_row(text, text.last_line());
+        let first = RowIndex::default();
+        top = if above(last, height - 1) == first {
+            first
+        } else {
+            top.min(above(last, height - 1 - overhang))
+        };
+        (self.top, self.area, self.wrapping) = (top, area, wrapping);
+        let x = column.checked_sub(self.left_of(text.line(cursor.line))).filter(|&x| x < width);
+        let y = self.visible_rows(text).position(|row| row == cursor_row);
+        self.cursor_cell = x.zip(y).map(|(x, y)| Cell::new(area.x + x as u16, area.y + y as u16));
     }
 
-    /// The line and the column under a cell, which may lie outside the area.
-    fn under(&self, cell: Cell) -> (usize, usize) {
-        let along =
-            |first: usize, at: u16, edge: u16| (first + usize::from(at)).saturating_sub(usize::from(edge));
-        (along(self.top, cell.y, self.area.y), along(self.left, cell.x, self.area.x))
+    /// The rows that are in view, from the top.
+    pub fn visible_rows(&self, text: &Text) -> impl Iterator<Item = RowIndex> {
+        let rows_of = move |line: usize| {
+            let first = if line == self.top.line { self.top.row } else { 0 };
+            (first..=self.wrapping.last_row(text, line).row).map(move |row| RowIndex { line, row })
+        };
+        (self.top.line..=text.last_line()).flat_map(rows_of).take(self.area.height.into())
+    }
+
+    /// The point under a cell, which may lie outside the area. Below the text there is none.
+    fn under(&self, cell: Cell, text: &Text) -> Option<Point> {
+        let distance = cell.y as isize - self.area.y as isize + self.scrolled_rows;
+        let row = self.wrapping.advance(text, self.top, distance);
+        let is_past_end = distance > 0 && row == self.wrapping.advance(text, self.top, distance - 1);
+        let column =
+            (self.left_of(text.line(row.line)) + usize::from(cell.x)).saturating_sub(self.area.x.into());
+        (!is_past_end).then(|| self.wrapping.point_at(text, row, column))
     }
 }
 
 impl Editor {
     /// Takes a press or a turn of the wheel over the editor, and any drag or release that follows.
     pub fn mouse(&mut self, event: MouseEvent) -> Outcome {
-        let (line, column) = self.viewport.under(Cell::new(event.column, event.row));
-        let is_past_end = line > self.text().last_line();
-        let point = if is_past_end {
-            self.text().end()
-        } else {
-            Point::new(line, at_column(self.text().line(line), column).byte)
-        };
+        let under = self.viewport.under(Cell::new(event.column, event.row), self.text());
+        let point = under.unwrap_or(self.text().end());
         let shifted = event.modifiers.contains(KeyModifiers::SHIFT);
         match event.kind {
             MouseEventKind::Down(MouseButton::Left)
                 if self.kind == Kind::File && event.column < self.viewport.area.x =>
             {
-                return if is_past_end { Outcome::Ignored } else { Outcome::Gutter(line + 1) };
+                return under.map_or(Outcome::Ignored, |point| Outcome::Gutter(point.line + 1));
             }
             MouseEventKind::Down(MouseButton::Left) => self.click(point, shifted),
             MouseEventKind::Drag(MouseButton::Left) if self.viewport.is_dragging => self.place(point, true),
             MouseEventKind::Up(MouseButton::Left) => self.viewport.is_dragging = false,
             MouseEventKind::ScrollUp if shifted => self.viewport.scroll(0, -WHEEL_COLUMNS),
             MouseEventKind::ScrollDown if shifted => self.viewport.scroll(0, WHEEL_COLUMNS),
-            MouseEventKind::ScrollUp => self.viewport.scroll(-WHEEL_LINES, 0),
-            MouseEventKind::ScrollDown => self.viewport.scroll(WHEEL_LINES, 0),
+            MouseEventKind::ScrollUp => self.viewport.scroll(-WHEEL_ROWS, 0),
+            MouseEventKind::ScrollDown => self.viewport.scroll(WHEEL_ROWS, 0),
             MouseEventKind::ScrollLeft => self.viewport.scroll(0, -WHEEL_COLUMNS),
             MouseEventKind::ScrollRight => self.viewport.scroll(0, WHEEL_COLUMNS),
             _ => return Outcome::Ignored,

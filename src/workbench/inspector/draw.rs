@@ -9,7 +9,6 @@ use super::views::{library_remark, view_rows};
 use super::{InspectorPane, Typing, groups};
 use crate::debugger::{Debugger, Row, RowKind};
 use crate::workbench::cells::{fit, value_spans};
-use crate::workbench::editor::Decorations;
 use crate::workbench::highlight::Syntax;
 use crate::workbench::list::{Canvas, Columns};
 use crate::workbench::popup::styled;
@@ -17,6 +16,9 @@ use crate::workbench::theme::{Role, Theme};
 
 /// Rows that are nested deeper than this are indented no further.
 const DEEPEST_INDENT: usize = 8;
+
+/// In a narrower list, a count of parts would leave no room for the value.
+const WIDTH_FOR_COUNTS: usize = 30;
 
 /// How far around a row its siblings are measured, to align their values.
 const SIBLING_REACH: usize = 200;
@@ -30,17 +32,17 @@ impl InspectorPane {
     /// Gives the cell of the cursor while a field is open.
     pub fn draw(&mut self, mut area: Rect, mut canvas: Canvas, debugger: &Debugger) -> Option<Position> {
         let (theme, width) = (canvas.theme, usize::from(area.width));
-        let is_moving = super::is_moving(debugger);
+        let is_outdated = super::is_moving(debugger) && !self.sampler.has_sampled();
         let old_count = std::mem::replace(&mut self.views, view_rows(&debugger.views(), width, theme)).len();
         if let Some(row) = self.cursor.chosen().checked_sub(old_count).filter(|&row| row > 0) {
             self.cursor.follow(row + self.views.len());
         }
         let mut cursor = None;
-        if matches!(self.typing, Some(Typing::Filter)) || !self.filter.contents().is_empty() {
+        if matches!(self.typing, Some(Typing::Filter)) || !self.filter.text().is_empty() {
             let row = area.rows().next()?;
             styled("/ ", Role::Prompt, theme).render(row, canvas.screen);
             let field = Rect { x: row.x + 2, width: row.width.saturating_sub(2), ..row };
-            cursor = self.filter.draw(field, canvas.screen, theme, &Decorations::default());
+            cursor = self.filter.draw(field, canvas.screen, theme);
             area = Rect { y: area.y + 1, height: area.height - 1, ..area };
         }
         let syntax = Syntax::named(debugger.language().profile().name);
@@ -50,24 +52,28 @@ impl InspectorPane {
             match index.checked_sub(self.views.len()) {
                 None => self.views[index].clone().into(),
                 Some(index) => match groups::library_of(&self.rows[index]) {
-                    Some(name) => Columns {
-                        left: self.lead(index, width, theme),
-                        right: library_remark(groups::status(debugger, name), theme),
-                    },
+                    Some(name) => {
+                        let (left, status) = (self.lead(index, width, theme), groups::status(debugger, name));
+                        let right = library_remark(status, theme);
+                        // Only news is worth cutting the name short.
+                        let has_news = status.is_some_and(|it| it.error.is_some() || it.reloaded.is_some());
+                        let fits = left.width() + right.width() < width;
+                        if fits || has_news { Columns { left, right } } else { left.into() }
+                    }
                     None => self.columns(index, width, main, &syntax, theme),
                 },
             }
         });
-        if self.rows.iter().all(|row| row.indent == 0 && row.is_open == Some(true)) && !is_moving {
+        if self.rows.iter().all(|row| row.indent == 0 && row.is_open == Some(true)) && !is_outdated {
             let text =
-                if self.filter.lines() == [""] { "  No variables yet" } else { "  No name has that in it" };
+                if self.filter.text().is_empty() { "  No variables yet" } else { "  No name has that in it" };
             area.rows()
                 .nth(self.length())
                 .into_iter()
                 .for_each(|row| styled(text, Role::Dimmed, theme).render(row, canvas.screen));
         }
         self.cursor = list;
-        if is_moving {
+        if is_outdated {
             canvas.screen.set_style(area, theme.style(Role::Dimmed));
         }
         let lead = self.chosen_row().map(|(index, _)| self.lead(index, width, theme).width() as u16);
@@ -77,7 +83,7 @@ impl InspectorPane {
                     Rect { x: row.x + lead.min(row.width), width: row.width.saturating_sub(lead), ..row };
                 Clear.render(place, canvas.screen);
                 canvas.screen.set_style(place, theme.style(Role::Popup));
-                field.draw(place, canvas.screen, theme, &Decorations::default())
+                field.draw(place, canvas.screen, theme)
             }
             (Some(Typing::Filter), _) => cursor,
             _ => None,
@@ -126,7 +132,7 @@ impl InspectorPane {
         let is_foreign = |file: &&str| !main.is_empty() && !main.ends_with(file) && !file.starts_with('<');
         // A count is worth its room if there are many parts and not all of them are in view.
         let is_many = row.size.split(' ').next().is_some_and(|count| count.len() > 1);
-        let size = Some(&*row.size).filter(|_| is_many && left.width() > width);
+        let size = Some(&*row.size).filter(|_| is_many && left.width() > width && width >= WIDTH_FOR_COUNTS);
         let remark = row.is_hidden.then_some("hidden").or(row.file.as_deref().filter(is_foreign)).or(size);
         Columns { left, right: styled(remark.unwrap_or_default(), Role::Muted, theme).into() }
     }

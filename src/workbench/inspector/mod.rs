@@ -5,6 +5,7 @@
 
 mod draw;
 mod groups;
+mod sampler;
 mod views;
 
 use crossterm::event::{KeyCode, MouseEvent};
@@ -12,19 +13,20 @@ use ratatui::text::Line;
 use rustc_hash::FxHashSet;
 
 use super::commands::InspectorAction;
-use super::editor::{Action, Clipboard, Editor, Kind, Outcome};
+use super::editor::{Action, Clipboard, Field, Outcome};
 use super::highlight::Syntax;
 use super::key::Key;
 use super::list::Cursor;
 use crate::debugger::{self, Debugger, Row, RowKind, State};
 use crate::session::{Session, entry_source};
 use crate::source::{Location, Span};
+use sampler::Sampler;
 
 /// A field that has the keys.
 enum Typing {
     Filter,
     /// A new value for a row.
-    Value(Box<Row>, Box<Editor>),
+    Value(Box<Row>, Field),
 }
 
 /// What the pane leaves to the application.
@@ -36,6 +38,7 @@ pub enum Wish {
     Say(&'static str),
 }
 
+#[derive(Default)]
 pub struct InspectorPane {
     tree: debugger::Inspector,
     /// The names of the libraries whose definitions are shown.
@@ -47,31 +50,14 @@ pub struct InspectorPane {
     /// A run has begun and not stopped yet; once it has, the revision of that stop.
     is_first_stop: bool,
     unmarked: Option<u64>,
+    sampler: Sampler,
     views: Vec<Line<'static>>,
     cursor: Cursor,
-    filter: Editor,
+    filter: Field,
     typing: Option<Typing>,
 }
 
-impl Default for InspectorPane {
-    fn default() -> InspectorPane {
-        InspectorPane {
-            tree: debugger::Inspector::default(),
-            unfolded: FxHashSet::default(),
-            variables: Vec::new(),
-            rows: Vec::new(),
-            revision: None,
-            is_first_stop: false,
-            unmarked: None,
-            views: Vec::new(),
-            cursor: Cursor::default(),
-            filter: Editor::field(""),
-            typing: None,
-        }
-    }
-}
-
-/// Whether the program is between two stops. The rows then stay as they were, and are dimmed.
+/// Whether the program is between two stops. The rows are then dimmed, until a sample of the globals replaces them.
 fn is_moving(debugger: &Debugger) -> bool {
     debugger.pause().is_none() && matches!(debugger.state(), State::Running | State::Blocked)
 }
@@ -91,23 +77,38 @@ impl InspectorPane {
         self.is_first_stop = true;
     }
 
-    /// Brings the rows up to date, and keeps the cursor at the top or on the nearest row with the same name.
+    /// Brings the rows up to date. Call it after each slice of a running program.
     pub fn refresh(&mut self, debugger: &Debugger) {
-        let revision = Some(debugger.revision());
-        if is_moving(debugger) && self.revision.is_some()
-            || std::mem::replace(&mut self.revision, revision) == revision
-        {
-            return;
+        let is_due = if is_moving(debugger) {
+            self.sampler.is_due(debugger, self.variables.len())
+        } else {
+            self.sampler = Sampler::default();
+            self.revision != Some(debugger.revision())
+        };
+        if is_due {
+            self.rebuild(debugger);
         }
-        if !is_moving(debugger) && std::mem::take(&mut self.is_first_stop) {
-            self.unmarked = revision;
+    }
+
+    /// Makes the rows anew, and keeps the cursor at the top or on the nearest row with the same name.
+    fn rebuild(&mut self, debugger: &Debugger) {
+        if is_moving(debugger) {
+            self.revision = None;
+            self.sampler.note_sample(debugger);
+            self.variables = self.tree.sample_globals(debugger);
+        } else {
+            self.revision = Some(debugger.revision());
+            if std::mem::take(&mut self.is_first_stop) {
+                self.unmarked = self.revision;
+            }
+            self.variables = self.tree.rows(debugger).to_vec();
         }
-        self.variables = self.tree.rows(debugger).to_vec();
         for row in &mut self.variables {
-            row.is_changed &= !row.is_function && self.unmarked != revision;
+            row.is_changed &= !row.is_function && self.unmarked != self.revision;
         }
         let chosen = self.chosen_row().map(|(index, row)| (index, row.label.clone(), row.indent));
-        self.rows = groups::arrange(&self.variables, debugger, &self.unfolded, self.filter.lines() != [""]);
+        self.rows =
+            groups::arrange(&self.variables, debugger, &self.unfolded, !self.filter.text().is_empty());
         if let Some((old @ 1.., label, indent)) = chosen {
             let same =
                 self.rows.iter().enumerate().filter(|(_, row)| row.label == label && row.indent == indent);
@@ -131,9 +132,8 @@ impl InspectorPane {
     }
 
     fn apply_filter(&mut self, debugger: &Debugger) {
-        self.tree.set_filter(&self.filter.contents());
-        self.revision = None;
-        self.refresh(debugger);
+        self.tree.set_filter(self.filter.text());
+        self.rebuild(debugger);
         let first = self.rows.iter().position(|row| row.kind == RowKind::Variable);
         self.cursor.choose(self.views.len() + first.unwrap_or(0));
     }
@@ -146,24 +146,23 @@ impl InspectorPane {
         clipboard: &mut Clipboard,
         session: &mut Session,
     ) -> bool {
-        let (length, version) = (self.length(), self.filter.version());
+        let (length, old_filter) = (self.length(), self.filter.text().to_owned());
         match (&mut self.typing, key.code()) {
             (Some(Typing::Value(..)), KeyCode::Esc) => self.typing = None,
-            (None, KeyCode::Esc) if self.filter.contents().is_empty() => return false,
+            (None, KeyCode::Esc) if self.filter.text().is_empty() => return false,
             (_, KeyCode::Esc) => {
-                self.filter.set_text("");
+                self.filter = Field::default();
                 self.typing = None;
             }
             (Some(Typing::Value(row, field)), _) => {
                 if field.press(key, binding, clipboard) == Outcome::Submit {
-                    session.request(|debugger| {
-                        debugger.set(row.variable.clone(), entry_source(&field.contents()))
-                    });
+                    session
+                        .request(|debugger| debugger.set(row.variable.clone(), entry_source(field.text())));
                     self.typing = None;
                 }
             }
             (Some(Typing::Filter), KeyCode::Enter) => {
-                self.filter.collapse_selection();
+                self.filter.deselect();
                 self.typing = None;
             }
             (None, _) | (Some(Typing::Filter), KeyCode::Up | KeyCode::Down) => {
@@ -171,7 +170,7 @@ impl InspectorPane {
             }
             (Some(Typing::Filter), _) => drop(self.filter.press(key, binding, clipboard)),
         }
-        if self.filter.version() != version {
+        if self.filter.text() != old_filter {
             self.apply_filter(session.debugger());
         }
         true
@@ -179,7 +178,7 @@ impl InspectorPane {
 
     pub fn paste(&mut self, text: &str, debugger: &Debugger) {
         match &mut self.typing {
-            Some(Typing::Value(_, field)) => drop(field.paste(text)),
+            Some(Typing::Value(_, field)) => field.paste(text),
             Some(Typing::Filter) => {
                 self.filter.paste(text);
                 self.apply_filter(debugger);
@@ -203,7 +202,7 @@ impl InspectorPane {
     pub fn perform(&mut self, action: InspectorAction, session: &mut Session) -> Option<Wish> {
         use InspectorAction::*;
         if action == Filter {
-            self.filter.perform(Action::SelectAll, &mut Clipboard::default());
+            self.filter.select_all();
             self.typing = Some(Typing::Filter);
             return None;
         }
@@ -215,8 +214,7 @@ impl InspectorPane {
                     Some(name) => drop(self.unfolded.insert(name.into())),
                     None => self.tree.toggle(&row),
                 }
-                self.revision = None;
-                self.refresh(session.debugger());
+                self.rebuild(session.debugger());
             }
             (Unfold, Some(true)) => drop(self.cursor.travel(Action::Down, self.length())),
             (Fold, _) => {
@@ -254,9 +252,8 @@ impl InspectorPane {
     /// The field starts with the old value selected, unless the row shows only the start of it.
     fn edit(&mut self, row: Row, debugger: &Debugger) {
         let old = if row.value.contains(['…', '\n']) { "" } else { &row.value };
-        let mut field = Editor::new(Kind::Field, old, Syntax::named(debugger.language().profile().name));
-        field.perform(Action::SelectAll, &mut Clipboard::default());
+        let field = Field::suggesting(old).with_syntax(Syntax::named(debugger.language().profile().name));
         self.cursor.choose(self.cursor.chosen());
-        self.typing = Some(Typing::Value(Box::new(row), Box::new(field)));
+        self.typing = Some(Typing::Value(Box::new(row), field));
     }
 }

@@ -92,7 +92,7 @@ pub fn library_remark(library: Option<&FileStatus>, theme: &Theme) -> Line<'stat
     let (remark, role) = match (&library.error, library.reloaded.map(|time| time.elapsed().as_secs() / 60)) {
         (Some(error), _) => (format!("✗ {error}"), Role::Error),
         (None, None) => ("watched".to_owned(), Role::Muted),
-        (None, Some(0)) => ("just reloaded".to_owned(), Role::Success),
+        (None, Some(0)) => ("reloaded".to_owned(), Role::Success),
         (None, Some(minutes)) => (format!("reloaded {minutes} min ago"), Role::Muted),
     };
     styled(&remark, role, theme).into()

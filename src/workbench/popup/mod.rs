@@ -1,5 +1,6 @@
 //! Boxes over the screen that wait for an answer: a list to pick from, a line to type, a question.
 
+mod item;
 mod picker;
 mod prompt;
 mod question;
@@ -9,7 +10,8 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 
-pub use picker::{Item, Picker};
+pub use item::Item;
+pub use picker::Picker;
 pub use prompt::Prompt;
 pub use question::Question;
 

@@ -7,27 +7,23 @@ use ratatui::text::Line;
 use ratatui::widgets::Widget;
 use unicode_width::UnicodeWidthStr;
 
+use super::item::{self, Item};
 use super::{Reply, draw_box, styled};
-use crate::workbench::editor::{Action, Clipboard, Decorations, Editor};
-use crate::workbench::fuzzy::{self, Match};
+use crate::workbench::cells::fit;
+use crate::workbench::editor::{Action, Clipboard, Field};
+use crate::workbench::fuzzy::Match;
 use crate::workbench::key::Key;
 use crate::workbench::theme::{Role, Theme};
 
-const WIDTH: u16 = 72;
+const WIDTH: u16 = 76;
+/// The cells that a name takes if a description follows it.
+const NAME_WIDTH: usize = 19;
 const ROWS: u16 = 14;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Item {
-    /// What is shown and searched.
-    pub label: String,
-    /// Shown at the right edge, such as a key.
-    pub hint: String,
-}
 
 pub struct Picker {
     title: String,
     items: Vec<Item>,
-    field: Editor,
+    field: Field,
     /// Indices of items, best first.
     matches: Vec<(usize, Match)>,
     /// Indices of `matches`: the one that Enter takes, and the first in view.
@@ -41,7 +37,7 @@ pub struct Picker {
 
 impl Picker {
     pub fn new(title: &str, items: Vec<Item>, when_empty: &'static str) -> Picker {
-        let (field, list) = (Editor::field(""), Rect::default());
+        let (field, list) = (Field::default(), Rect::default());
         let mut picker = Picker {
             title: title.into(),
             items,
@@ -57,7 +53,7 @@ impl Picker {
     }
 
     pub fn query(&self) -> &str {
-        &self.field.lines()[0]
+        self.field.text()
     }
 
     /// The index of the item that Enter would take.
@@ -66,7 +62,7 @@ impl Picker {
     }
 
     fn filter(&mut self) {
-        self.matches = fuzzy::rank(self.query(), self.items.iter().map(|item| &*item.label));
+        self.matches = item::rank(self.query(), &self.items);
         self.chosen = 0;
     }
 
@@ -81,7 +77,7 @@ impl Picker {
         binding: &dyn Fn(Key) -> Option<Action>,
         clipboard: &mut Clipboard,
     ) -> Reply<Option<usize>> {
-        let version = self.field.version();
+        let before = self.query().to_owned();
         match key.code() {
             _ if key.dismisses() => return Reply::Cancelled,
             _ if key.is_control('p') => self.step(-1),
@@ -94,7 +90,7 @@ impl Picker {
             KeyCode::PageDown => self.step(ROWS as isize),
             _ => drop(self.field.press(key, binding, clipboard)),
         }
-        if self.field.version() != version {
+        if self.query() != before {
             self.filter();
         }
         Reply::Pending
@@ -144,12 +140,12 @@ impl Picker {
         };
         Line::from(count).right_aligned().render(first_row, screen);
         styled("› ", Role::Prompt, theme).render(first_row, screen);
-        self.field.draw(field, screen, theme, &Decorations::default())
+        self.field.draw(field, screen, theme)
     }
 
     fn draw_item(&self, place: usize, row: Rect, screen: &mut Buffer, theme: &Theme) {
         let (index, found) = &self.matches[place];
-        let Item { label, hint } = &self.items[*index];
+        let Item { name: label, description, hint, .. } = &self.items[*index];
         let room = usize::from(row.width).saturating_sub(if hint.is_empty() { 0 } else { hint.width() + 1 });
         let mut spans = found.spans(label, theme.style(Role::Matched));
         if label.width() > room {
@@ -162,8 +158,12 @@ impl Picker {
             }
             spans.insert(if is_path { 0 } else { spans.len() }, "…".into());
         }
-        Line::from(spans).render(row, screen);
-        Line::from(styled(hint, Role::Muted, theme)).right_aligned().render(row, screen);
+        if !description.is_empty() {
+            spans.push(" ".repeat(NAME_WIDTH.saturating_sub(label.width()).max(1)).into());
+            spans.push(styled(description, Role::Muted, theme));
+        }
+        fit(Line::from(spans), room).render(row, screen);
+        Line::from(styled(hint, Role::Key, theme)).right_aligned().render(row, screen);
         if place == self.chosen {
             screen.set_style(row, theme.style(Role::Selected));
         }

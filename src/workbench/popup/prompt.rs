@@ -1,11 +1,11 @@
 //! A popup that asks for one line of text.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::Position;
 use ratatui::widgets::Widget;
 
 use super::{Reply, draw_box, styled, wrap};
-use crate::workbench::editor::{Action, Clipboard, Decorations, Editor, Outcome};
+use crate::workbench::editor::{Action, Clipboard, Field, Outcome};
 use crate::workbench::key::Key;
 use crate::workbench::theme::{Role, Theme};
 
@@ -13,15 +13,14 @@ const WIDTH: u16 = 60;
 
 pub struct Prompt {
     title: String,
-    field: Editor,
+    field: Field,
     /// The text under the field: a hint at first, and later what was wrong with an answer.
     remark: (String, Role),
 }
 
 impl Prompt {
-    /// The field starts as `text`.
-    pub fn new(title: &str, hint: &str, text: &str) -> Prompt {
-        Prompt { title: title.into(), field: Editor::field(text), remark: (hint.into(), Role::Muted) }
+    pub fn new(title: &str, hint: &str, field: Field) -> Prompt {
+        Prompt { title: title.into(), field, remark: (hint.into(), Role::Muted) }
     }
 
     /// Says why the last answer will not do.
@@ -39,7 +38,7 @@ impl Prompt {
             return Reply::Cancelled;
         }
         match self.field.press(key, binding, clipboard) {
-            Outcome::Submit => Reply::Answer(self.field.contents()),
+            Outcome::Submit => Reply::Answer(self.field.text().to_owned()),
             _ => Reply::Pending,
         }
     }
@@ -56,11 +55,6 @@ impl Prompt {
         for (line, row) in lines.iter().zip(inside.rows().skip(1)) {
             styled(line, *role, theme).render(row, screen);
         }
-        self.field.draw(
-            Rect { height: inside.height.min(1), ..inside },
-            screen,
-            theme,
-            &Decorations::default(),
-        )
+        self.field.draw(inside, screen, theme)
     }
 }

@@ -19,6 +19,7 @@ const TEMPLATE: &str = r#"version = 1
 # theme = "dark"      # light, high-contrast, or a .tmTheme file in the folder `themes` beside this file
 # colours = "true"    # 256, 16 or none; without this line, the terminal is asked
 # suggestions = true  # offer completions while typing
+# wrap = true         # continue long lines on the next row
 
 [keys]
 # A command's keys replace those it had. F1 lists the commands.
@@ -41,13 +42,15 @@ pub struct Settings {
     pub colours: Option<Colours>,
     /// Whether the editor offers completions unasked.
     pub suggestions: bool,
+    /// Whether the editor continues long lines on the next row.
+    pub wrap: bool,
     /// The keys that commands have in place of their default keys, by the command's name.
     pub keys: BTreeMap<String, Vec<Key>>,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { theme: None, colours: None, suggestions: true, keys: BTreeMap::new() }
+        Settings { theme: None, colours: None, suggestions: true, wrap: true, keys: BTreeMap::new() }
     }
 }
 
@@ -59,6 +62,7 @@ struct Written {
     #[serde(alias = "colors")]
     colours: Option<Spanned<Value>>,
     suggestions: Option<bool>,
+    wrap: Option<bool>,
     #[serde(default)]
     keys: BTreeMap<String, Spanned<Value>>,
 }
@@ -127,6 +131,7 @@ impl SettingsFile {
             theme: written.theme.map(|name| (name.get_ref().clone(), self.line(name.span()))),
             colours: colours.transpose()?,
             suggestions: written.suggestions.unwrap_or(true),
+            wrap: written.wrap.unwrap_or(true),
             keys,
         })
     }

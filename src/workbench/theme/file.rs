@@ -10,10 +10,8 @@ use syntect::highlighting::{self, FontStyle, StyleModifier, ThemeSet};
 use syntect::parsing::Scope;
 
 use super::colour::Rgb;
+use super::contrast::READABLE;
 use super::role::{Ink, Look, Role};
-
-/// The contrast that WCAG asks of text.
-const READABLE: f32 = 4.5;
 
 /// The hues, with the scope by which Sublime Text names each and a colour for a theme without it.
 const HUES: [(Ink, &str, Rgb); 7] = [

@@ -1,19 +1,23 @@
 //! Themes: one style for each [`Role`] on the screen, fitted to the colours the terminal has.
 //!
-//! Paint the screen with [`Role::Screen`] first, and lay other roles over it. With 16 colours or
-//! none, every theme looks the same, since only the terminal knows what its colours are.
+//! Paint the screen with [`Role::Screen`] first, lay other roles over it, and end with
+//! [`Theme::ensure_contrast`]. With 16 colours or none,
+//! every theme looks the same, since only the terminal knows what its colours are.
 
 mod colour;
+mod contrast;
 mod file;
 mod role;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 
 use crate::source::read_bytes;
 use colour::Rgb;
+use contrast::{Contrast, on_terminal_colour};
 use file::ThemeFile;
 pub use role::Role;
 use role::{Ink, Look};
@@ -71,6 +75,7 @@ pub struct Theme {
     name: String,
     /// By [`Role`].
     styles: Vec<Style>,
+    contrast: Contrast,
 }
 
 impl Theme {
@@ -123,7 +128,8 @@ impl Theme {
             (Colours::None, _) => Style::new().add_modifier(role.emphasis_without_colour()),
             _ => in_sixteen_colours(role.look()),
         };
-        Theme { name: name.into(), styles: Role::ALL.iter().map(style).collect() }
+        let contrast = Contrast::new(style(&Role::Screen));
+        Theme { name: name.into(), styles: Role::ALL.iter().map(style).collect(), contrast }
     }
 
     pub fn name(&self) -> &str {
@@ -132,6 +138,11 @@ impl Theme {
 
     pub fn style(&self, role: Role) -> Style {
         self.styles[role as usize]
+    }
+
+    /// Makes the text of a finished frame legible on whatever background it has come to stand.
+    pub fn ensure_contrast(&self, screen: &mut Buffer) {
+        self.contrast.enforce(screen);
     }
 }
 
@@ -163,8 +174,7 @@ fn in_sixteen_colours(look: Look) -> Style {
             Ink::Purple => Color::Magenta,
         })
     };
-    let on =
-        |ink: Ink| Style { bg: pen(ink).fg, ..Style::new() }.fg(Color::Black).remove_modifier(Modifier::DIM);
+    let on = |ink: Ink| Style { bg: pen(ink).fg, fg: pen(ink).fg.map(on_terminal_colour), ..Style::new() };
     match look {
         Look::Page | Look::Raised => Style::new().fg(Color::Reset).bg(Color::Reset),
         Look::Plain(Ink::Muted) => pen(Ink::Muted).add_modifier(Modifier::DIM),

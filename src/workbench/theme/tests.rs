@@ -1,5 +1,7 @@
 //! Checks that every theme can be read on every kind of terminal.
 
+use ratatui::layout::Rect;
+
 use super::*;
 
 const MARKERS: [Role; 6] =
@@ -12,11 +14,53 @@ const FOREIGN: &str = r#"<plist version="1.0"><dict><key>settings</key><array>
 <dict><key>scope</key><string>string</string><key>settings</key><dict><key>foreground</key><string>#B01020</string></dict></dict>
 </array></dict></plist>"#;
 
+/// The terminal's own colours are taken to be those of xterm, on black.
 fn rgb(colour: Option<Color>) -> Rgb {
-    match colour {
-        Some(Color::Rgb(red, green, blue)) => Rgb(red, green, blue),
-        Some(Color::Indexed(index)) => Rgb::from_index(index),
-        other => panic!("{other:?} is not a colour of a theme"),
+    match colour.unwrap() {
+        Color::Black => Rgb::BLACK,
+        Color::White => Rgb::WHITE,
+        Color::Reset => Rgb(229, 229, 229),
+        Color::DarkGray => Rgb(127, 127, 127),
+        Color::Red => Rgb(205, 0, 0),
+        Color::Green => Rgb(0, 205, 0),
+        Color::Yellow => Rgb(205, 205, 0),
+        Color::Magenta => Rgb(205, 0, 205),
+        Color::Cyan => Rgb(0, 205, 205),
+        Color::LightBlue => Rgb(92, 92, 255),
+        other => contrast::rgb_of(other).unwrap(),
+    }
+}
+
+/// Lays each role over each other one, as a frame might.
+fn assert_pairs_legible(theme: &Theme, least: f32) {
+    let is_faint = |role: Role| role.look() == Look::Plain(Ink::Faint);
+    for (&lower, &upper) in
+        Role::ALL.iter().flat_map(|lower| Role::ALL.iter().map(move |upper| (lower, upper)))
+    {
+        let mut screen = Buffer::empty(Rect::new(0, 0, 1, 1));
+        for role in [Role::Screen, lower, upper] {
+            screen.set_style(screen.area, theme.style(role));
+        }
+        theme.ensure_contrast(&mut screen);
+        let cell = &screen.content[0];
+        let background = if cell.bg == Color::Reset { Rgb::BLACK } else { rgb(Some(cell.bg)) };
+        let contrast = rgb(Some(cell.fg)).contrast(background);
+        let writer = if theme.style(upper).fg.is_some() { upper } else { lower };
+        let least = if is_faint(writer) { 2.3 } else { least };
+        assert!(contrast >= least, "{upper:?} on {lower:?} in {} has a contrast of {contrast}", theme.name());
+    }
+}
+
+#[test]
+fn every_pair_of_roles_is_legible_in_every_colour_mode() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("paper.tmTheme"), FOREIGN).unwrap();
+    for (name, least) in [("dark", 4.5), ("light", 4.5), ("high-contrast", 7.0), ("paper", 4.5)] {
+        let modes =
+            [(Colours::True, least), (Colours::Indexed, 3.8), (Colours::Sixteen, 3.5), (Colours::None, 7.0)];
+        for (colours, least) in modes {
+            assert_pairs_legible(&Theme::load(name, Some(folder.path()), colours).unwrap(), least);
+        }
     }
 }
 
@@ -69,7 +113,7 @@ fn a_missing_or_broken_theme_is_named() {
 fn markers_stay_visible_with_few_colours_or_none() {
     let (sixteen, none) = (Theme::standard(Colours::Sixteen), Theme::standard(Colours::None));
     for role in MARKERS {
-        assert_eq!(sixteen.style(role).fg, Some(Color::Black));
+        assert!(sixteen.style(role).bg.is_some_and(|colour| colour != Color::Reset));
         assert!(!none.style(role).add_modifier.is_empty());
     }
     for &role in Role::ALL {

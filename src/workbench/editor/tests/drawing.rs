@@ -41,6 +41,7 @@ fn decorations_stand_around_the_text() {
     let range = Position { line: 1, column: 4 }..Position { line: 2, column: 7 };
     let decorations = Decorations {
         is_focused: true,
+        wraps: false,
         highlights: vec![Highlight { range, role: Role::Before }],
         notes: vec![
             note(2, "⇒ \x1b", true),
@@ -53,14 +54,15 @@ fn decorations_stand_around_the_text() {
         unfinished_line: None,
         run_counts: Some(&|line| [Some(12_345), None, Some(0), Some(1)][line - 1]),
     };
-    let screen = draw(&mut editor, (40, 4), &decorations);
+    let screen = draw(&mut editor, (40, 5), &decorations);
     assert_eq!(
         rows(&screen),
         [
             "●▶ 1  12k×  (f (g",
             "   2            x))  ⇒ ␛",
             "   3    0×  (never)  a note that is far…",
-            "   4    1×  (a very long line that   ⇒ 7",
+            "   4    1×  (a very long line that leav›",
+            "              ⇒ 7",
         ]
     );
     assert_eq!(with(&screen, Modifier::REVERSED), "(gx)");
@@ -83,6 +85,54 @@ fn the_view_follows_the_cursor() {
     );
     press(&mut editor, "<Home>");
     assert_eq!(rows(&draw(&mut editor, (19, 3), &Decorations::default()))[1], "   99  0123456789a›");
+}
+
+#[test]
+fn a_long_line_wraps_at_spaces_under_its_own_indentation() {
+    let mut editor = editor("stp", "¦  (one two three four five)\n日本語日本語日本語日本語");
+    let notes = vec![Note { line: 1, text: "⇒ 12345".into(), role: Role::InlineValue, insists: true }];
+    let screen = draw(&mut editor, (22, 6), &Decorations { wraps: true, notes, ..Decorations::default() });
+    let expected = [
+        "   1    (one two",
+        "   ↪      three four",
+        "   ↪      five)",
+        "        ⇒ 12345",
+        "   2  日 本 語 日 本 語 日",
+        "   ↪    本 語 日 本 語",
+    ];
+    assert_eq!(rows(&screen), expected);
+}
+
+#[test]
+fn keys_and_the_mouse_go_by_the_rows_of_a_wrapped_line() {
+    let wrapped = Decorations { wraps: true, ..Decorations::default() };
+    let mut editor = editor("stp", "(one¦ two three four five)\nnext line");
+    draw(&mut editor, (22, 4), &wrapped);
+    for (keys, expected) in [
+        ("<Down>", "(one two three fo¦ur five)\nnext line"),
+        ("<Down>", "(one two three four five)\nnext¦ line"),
+        ("<Up><End><Up>", "(one two thr¦ee four five)\nnext line"),
+    ] {
+        press(&mut editor, keys);
+        assert_eq!(marked(&editor), expected);
+    }
+    let down = MouseEventKind::Down(MouseButton::Left);
+    editor.mouse(mouse(down, 13, 1));
+    assert_eq!(marked(&editor), "(one two three four ¦five)\nnext line");
+    assert_eq!(
+        [1, 2, 3].map(|row| editor.mouse(mouse(down, 0, row))),
+        [Outcome::Gutter(1), Outcome::Gutter(2), Outcome::Ignored]
+    );
+}
+
+#[test]
+fn the_cursor_stays_in_view_in_a_line_of_any_length() {
+    for words in [40, 40_000] {
+        let mut editor = editor("stp", &format!("{}end¦", "word ".repeat(words)));
+        let screen = draw(&mut editor, (30, 3), &Decorations { wraps: true, ..Decorations::default() });
+        let cursor = editor.viewport.cursor_cell.unwrap();
+        assert!(rows(&screen)[usize::from(cursor.y)].ends_with("end"));
+    }
 }
 
 #[test]
@@ -154,8 +204,9 @@ fn random_use_at_any_size_can_be_undone_to_the_start() {
             }
             let notes =
                 vec![Note { line: 1, text: piece.repeat(9), role: Role::Muted, insists: random.bool() }];
-            let decorations = Decorations { is_focused: true, notes, ..Decorations::default() };
-            let screen = draw(&mut editor, (random.u16(..24), random.u16(..6)), &decorations);
+            let decorations =
+                Decorations { is_focused: true, wraps: random.bool(), notes, ..Decorations::default() };
+            let screen = draw(&mut editor, (random.u16(..30), random.u16(..6)), &decorations);
             assert!(!rows(&screen).concat().contains(char::is_control));
         }
         editor.completion = None;

@@ -148,17 +148,12 @@ fn completing() {
 }
 
 #[test]
-fn inputs_and_fields_leave_some_keys_to_the_caller() {
+fn an_input_leaves_some_keys_to_the_caller() {
     let mut input = Editor::new(Kind::Input, "", Syntax::named("stp"));
     assert_eq!(press(&mut input, "(f<Enter>"), Outcome::Submit);
     assert_eq!(press(&mut input, "<Alt+Enter>x<Up>"), Outcome::Done);
     assert_eq!(press(&mut input, "<Up>"), Outcome::Ignored);
     assert_eq!(input.contents(), "(f\n  x");
-
-    let mut field = Editor::field("a");
-    field.paste("b\r\nc\n");
-    assert_eq!(press(&mut field, "<Alt+Enter>"), Outcome::Ignored);
-    assert_eq!(marked(&field), "ab c¦");
 }
 
 #[test]
