@@ -63,6 +63,7 @@ impl Folder {
             .args(arguments)
             .current_dir(self.0.path())
             .env_remove("STEPL_PATH")
+            .env("no_proxy", "127.0.0.1")
             .env("HOME", self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

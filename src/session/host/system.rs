@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
+use std::panic::{UnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
@@ -86,12 +87,41 @@ impl System {
                 }
             },
             (Some(wake), None) => {
-                let ((sender, receiver), wake, url) = (mpsc::channel(), Arc::clone(wake), url.to_owned());
-                self.fetching = Some((url.clone(), receiver));
-                std::thread::spawn(move || sender.send(fetch(&url)).map(|()| wake()).is_ok());
+                let wanted = url.to_owned();
+                let receiver = in_background(move || fetch(&wanted), Arc::clone(wake));
+                self.fetching = Some((url.to_owned(), receiver));
                 return Err(HostError::Pending);
             }
         };
         page.map(Answer::Text).map_err(|reason| HostError::Failed(format!("cannot fetch {url}: {reason}")))
+    }
+}
+
+/// Runs a job on a thread, and calls `wake` when it is over. If it panics, the receiver is disconnected by then.
+fn in_background<T: Send + 'static>(
+    job: impl FnOnce() -> T + Send + UnwindSafe + 'static,
+    wake: Arc<dyn Fn() + Send + Sync>,
+) -> Receiver<T> {
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || {
+        if let Ok(result) = catch_unwind(job) {
+            // The program may have stopped waiting.
+            let _ = sender.send(result);
+        }
+        drop(sender);
+        wake();
+    });
+    receiver
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_that_panics_still_wakes_whoever_waits() {
+        let (wake, woken) = mpsc::channel();
+        let receiver = in_background::<()>(|| panic!("on purpose"), Arc::new(move || wake.send(()).unwrap()));
+        assert_eq!((woken.recv(), receiver.try_recv()), (Ok(()), Err(TryRecvError::Disconnected)));
     }
 }
