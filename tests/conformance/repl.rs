@@ -53,7 +53,7 @@ fn a_reload_follows_each_save_by_rename_while_the_repl_waits() {
     let folder = Folder::new();
     folder.write("shapes.scm", "(define (area r) r) (define old 1)");
     let mut talk = Talk::start(&folder, &["repl", "--lang", "scheme"]);
-    assert_eq!(talk.ask(":load shapes.scm"), "loaded shapes.scm: area; removed: old");
+    assert_eq!(talk.ask(":load shapes.scm"), "loaded shapes.scm: area, old");
     folder.replace("shapes.scm", "(define (area r) (* r r))");
     assert_eq!(
         (talk.hear(), talk.ask("(area 3)")),
@@ -101,5 +101,19 @@ fn a_watched_run_starts_again_on_every_save_even_from_an_endless_loop() {
     for text in ["third", "fourth"] {
         folder.replace("main.scm", &format!("(display '{text}) (newline)"));
         assert_eq!(talk.hear(), text);
+    }
+}
+
+#[test]
+fn piped_input_may_be_latin1_and_unreadable_input_is_an_error() {
+    let folder = Folder::new();
+    folder.write("entries", b"(display \"caf\xe9\")\n(+ 1 2)\n");
+    for (input, status, output, errors) in
+        [("entries", 0, "café\n3\n", ""), (".", 2, "", "cannot read the input")]
+    {
+        let input = std::fs::File::open(folder.path(input)).unwrap();
+        let done = folder.command(&["repl", "--lang", "scheme"]).stdin(input).output().unwrap();
+        assert_eq!((done.status.code(), &*String::from_utf8_lossy(&done.stdout)), (Some(status), output));
+        assert!(String::from_utf8_lossy(&done.stderr).contains(errors));
     }
 }

@@ -123,6 +123,22 @@ fn the_line_repl_takes_bursts_of_keys_and_reports_a_reload_above_the_entry() {
 }
 
 #[test]
+fn the_line_repl_warns_of_bytes_that_are_not_utf8_and_keeps_the_entry() {
+    let mut repl = Workbench::start_as(&["repl"], "", "scheme› ");
+    for latin1 in [&b"\xfc"[..], b"\xe9 ", b"\xa4"] {
+        repl.press("(+ 40 ");
+        repl.keyboard.write_all(latin1).unwrap();
+        repl.expect("not UTF-8");
+        repl.expect("scheme› (+ 40 ");
+        repl.press("2)\r");
+        repl.expect("42\r\n");
+        repl.expect("scheme› ");
+    }
+    repl.press("\x04");
+    assert_eq!((repl.process.wait().unwrap().code(), repl.is_cooked()), (Some(0), true));
+}
+
+#[test]
 fn a_signal_restores_the_terminal_and_keeps_unsaved_text() {
     for signal in [Signal::SIGTERM, Signal::SIGHUP] {
         let mut workbench = Workbench::start("");

@@ -12,12 +12,12 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
-use super::{Options, PROGRAM_FAULT, SUCCESS, render, report};
+use super::{Options, PROGRAM_FAULT, SUCCESS, WRONG_CALL, render, report};
 use crate::debugger::Event;
 use crate::machine::{Host, HostError, Stream};
 use crate::session::Session;
 use crate::session::host::Console;
-use crate::source::Source;
+use crate::source::{Diagnostic, Source};
 
 /// How long the session works before signals are looked at and output is flushed.
 const SLICE: Duration = Duration::from_millis(10);
@@ -25,6 +25,8 @@ const SLICE: Duration = Duration::from_millis(10);
 enum Message {
     /// An entry or a line of input, or the end of the input.
     Read(Option<String>),
+    /// The input cannot be read any more, for this reason.
+    Unreadable(String),
     Interrupt,
     Wake,
 }
@@ -131,6 +133,10 @@ impl Repl {
                     }
                     match if self.session.has_work() { inbox.try_recv().ok() } else { inbox.recv().ok() } {
                         Some(Message::Read(line)) => (typed_ahead, self.is_reading) = (Some(line), false),
+                        Some(Message::Unreadable(reason)) => {
+                            report(&Diagnostic::error(reason));
+                            return WRONG_CALL;
+                        }
                         Some(Message::Interrupt) => {
                             self.show_interrupt();
                             self.session.interrupt();

@@ -4,7 +4,7 @@ use std::sync::mpsc::{Receiver, Sender};
 
 use super::{Message, Wanted};
 use crate::languages;
-use crate::machine::{Answer, Host, Language, Request};
+use crate::machine::{Answer, Host, HostError, Language, Request};
 use crate::session::host::Console;
 use crate::session::{COMMANDS, is_unfinished};
 
@@ -13,13 +13,19 @@ struct Lines {
     console: Console,
     /// A command that cut an unfinished entry short.
     held: Option<String>,
+    /// Why the input could not be read, which is not the same as its end.
+    error: Option<HostError>,
 }
 
 impl Lines {
     fn next(&mut self) -> Option<String> {
         self.held.take().or_else(|| match self.console.ask(&Request::ReadLine) {
             Ok(Answer::Text(line)) => Some(line.trim_end_matches('\n').to_owned()),
-            _ => None,
+            Ok(_) => None,
+            Err(error) => {
+                self.error = Some(error);
+                None
+            }
         })
     }
 
@@ -53,7 +59,11 @@ pub(super) fn start(requests: Receiver<Wanted>, messages: Sender<Message>) {
                     }
                     Wanted::Input { .. } => lines.next(),
                 };
-                messages.send(Message::Read(read)).ok()
+                let message = match lines.error.take() {
+                    Some(error) => Message::Unreadable(error.to_string()),
+                    None => Message::Read(read),
+                };
+                messages.send(message).ok()
             })
         })
     });

@@ -17,10 +17,11 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Message, Wanted};
+use super::{Message, Wanted, report};
 use crate::languages;
 use crate::machine::Language;
 use crate::session::{COMMANDS, is_unfinished};
+use crate::source::Diagnostic;
 use crate::workbench::{Folders, History};
 
 /// What the line editor knows of the entry at hand.
@@ -159,7 +160,7 @@ impl Reader {
         };
         *self.printer.shown() = Shown { prompt: prompt.clone(), ..Shown::default() };
         self.editor.set_helper(Some(Knowledge { printer: self.printer.clone(), language, names }));
-        match self.editor.readline(&prompt) {
+        match self.edit_line(&prompt) {
             Ok(line) => {
                 if language.is_some() {
                     // A history that cannot be written is no reason to bother the user.
@@ -169,7 +170,25 @@ impl Reader {
             }
             // After the interrupt, the empty entry only says that reading is over.
             Err(ReadlineError::Interrupted) => vec![Message::Interrupt, Message::Read(Some(String::new()))],
-            Err(_) => vec![Message::Read(None)],
+            Err(ReadlineError::Eof) => vec![Message::Read(None)],
+            Err(error) => vec![Message::Unreadable(format!("cannot read the input: {error}"))],
+        }
+    }
+
+    /// The line editor gives up at a byte that is not UTF-8, and drops the keys that came with it.
+    /// This warns of that, and lets the user go on with the entry as it was.
+    fn edit_line(&mut self, prompt: &str) -> rustyline::Result<String> {
+        loop {
+            let shown = self.printer.shown();
+            let (before, after) = (shown.before.clone(), shown.after.clone());
+            drop(shown);
+            match self.editor.readline_with_initial(prompt, (&before, &after)) {
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    let warning = Diagnostic::warning("some input was dropped, because it is not UTF-8");
+                    report(&warning.with_help("set the terminal's encoding to UTF-8"));
+                }
+                result => return result,
+            }
         }
     }
 }
