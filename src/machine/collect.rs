@@ -1,7 +1,7 @@
 //! When the collector runs, what its roots are, and the limit on memory.
 
 use super::{Failure, Frame, LoadedFile, Machine, Signal};
-use crate::value::{Symbol, Value};
+use crate::value::{Pass, Value};
 
 /// The least that is allocated between two collections. It fits the processor's second cache.
 const NURSERY: usize = 1 << 20;
@@ -10,13 +10,17 @@ const NURSERY: usize = 1 << 20;
 const TRIAL_BYTES: usize = 64 << 20;
 
 impl Machine {
-    /// The bytes that the program's data, code and stack take, garbage included.
+    /// The bytes that the program's data, code, symbols and stack take, garbage included.
     pub fn memory(&self) -> usize {
         let stack = self.current.base() * size_of::<Value>() + self.frames.len() * size_of::<Frame>();
-        self.heap.bytes() + self.codes.bytes + stack + size_of_val(&self.ledger.trail[..])
+        self.heap.bytes()
+            + self.codes.bytes
+            + self.ledger.symbols.bytes()
+            + stack
+            + size_of_val(&self.ledger.trail[..])
     }
 
-    /// About how much of [`Machine::memory`] is no garbage: what the last collection left, and the stack's growth since.
+    /// About how much of [`Machine::memory`] is no garbage: what the last collection left, and the growth of the stack and the symbols since.
     pub fn live_memory(&self) -> usize {
         let stack = self.memory() - self.heap.bytes() - self.codes.bytes;
         self.live_bytes.max(stack).min(self.memory())
@@ -38,13 +42,23 @@ impl Machine {
         let bytes = count.saturating_mul(size);
         let limit = if self.is_trial { TRIAL_BYTES } else { self.settings.max_memory };
         // Some of what was live at the last collection may have died since, hence the margin.
-        if bytes > limit || bytes + self.live_bytes > self.settings.max_memory + self.settings.max_memory / 4
-        {
+        let room = (self.settings.max_memory + self.settings.max_memory / 4).saturating_sub(self.live_bytes);
+        if bytes > limit || bytes > room && !self.is_replaying() {
             return Err(self.out_of_memory().into());
         }
         self.heap.prepare_for(bytes / size_of::<Value>());
         self.charge(bytes / 32);
         Ok(())
+    }
+
+    /// Says that an earlier run came as far as this step within the limit on memory. Whether a program
+    /// near the limit is caught depends on when the collector runs, so a replay is not checked again.
+    pub fn set_replay_end(&mut self, step: u64) {
+        self.replay_end = step;
+    }
+
+    fn is_replaying(&self) -> bool {
+        self.steps() < self.replay_end
     }
 
     fn out_of_memory(&self) -> Failure {
@@ -64,23 +78,46 @@ impl Machine {
     }
 
     pub(super) fn collect_if_due(&mut self) -> Result<(), Failure> {
-        if self.memory() > self.collect_at {
+        self.ledger.symbols.add_logged();
+        if self.memory() > self.collect_at || self.should_widen_list() {
             if !self.is_trial {
                 self.collect();
             }
-            let names = Symbol::bytes() - self.earlier_symbol_bytes;
-            if self.is_trial || self.memory() + names > self.settings.max_memory {
+            if self.is_trial || self.memory() > self.settings.max_memory && !self.is_replaying() {
                 return Err(self.out_of_memory());
             }
         }
         Ok(())
     }
 
+    /// Whether the heap and a copy of it might not fit the limit together.
+    fn is_heap_large(&self) -> bool {
+        self.heap.bytes() > self.settings.max_memory / 2
+    }
+
+    /// Whether to collect early, before a list outgrows its place and is copied. Nothing is collected
+    /// during a trial, or while changes are being noticed.
+    fn should_widen_list(&self) -> bool {
+        self.heap.has_crowded_list() && self.is_heap_large() && !self.heap.is_noticing_writes()
+    }
+
     /// Frees all that the program can no longer reach. Values that are held outside the machine go stale.
     pub fn collect(&mut self) {
         self.forget_replaced_values();
+        let is_testing_compaction = self.settings.collect_always && self.work().is_multiple_of(5);
+        if self.is_heap_large() || is_testing_compaction {
+            self.run_pass(Pass::Mark);
+            self.run_pass(Pass::Compact);
+        } else {
+            self.run_pass(Pass::Copy);
+        }
+        self.clear_above_top();
+        self.pace_collector();
+    }
+
+    fn run_pass(&mut self, pass: Pass) {
         let top = self.top();
-        let mut collector = self.heap.collector(self.codes.len());
+        let mut collector = self.heap.collector(pass, self.codes.len());
         collector.roots(&mut self.stack[..top]);
         collector.roots(self.ledger.globals.roots());
         collector.roots(self.ledger.trail.iter_mut().map(|shadowed| &mut shadowed.value));
@@ -91,8 +128,6 @@ impl Machine {
         collector.roots(suspended.map(|shadowed| &mut shadowed.value));
         collector.roots(self.tracking.roots());
         self.codes.collect(collector);
-        self.clear_above_top();
-        self.pace_collector();
     }
 
     /// Registers past the top are not roots, so what they hold must not be seen again.
@@ -119,6 +154,8 @@ impl Machine {
                     live + live / 16
                 }
             }
+            // Only a replay goes on past the limit, and it must not collect at every chance.
+            limit if live > limit && self.is_replaying() => live + limit / 8,
             limit => (2 * live + NURSERY).min(limit + limit / 8),
         };
         if !self.is_trial {

@@ -23,6 +23,23 @@ pub enum Datum {
     Other(String),
 }
 
+impl Datum {
+    fn bytes(&self) -> usize {
+        let (mut total, mut pending) = (0, vec![self]);
+        while let Some(datum) = pending.pop() {
+            total += match datum {
+                Datum::Null | Datum::Boolean(_) | Datum::Integer(_) | Datum::Real(_) => 0,
+                Datum::Text(text) | Datum::Other(text) => text.len(),
+                Datum::List(items) => {
+                    pending.extend(items);
+                    size_of_val(&items[..])
+                }
+            };
+        }
+        total
+    }
+}
+
 /// Each request says which [`Answer`] it gets.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
@@ -56,6 +73,19 @@ pub enum Answer {
     Path(PathBuf),
     Number(u64),
     Datum(Datum),
+}
+
+impl Answer {
+    /// The memory that it holds outside itself.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Answer::Nothing | Answer::Number(_) => 0,
+            Answer::Text(text) => text.len(),
+            Answer::Bytes(bytes) => bytes.len(),
+            Answer::Path(path) => path.as_os_str().len(),
+            Answer::Datum(datum) => datum.bytes(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

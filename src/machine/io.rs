@@ -56,7 +56,8 @@ impl Machine {
 
     pub fn ask(&mut self, request: &Request) -> Result<Answer, Signal> {
         self.charge(if *request == Request::Now { 4 } else { 200 });
-        self.take_turn(|host| host.ask(request))
+        // Paying for a large answer ends the slice, so the limits are checked before the next.
+        self.take_turn(|host| host.ask(request)).inspect(|answer| self.charge(answer.bytes() / 128))
     }
 
     /// Asks for something whose answer is text.

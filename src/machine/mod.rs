@@ -67,7 +67,7 @@ pub use top_form::{FormKind, Name, Reading, TopForm};
 pub use unwind::Waiting;
 
 use crate::compiler::{Dialect, Op};
-use crate::value::{Heap, Symbol, Value};
+use crate::value::{Heap, SymbolSet, Value};
 
 /// How a machine is set up. It stays the same for the machine's life.
 #[derive(Clone, Debug)]
@@ -147,6 +147,8 @@ struct Ledger {
     files: Vec<LoadedFile>,
     recording: footprint::Recording,
     console: io::Console,
+    /// The symbols that count against the limit on memory.
+    symbols: SymbolSet,
     clock: run::Clock,
     /// The steps passed: the debugger's time.
     steps: u64,
@@ -174,8 +176,8 @@ pub struct Machine {
     collect_at: usize,
     /// What was live after the last collection.
     live_bytes: usize,
-    /// What symbols took before the machine was made. Those made since count against its limit.
-    earlier_symbol_bytes: usize,
+    /// See [`Machine::set_replay_end`].
+    replay_end: u64,
     /// The built-in that is running or has just faulted.
     running: Option<&'static Native>,
     incident: Option<Incident>,
@@ -208,7 +210,7 @@ impl Machine {
             wake: hooks::Wake::default(),
             collect_at: 0,
             live_bytes: 0,
-            earlier_symbol_bytes: Symbol::bytes(),
+            replay_end: 0,
             running: None,
             incident: None,
             tracking: place::Tracking::default(),

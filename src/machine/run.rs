@@ -6,6 +6,7 @@ use super::codes::Internal;
 use super::execute::Exit;
 use super::{Failure, Hooks, Incident, Machine, Native, Next};
 use crate::source::Diagnostic;
+use crate::value::SymbolLog;
 
 /// Why the machine is not running.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,9 +73,11 @@ impl Machine {
     pub fn run(&mut self, budget: u64, hooks: &mut dyn Hooks) -> Stop {
         let end = self.work().saturating_add(budget);
         self.ask_wake(hooks);
+        let _log = SymbolLog::open();
         crate::source::with_deep_stack(|| {
             loop {
                 if let Some(stop) = self.advance(end, hooks) {
+                    self.ledger.symbols.add_logged();
                     return stop;
                 }
             }

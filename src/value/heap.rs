@@ -9,6 +9,7 @@
 use std::any::Any;
 use std::rc::Rc;
 
+use super::compact::Marks;
 use super::observe::Observer;
 use super::{Kind, Value};
 
@@ -42,6 +43,10 @@ pub struct Heap {
     pub(super) spare: Spare,
     /// The words that the heap is expected to have at the next collection.
     pub(super) planned: usize,
+    /// Empty except between the two passes of a collection in place.
+    pub(super) marks: Marks,
+    /// The list of over [`LARGE`] items that grew last. This does not keep it alive.
+    pub(super) large_list: Option<Value>,
     pub(super) foreign: Vec<Option<Foreign>>,
     pub(super) free_foreign: Vec<u32>,
     pub(super) foreign_bytes: usize,
@@ -54,6 +59,8 @@ impl Default for Heap {
             words: vec![Heap::header(0)],
             spare: Spare::default(),
             planned: 0,
+            marks: Marks::default(),
+            large_list: None,
             foreign: Vec::new(),
             free_foreign: Vec::new(),
             foreign_bytes: 0,

@@ -5,6 +5,9 @@ use std::ops::Range;
 use super::heap::LARGE;
 use super::{Heap, Kind, Slot, Value};
 
+/// A large list with room for fewer items than this may be full before the collector can next run.
+const CROWDED: usize = 1 << 16;
+
 impl Heap {
     #[inline]
     pub fn new_list(&mut self, items: &[Value]) -> Value {
@@ -99,9 +102,19 @@ impl Heap {
         &mut self.words[range]
     }
 
+    /// Whether a large list is nearly full. A collection in place would give it room, and so spare it a copy.
+    #[inline]
+    pub fn has_crowded_list(&self) -> bool {
+        self.large_list.is_some_and(|list| self.extent(list).len() < self.list(list).len() + CROWDED)
+    }
+
     /// Lets a full list grow, in place if nothing lies after it, and gives where its body then starts.
     #[cold]
     fn make_room_in_list(&mut self, list: Value, start: usize, length: usize) -> usize {
+        // A list that a trial made is gone once that is undone.
+        if length > LARGE && !self.observer.is_trial() {
+            self.large_list = Some(list);
+        }
         if start + 2 + length < self.words.len() {
             return self.grow_list(list, start, length);
         }
@@ -127,6 +140,7 @@ impl Heap {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::value::Pass;
 
     #[test]
     fn a_list_agrees_with_a_vector() {
@@ -141,10 +155,13 @@ mod tests {
                 model.insert(index, Value::int(step));
             }
             if step % 97 == 0 {
-                let mut collector = heap.collector(0);
-                collector.root(&mut list);
-                collector.scan();
-                collector.finish();
+                let passes = if random.bool() { &[Pass::Copy][..] } else { &[Pass::Mark, Pass::Compact] };
+                for &pass in passes {
+                    let mut collector = heap.collector(pass, 0);
+                    collector.root(&mut list);
+                    collector.scan();
+                    collector.finish();
+                }
             }
         }
         assert_eq!(heap.list(list), model);

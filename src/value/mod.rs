@@ -7,7 +7,9 @@
 //! values in Rust variables for as long as it runs, and no longer.
 
 mod collect;
+mod compact;
 mod compare;
+mod copy;
 mod fraction;
 mod heap;
 mod likeness;
@@ -16,16 +18,18 @@ mod number;
 mod observe;
 mod print;
 mod symbol;
+mod symbol_set;
 mod table;
 mod text;
 mod thunk;
 mod word;
 
-pub use collect::Collector;
+pub use collect::{Collector, Pass};
 pub use fraction::{common_divisor, simplest_fraction};
 pub use heap::{Heap, Slot};
 pub use number::Number;
 pub use print::{Cycles, Layout, Notation, Printer};
 pub use symbol::Symbol;
 pub(crate) use symbol::symbol;
+pub use symbol_set::{SymbolLog, SymbolSet};
 pub use word::{CodeId, Kind, Value};

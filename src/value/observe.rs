@@ -86,6 +86,11 @@ impl Heap {
         self.observer.settle();
     }
 
+    /// Whether writes are being noticed, as they also are in a trial.
+    pub fn is_noticing_writes(&self) -> bool {
+        self.observer.old > 0
+    }
+
     pub fn was_written(&self) -> bool {
         self.observer.wrote
     }

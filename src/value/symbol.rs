@@ -1,10 +1,11 @@
 //! Names, each stored once for the life of the process.
 
-use std::cell::Cell;
 use std::fmt;
 use std::sync::{LazyLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
+
+use super::SymbolLog;
 
 /// A name. Its number depends on what ran before, so programs must never see it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,33 +19,25 @@ struct Interner {
 
 static INTERNER: LazyLock<RwLock<Interner>> = LazyLock::new(RwLock::default);
 
-/// What a name takes beside its text, in the two tables and the allocator.
-const BYTES_PER_ENTRY: usize = 96;
-
-thread_local! {
-    /// The memory of the names that this thread has added.
-    static BYTES: Cell<usize> = const { Cell::new(0) };
-}
-
 /// Starts the names that no reader can produce. Unicode sets this code point aside for such use.
 const HIDDEN: char = '\u{fdd0}';
 
 impl Symbol {
     pub fn new(name: &str) -> Symbol {
+        let symbol = Symbol::intern(name);
+        SymbolLog::note(symbol);
+        symbol
+    }
+
+    fn intern(name: &str) -> Symbol {
         let mut interner = INTERNER.write().unwrap_or_else(PoisonError::into_inner);
         if let Some(&symbol) = interner.symbols.get(name) {
             return symbol;
         }
         let (name, symbol): (&str, _) = (String::leak(name.to_owned()), Symbol(interner.names.len() as u32));
-        BYTES.set(BYTES.get() + name.len() + BYTES_PER_ENTRY);
         interner.names.push(name);
         interner.symbols.insert(name, symbol);
         symbol
-    }
-
-    /// The memory of all the names that this thread has added, which is never freed.
-    pub fn bytes() -> usize {
-        BYTES.get()
     }
 
     /// The symbol for a name, if there is one. Looking a computed name up this way stores nothing.

@@ -46,11 +46,39 @@ fn huge_values_and_steady_growth_run_out_of_memory() {
         ("scheme", "(let grow ((s \"x\")) (grow (string-append s s)))"),
         ("scheme", "(let grow ((l '())) (grow (cons 1 l)))"),
         ("scheme", "(do ((i 0 (+ i 1))) (#f) (string->symbol (number->string i)))"),
+        (
+            "scheme",
+            "(do ((i 0 (+ i 1))) (#f) (read (open-input-string (string-append \"s\" (number->string i)))))",
+        ),
         ("skeleton", "(define grow (lambda (l) (grow (cons 1 l)))) (grow nil)"),
         ("theory", "(define grow (lambda (s) (grow (strcat s s)))) (grow \"x\")"),
         ("amiant", "var s .x; while true { assign s string s s; };"),
     ] {
         assert_refused(language, &run(language, &["--max-memory", "8M"], code), "out of memory");
+    }
+}
+
+/// With `--watch` the process lives on after the error, so the most memory that it ever had can be asked of the system.
+#[cfg(target_os = "linux")]
+#[test]
+fn endless_growth_peaks_near_the_limit() {
+    use std::io::{BufRead, BufReader};
+
+    for (language, code) in [
+        ("stp", "(def 'l (list)) (while true (add l (list l l l l l l)))"),
+        ("scheme", "(let grow ((l '())) (grow (cons (make-vector 50 l) l)))"),
+    ] {
+        let folder = Folder::new();
+        folder.write("grow", code);
+        let arguments = ["run", "--watch", "--lang", language, "--max-memory", "128M", "grow"];
+        let mut child = folder.command(&arguments).spawn().unwrap();
+        let mut errors = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
+        let error = errors.find(|line| line.contains("error"));
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        child.kill().and_then(|()| child.wait()).unwrap();
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+        let mebibytes = peak.unwrap().trim().parse::<usize>().unwrap() >> 10;
+        assert!(error.unwrap().contains("out of memory") && mebibytes < 220, "{language}: {mebibytes} MiB");
     }
 }
 

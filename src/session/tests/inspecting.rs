@@ -120,6 +120,8 @@ fn many_entries_and_reloads_leave_nothing_behind() {
     let mut memory_after = |count: usize| {
         for number in 0..count {
             let old = &bench.session.debugger().libraries()[0].source;
+            // Symbols are never freed, so the names repeat.
+            let number = number % 50;
             let text = format!("(DEFINE SAME (LAMBDA (X{number}) X{number}))");
             let new = Source::new(old.name(), old.origin().clone(), text);
             bench.session.debugger.update(&[new]);
