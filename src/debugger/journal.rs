@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::mem::{Discriminant, discriminant};
 use std::rc::Rc;
 
 use super::{Event, Events};
@@ -46,7 +47,23 @@ impl Host for Outside {
     }
 }
 
-type Entry = (u64, Result<Answer, HostError>);
+struct Entry {
+    turn: u64,
+    /// The kind of request, by which a replay is checked.
+    kind: Discriminant<Request>,
+    answer: Result<Answer, HostError>,
+}
+
+impl Entry {
+    fn bytes(&self) -> usize {
+        let held = match &self.answer {
+            Ok(answer) => answer.bytes(),
+            Err(HostError::Failed(message)) => message.len(),
+            Err(HostError::Pending | HostError::Closed | HostError::Refused) => 0,
+        };
+        size_of::<Entry>() + held
+    }
+}
 
 pub(super) struct Journal {
     outside: Outside,
@@ -58,20 +75,21 @@ pub(super) struct Journal {
     recorded: u64,
     entries: VecDeque<Entry>,
     bytes: usize,
-}
-
-fn size((_, answer): &Entry) -> usize {
-    size_of::<Entry>()
-        + match answer {
-            Ok(Answer::Text(text)) | Err(HostError::Failed(text)) => text.len(),
-            Ok(Answer::Path(path)) => path.as_os_str().len(),
-            _ => 0,
-        }
+    /// A replay has made another kind of turn than the recorded run did.
+    pub has_diverged: bool,
 }
 
 impl Journal {
     pub fn new(outside: Outside, first_mark: u64, turns: u64) -> Journal {
-        Journal { outside, first_mark, cursor: turns, recorded: turns, entries: VecDeque::new(), bytes: 0 }
+        Journal {
+            outside,
+            first_mark,
+            cursor: turns,
+            recorded: turns,
+            entries: VecDeque::new(),
+            bytes: 0,
+            has_diverged: false,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -80,8 +98,8 @@ impl Journal {
 
     /// Forgets the turns from `first` on, and goes on recording at turn `next`.
     pub fn forget_from(&mut self, first: u64, next: u64) {
-        let kept = self.entries.partition_point(|&(turn, _)| turn < first);
-        self.bytes -= self.entries.drain(kept..).map(|entry| size(&entry)).sum::<usize>();
+        let kept = self.entries.partition_point(|entry| entry.turn < first);
+        self.bytes -= self.entries.drain(kept..).map(|entry| entry.bytes()).sum::<usize>();
         if self.recorded > first {
             self.outside.events.push(Event::Undone { from: self.first_mark + first });
         }
@@ -89,8 +107,19 @@ impl Journal {
     }
 
     pub fn forget_before(&mut self, first: u64) {
-        let dropped = self.entries.partition_point(|&(turn, _)| turn < first);
-        self.bytes -= self.entries.drain(..dropped).map(|entry| size(&entry)).sum::<usize>();
+        let dropped = self.entries.partition_point(|entry| entry.turn < first);
+        self.bytes -= self.entries.drain(..dropped).map(|entry| entry.bytes()).sum::<usize>();
+    }
+
+    /// The turns that have been taken for real.
+    pub fn recorded(&self) -> u64 {
+        self.recorded
+    }
+
+    /// The entry of the turn that comes next, unless that was a write.
+    fn current_entry(&self) -> Option<&Entry> {
+        let index = self.entries.binary_search_by_key(&self.cursor, |entry| entry.turn).ok()?;
+        self.entries.get(index)
     }
 
     fn end_turn(&mut self) {
@@ -104,6 +133,8 @@ impl Host for Journal {
         if self.cursor >= self.recorded {
             let mark = Some(self.first_mark + self.cursor);
             self.outside.events.push(Event::Output { stream, text: text.to_owned(), mark });
+        } else if self.current_entry().is_some() {
+            self.has_diverged = true;
         }
         self.end_turn();
         Ok(())
@@ -111,18 +142,20 @@ impl Host for Journal {
 
     fn ask(&mut self, request: &Request) -> Result<Answer, HostError> {
         let answer = if self.cursor < self.recorded {
-            match self.entries.binary_search_by_key(&self.cursor, |&(turn, _)| turn) {
-                Ok(index) => self.entries[index].1.clone(),
-                Err(_) => Err(HostError::Failed("the replay has left the recorded run".to_owned())),
-            }
+            let entry = self.current_entry().filter(|entry| entry.kind == discriminant(request));
+            let answer = entry.map(|entry| entry.answer.clone());
+            self.has_diverged |= answer.is_none();
+            answer
+                .unwrap_or_else(|| Err(HostError::Failed("the replay has left the recorded run".to_owned())))
         } else {
-            let entry = (self.cursor, self.outside.ask(request));
-            if entry.1 == Err(HostError::Pending) {
-                return entry.1;
+            let answer = self.outside.ask(request);
+            if answer == Err(HostError::Pending) {
+                return answer;
             }
-            self.bytes += size(&entry);
-            self.entries.push_back(entry.clone());
-            entry.1
+            let entry = Entry { turn: self.cursor, kind: discriminant(request), answer: answer.clone() };
+            self.bytes += entry.bytes();
+            self.entries.push_back(entry);
+            answer
         };
         self.end_turn();
         answer

@@ -256,6 +256,7 @@ impl Debugger {
         } else if self.goal.is_some() {
             self.advance_forward();
         }
+        self.report_divergence();
         if !self.has_work() {
             self.count_lines_if_due();
         }

@@ -10,7 +10,7 @@ use super::timeline::{Moment, Run};
 use super::{Cause, Debugger, Event, Extent, Progress, Refusal, Replay, SLICE};
 use crate::compiler::{Code, Probe, ProbeKind};
 use crate::machine::{Failure, Hooks, Incident, Machine, Stop, Tracked};
-use crate::source::{Source, Span};
+use crate::source::{Diagnostic, Source, Span};
 
 /// About how many steps a tick stands for.
 const STEPS_PER_TICK: u64 = 8;
@@ -113,6 +113,10 @@ impl Replay for Seek {
             }
             _ => debugger.timeline.run(&mut self.run, SLICE, &mut self.finder),
         };
+        if debugger.timeline.divergence.is_some() {
+            debugger.miss(self.arrival);
+            return None;
+        }
         if is_at_target || self.finder.is_there {
             if let Arrival::Checkpoint = self.arrival {
                 self.run.machine.collect();
@@ -215,11 +219,21 @@ impl Debugger {
         self.replay = Some(Box::new(seek));
     }
 
-    /// The target is no longer in the recorded past.
+    /// Tells the user if a replay has gone another way than the recorded run, and gives that replay up.
+    pub(super) fn report_divergence(&mut self) {
+        let Some(step) = self.timeline.divergence.take() else { return };
+        self.replay = None;
+        let message = format!("the replay diverged from the recorded run by step {step}");
+        let help = "this is a fault in stepl, not in the program; :run records it afresh";
+        self.tell(Event::Error(Diagnostic::error(message).with_help(help)));
+    }
+
+    /// The target cannot be reached: it is no longer in the recorded past, or the replay has diverged.
     fn miss(&mut self, arrival: Arrival) {
         match arrival {
             Arrival::Failure(failure) => self.pause_on_failure(failure),
             Arrival::Checkpoint => self.pause_soon(false),
+            _ if self.timeline.divergence.is_some() => {}
             _ => self.refuse(Refusal::Other("that moment is no longer in the recorded past".to_owned())),
         }
     }

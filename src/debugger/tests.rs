@@ -55,6 +55,7 @@ impl Walker {
         while let Some(event) = self.events.pop() {
             match event {
                 Event::Output { text, mark: Some(mark), .. } => self.output.push((mark, text)),
+                Event::Error(error) if error.message.contains("diverged") => panic!("{}", error.message),
                 Event::Undone { .. } => panic!("looking at the program dropped its future"),
                 _ => {}
             }

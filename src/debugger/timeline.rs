@@ -84,6 +84,8 @@ pub(super) struct Timeline {
     pub samples: Samples,
     pub census: Census,
     pub ending: Option<Ending>,
+    /// The step by which a replay has gone another way than the recorded run, until that is reported.
+    pub divergence: Option<u64>,
     last: u64,
     has_dropped_past: bool,
     budget: usize,
@@ -99,6 +101,7 @@ impl Timeline {
             samples: Samples::default(),
             census: Census::default(),
             ending: None,
+            divergence: None,
             last: 0,
             has_dropped_past: false,
             budget: start.machine.settings().max_recording,
@@ -242,7 +245,9 @@ impl Timeline {
     /// As [`Timeline::run`], but it is tired at step `end`.
     pub fn replay(&mut self, run: &mut Run, end: u64, budget: u64, hooks: &mut dyn Hooks) -> Stop {
         let pin = self.checkpoints.partition_point(|checkpoint| checkpoint.epoch <= run.epoch);
-        let fence = self.checkpoints.get(pin).map_or(u64::MAX, Run::steps);
+        let Some(fence) = self.checkpoints.get(pin).map(Run::steps) else {
+            return self.run_until(run, end, budget, hooks);
+        };
         let mut stop = Stop::Tired;
         if run.steps() < fence {
             stop = self.run_until(run, fence.min(end), budget, hooks);
@@ -262,10 +267,37 @@ impl Timeline {
         run.machine.clear_user_writes();
         self.journal.borrow_mut().cursor = run.machine.host_turns();
         run.machine.replace_host(self.journal.clone());
+        let recorded_end = self.end_of_epoch(run.epoch);
+        let (turns, bytes) = (self.journal.borrow().recorded(), self.journal.borrow().bytes());
+        run.machine.set_replay_end(recorded_end);
         let mut recorder = Recorder { hooks, samples: &mut self.samples, fence, has_paused: false };
         let stop = run.machine.run(budget, &mut recorder);
+        let is_at_fence = stop == Stop::Paused && !recorder.has_paused;
+        run.machine.set_replay_end(0);
         self.last = self.last.max(run.steps());
-        if stop == Stop::Paused && !recorder.has_paused { Stop::Tired } else { stop }
+
+        let has_ended = matches!(stop, Stop::Finished | Stop::Failed(_) | Stop::Exited(_));
+        let has_new_turns = self.journal.borrow().recorded() > turns;
+        let has_other_turns = std::mem::take(&mut self.journal.borrow_mut().has_diverged);
+        if run.steps() < recorded_end && (has_ended || has_new_turns || has_other_turns) {
+            self.divergence = Some(run.steps());
+        }
+        // A program with much data gets no new checkpoints, so the journal's growth is checked here too.
+        let has_grown = self.journal.borrow().bytes() > bytes;
+        if has_grown && self.is_newest(run.epoch) && self.bytes() > self.budget {
+            self.thin(run.steps());
+        }
+        if is_at_fence { Stop::Tired } else { stop }
+    }
+
+    fn is_newest(&self, epoch: u64) -> bool {
+        self.checkpoints.last().is_none_or(|newest| newest.epoch <= epoch)
+    }
+
+    /// The last step that the recorded run is known to have reached in an epoch.
+    fn end_of_epoch(&self, epoch: u64) -> u64 {
+        let next = self.checkpoints.partition_point(|checkpoint| checkpoint.epoch <= epoch);
+        self.checkpoints.get(next).map_or(self.last, Run::steps)
     }
 }
 
@@ -301,5 +333,106 @@ impl Hooks for Recorder<'_> {
 
     fn incident(&mut self, machine: &Machine, incident: &Incident) -> bool {
         self.hooks.incident(machine, incident)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Debugger, Event, Events, Refusal};
+    use super::*;
+    use crate::languages;
+    use crate::machine::{Answer, Request, Settings};
+    use crate::source::{Source, with_deep_stack};
+    use crate::value::{Symbol, Value};
+
+    const FILE_BYTES: usize = 64 << 10;
+
+    /// A debugger at the start of a program, for which every file has [`FILE_BYTES`].
+    fn start(language: &str, program: &str, settings: Settings) -> (Debugger, Events) {
+        let world = Rc::new(|request: &Request| {
+            Ok(match request {
+                Request::ReadBytes(_) => Answer::Bytes(vec![0; FILE_BYTES]),
+                Request::ReadFile(_) => Answer::Text("a".repeat(FILE_BYTES)),
+                _ => Answer::Number(1),
+            })
+        });
+        let (language, events) = (languages::by_name(language).unwrap(), Events::default());
+        let mut debugger = Debugger::new(language, settings, world, events.clone()).unwrap();
+        let errors =
+            perform(&mut debugger, &events, |it| it.run(language, Source::snippet("test", program), true));
+        assert_eq!(errors, "");
+        (debugger, events)
+    }
+
+    /// Carries a request out, and gives the messages of the errors on the way.
+    fn perform(
+        debugger: &mut Debugger,
+        events: &Events,
+        request: impl FnOnce(&mut Debugger) -> Result<(), Refusal>,
+    ) -> String {
+        request(debugger).unwrap();
+        with_deep_stack(|| {
+            while debugger.has_work() {
+                debugger.advance();
+            }
+        });
+        let events: Vec<Event> = std::iter::from_fn(|| events.pop()).collect();
+        events.iter().filter_map(Event::diagnostic).map(|error| error.message.clone()).collect()
+    }
+
+    #[test]
+    fn every_kind_of_answer_counts_against_the_budget() {
+        const BUDGET: usize = 2 << 20;
+        for reader in ["io-read-bytes", "io-read-string"] {
+            // With 200,000 items, the program's data is too large for regular checkpoints.
+            for items in [1, 200_000] {
+                let reads = format!(
+                    "(def 'i 0) (while (< i 100) (begin (length ({reader} \"file\")) (def 'i (+ i 1))))"
+                );
+                let program = format!("{reads} (def 'kept (range 1 {items})) {reads}");
+                let settings = Settings { max_recording: BUDGET, ..Settings::default() };
+                let (mut debugger, events) = start("stp", &program, settings);
+                assert_eq!(perform(&mut debugger, &events, Debugger::resume), "");
+                assert!(debugger.extent().has_dropped_past, "{program}");
+                assert!(debugger.recorded_bytes() <= BUDGET, "{program}: {}", debugger.recorded_bytes());
+            }
+        }
+    }
+
+    #[test]
+    fn a_replay_is_not_charged_for_symbols_of_the_future() {
+        let program = "(do ((i 0 (+ i 1))) ((= i 40)) (make-vector 300000 0))
+            (do ((i 0 (+ i 1))) ((= i 65000)) (string->symbol (number->string i)))";
+        let (mut debugger, events) =
+            start("scheme", program, Settings { max_memory: 8 << 20, ..Settings::default() });
+        assert_eq!(perform(&mut debugger, &events, Debugger::resume), "");
+        let last = debugger.extent().last;
+        for (step, symbol_bytes) in [(100, 0), (last, 6 << 20), (100, 0)] {
+            assert_eq!(perform(&mut debugger, &events, |it| it.goto(step)), "");
+            debugger.present.machine.collect();
+            assert_eq!(debugger.extent().now, step);
+            assert!((symbol_bytes..symbol_bytes + (4 << 20)).contains(&debugger.machine().memory()));
+        }
+    }
+
+    #[test]
+    fn a_replay_that_diverges_says_so_and_leaves_the_present() {
+        for detour in ["(exit)", "(car 0)", "(display i)", "(read-line)"] {
+            let program = format!(
+                "(define astray 0) (do ((i 0 (+ i 1))) ((= i 100)) (if (= astray 1) {detour} (current-jiffy)))"
+            );
+            let (mut debugger, events) = start("scheme", &program, Settings::default());
+            assert_eq!(perform(&mut debugger, &events, |it| it.goto(20)), "");
+            let mut corrupt = debugger.present.clone();
+            corrupt.machine.set_global(Symbol::new("astray"), Value::int(1));
+            assert_eq!(perform(&mut debugger, &events, |it| it.goto(300)), "");
+            debugger.timeline.keep(corrupt);
+            let errors = perform(&mut debugger, &events, |it| it.goto(200));
+            assert!(
+                errors.starts_with("the replay diverged") && !errors.contains("no longer"),
+                "{detour}: {errors}"
+            );
+            assert_eq!(debugger.extent().now, 300);
+        }
     }
 }
