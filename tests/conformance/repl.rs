@@ -103,3 +103,17 @@ fn a_watched_run_starts_again_on_every_save_even_from_an_endless_loop() {
         assert_eq!(talk.hear(), text);
     }
 }
+
+#[test]
+fn piped_input_may_be_latin1_and_unreadable_input_is_an_error() {
+    let folder = Folder::new();
+    folder.write("entries", b"(display \"caf\xe9\")\n(+ 1 2)\n");
+    for (input, status, output, errors) in
+        [("entries", 0, "café\n3\n", ""), (".", 2, "", "cannot read the input")]
+    {
+        let input = std::fs::File::open(folder.path(input)).unwrap();
+        let done = folder.command(&["repl", "--lang", "scheme"]).stdin(input).output().unwrap();
+        assert_eq!((done.status.code(), &*String::from_utf8_lossy(&done.stdout)), (Some(status), output));
+        assert!(String::from_utf8_lossy(&done.stderr).contains(errors));
+    }
+}
