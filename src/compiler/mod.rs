@@ -15,6 +15,7 @@ mod generate;
 mod intrinsic;
 mod names;
 mod op;
+mod specialise;
 mod tree;
 
 pub use code::{Code, Operand, OuterScope, Probe, ProbeKind, Storage};
@@ -22,7 +23,7 @@ pub use generate::compile;
 pub use intrinsic::{Computation, Gathering, Gives, Intrinsic, Storing};
 pub use names::Names;
 pub use op::{Op, Register};
-pub use tree::{Arity, Call, CalleeTime, Expect, Expr, ExprId, Label, Lambda, Node, Role, Tree, VarId};
+pub use tree::{Arity, Call, CalleeTime, DebugNode, Expect, Expr, ExprId, Label, Lambda, Node, Role, Tree, VarId};
 
 use crate::value::{CodeId, Symbol, Value};
 

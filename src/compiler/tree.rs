@@ -28,6 +28,9 @@ pub struct Variable {
     /// Keeps the variable in the heap, so that a continuation that is entered again sees later
     /// assignments. Variables that a closure uses go there anyway.
     pub is_shared: bool,
+    /// The variable is there only for the debugger to show. Without probes it is left out: its initial
+    /// value is not evaluated, an assignment only gives the value, and reading it gives void.
+    pub is_debug_only: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +47,7 @@ pub struct Expr {
 pub enum Node {
     Constant(Value),
     /// Any value at all, at no cost: what a variable starts with if it is assigned before it is read.
+    /// With probes it is [`Value::UNBOUND`], so that the inspector does not list the variable too early.
     Arbitrary,
     /// A variable's contents, even if that is [`Value::UNBOUND`].
     Local(VarId),
@@ -112,6 +116,26 @@ pub enum Node {
     Extent(ExprId),
     /// Binds a global until the innermost extent or call ends, and gives the value.
     Bind(Symbol, ExprId),
+    /// Code whose form the compiler chooses, by whether it writes probes.
+    Debug(DebugNode),
+}
+
+/// What a debugger needs and a plain run can do without. A program must not be able to tell the difference.
+///
+/// A *promoted* variable stands in for a dynamic binding that no other code of the program can see. A
+/// debugger can bring in such code at any time, so with probes the binding is used and the variable is not.
+#[derive(Clone, Copy, Debug)]
+pub enum DebugNode {
+    /// Bookkeeping that is evaluated for its effect with probes, and left out without them.
+    Only(ExprId),
+    /// A [`Node::Extent`] in which only promoted variables are bound.
+    PromotedExtent(ExprId),
+    /// The value of a promoted variable, or with probes that of the global.
+    Promoted(Symbol, VarId),
+    /// Assigns a promoted variable, or with probes the global, and gives the value.
+    SetPromoted(Symbol, VarId, ExprId),
+    /// A call, and a faster form of it that skips a step which the debugger shows. The two share their operands.
+    Shortcut { call: ExprId, faster: ExprId },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -210,6 +234,7 @@ impl Lambda {
 /// The nodes and variables of one unit of compilation, whose spans are all in one source.
 ///
 /// Constants in a tree are not roots, so it must be compiled before the machine runs again.
+#[derive(Clone)]
 pub struct Tree {
     source: Rc<Source>,
     pub(super) exprs: Vec<Expr>,
@@ -296,7 +321,7 @@ impl Tree {
     }
 
     fn declare(&mut self, name: Option<Symbol>) -> VarId {
-        self.variables.push(Variable { name, is_shared: false });
+        self.variables.push(Variable { name, is_shared: false, is_debug_only: false });
         VarId(self.variables.len() as u32 - 1)
     }
 
@@ -342,6 +367,10 @@ impl Tree {
         self.add(Node::Lambda(Box::new(lambda)), span)
     }
 
+    pub fn debug(&mut self, node: DebugNode, span: Span) -> ExprId {
+        self.add(Node::Debug(node), span)
+    }
+
     /// A scope with one variable.
     pub fn with(&mut self, variable: VarId, value: ExprId, body: ExprId, span: Span) -> ExprId {
         self.add(Node::Let { bindings: vec![(variable, value)], body }, span)
@@ -381,7 +410,14 @@ impl Node {
             | Node::Local(_)
             | Node::Force(_)
             | Node::Global(_)
-            | Node::PeekGlobal(_) => {}
+            | Node::PeekGlobal(_)
+            | Node::Debug(DebugNode::Promoted(..)) => {}
+            Node::Debug(
+                DebugNode::Only(inner)
+                | DebugNode::PromotedExtent(inner)
+                | DebugNode::SetPromoted(_, _, inner)
+                | DebugNode::Shortcut { call: inner, .. },
+            ) => visit(*inner),
             Node::SetLocal(_, value)
             | Node::SetGlobal(_, value)
             | Node::DefineGlobal(_, value)

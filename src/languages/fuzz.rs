@@ -15,6 +15,9 @@ use crate::machine::{
 };
 use crate::source::{Source, with_deep_stack};
 
+/// How many of a language's programs must end within the limits, so that their outcomes can be compared.
+const MIN_COMPARED_PERCENT: usize = 90;
+
 /// A world with no files and no input, which keeps what is printed.
 #[derive(Default)]
 struct Empty(String);
@@ -112,6 +115,7 @@ fn mutant(corpus: &[Vec<&str>], values: &[&str], random: &mut Rng) -> String {
     code.concat()
 }
 
+/// Gives the failures, and asserts that most programs ran to an end in both modes and were compared.
 fn fuzz(language: &'static dyn Language) -> Vec<String> {
     let settings = |probes| Settings { probes, max_memory: 2 << 20, ..Settings::default() };
     let machines = [false, true].map(|probes| {
@@ -123,6 +127,7 @@ fn fuzz(language: &'static dyn Language) -> Vec<String> {
         language.sections().iter().flat_map(|section| section.all_topics()).map(|topic| topic.name).collect();
     let (values, mut random) = (odd_values(language.profile().name), Rng::with_seed(7));
     let factor = std::env::var("STEPL_FUZZ").map_or(1, |factor| factor.parse().unwrap());
+    let (programs, mut compared) = (300 * factor, 0);
     let mut fails = |_| {
         let code = if random.bool() {
             random_call(&names, &values, &mut random)
@@ -141,14 +146,22 @@ fn fuzz(language: &'static dyn Language) -> Vec<String> {
             machines.each_ref().map(|machine| outcome(machine, &source))
         }));
         match outcomes {
-            Ok([Some(plain), Some(probed)]) if plain != probed => {
-                Some(format!("{code}\n{plain:.400?}\n{probed:.400?}"))
+            Ok([Some(plain), Some(probed)]) => {
+                compared += 1;
+                (plain != probed).then(|| format!("{code}\n{plain:.400?}\n{probed:.400?}"))
             }
             Ok(_) => None,
             Err(_) => Some(format!("{code}\npanics")),
         }
     };
-    (0..300 * factor).filter_map(&mut fails).take(10).collect()
+    let failures: Vec<_> = (0..programs).filter_map(&mut fails).take(10).collect();
+    eprintln!("COUNT {} {compared}", language.profile().name);
+    assert!(
+        !failures.is_empty() || compared * 100 >= programs * MIN_COMPARED_PERCENT,
+        "{}: only {compared} of {programs} programs were compared; the others ran into a limit",
+        language.profile().name
+    );
+    failures
 }
 
 #[test]

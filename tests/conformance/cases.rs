@@ -35,6 +35,9 @@ const MAX_STEPS: &str = "200000000";
 /// A case that takes more steps would take minutes with the collector always running, and is cut short there.
 const MAX_COLLECTED_STEPS: &str = "10000";
 
+/// How many of a language's cases must end within that limit, and so be compared.
+const MIN_COMPARED_PERCENT: usize = 50;
+
 impl Case {
     fn run(&self, language: &str, mode: &str) -> Ran {
         let (folder, script) = (Folder::new(), format!("case.{}", extension(language)));
@@ -61,8 +64,9 @@ impl Case {
     }
 }
 
-fn run_all(language: &str, mode: &str) {
-    let (mut count, mut failures) = (0, Vec::new());
+/// Runs a language's cases, of which there must be `min_cases` or more.
+fn run_all(language: &str, mode: &str, min_cases: usize) {
+    let (mut count, mut cut_short, mut failures) = (0, 0, Vec::new());
     for path in files_in("tests/cases") {
         let file = path.file_name().unwrap().to_string_lossy();
         if file.split('.').next() != Some(language) {
@@ -73,6 +77,7 @@ fn run_all(language: &str, mode: &str) {
         for case in cases.case {
             let ran = case.run(language, mode);
             if mode == "collector" && ran.errors.contains(&format!("limit of {MAX_COLLECTED_STEPS} steps")) {
+                cut_short += 1;
                 continue;
             }
             count += 1;
@@ -84,8 +89,15 @@ fn run_all(language: &str, mode: &str) {
             }
         }
     }
+    let total = count + cut_short;
+    eprintln!("COUNT {language} {mode} {count} {total}");
+    assert!(total >= min_cases, "only {total} cases were found, of at least {min_cases}");
     assert!(
-        count > 0 && failures.is_empty(),
+        count * 100 >= total * MIN_COMPARED_PERCENT,
+        "only {count} of {total} cases were compared; the others were cut short"
+    );
+    assert!(
+        failures.is_empty(),
         "{} of {count} cases fail:\n{}",
         failures.len(),
         failures.join("\n")
@@ -93,24 +105,32 @@ fn run_all(language: &str, mode: &str) {
 }
 
 macro_rules! languages {
-    ($($module:ident $name:literal)*) => {$(
+    ($($module:ident $name:literal $min_cases:literal;)*) => {$(
         mod $module {
             #[test]
             fn plain() {
-                super::run_all($name, "plain");
+                super::run_all($name, "plain", $min_cases);
             }
 
             #[test]
             fn probes() {
-                super::run_all($name, "probes");
+                super::run_all($name, "probes", $min_cases);
             }
 
             #[test]
             fn collector() {
-                super::run_all($name, "collector");
+                super::run_all($name, "collector", $min_cases);
             }
         }
     )*};
 }
 
-languages!(stp "stp" scheme "scheme" perl_lisp "perl-lisp" skeleton "skeleton" theory "theory" amiant "amiant");
+// Each number is a lower bound on the cases of a language, so that losing a file of them is noticed.
+languages! {
+    stp "stp" 280;
+    scheme "scheme" 320;
+    perl_lisp "perl-lisp" 180;
+    skeleton "skeleton" 70;
+    theory "theory" 310;
+    amiant "amiant" 290;
+}

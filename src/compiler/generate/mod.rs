@@ -16,6 +16,7 @@ use std::rc::Rc;
 use super::analyse::Analysis;
 use super::assemble::{Assembler, Mark};
 use super::code::Site;
+use super::specialise::specialise;
 use super::{
     Code, Dialect, ExprId, Label, Lambda, Linker, Node, Op, Operand, OuterScope, Probe, ProbeKind, Register,
     Role, Tree, VarId,
@@ -30,6 +31,7 @@ const MAX_DEPTH: usize = 20 * MAX_NESTING;
 
 /// Compiles the function `root`, which is a [`Node::Lambda`], and the functions inside it.
 pub fn compile(tree: &Tree, root: ExprId, linker: &mut dyn Linker) -> Result<CodeId, SyntaxError> {
+    let tree = &*specialise(tree, linker.wants_probes());
     let span = tree[root].span;
     let too_large = |span| {
         SyntaxError::new("this code is too large for the machine", span)
@@ -266,6 +268,7 @@ impl Generator<'_> {
                 self.ensure(value, expect, found, otherwise, target)
             }
             Node::Extent(body) => self.extent(body, target),
+            Node::Debug(_) => unreachable!("the tree has been specialised"),
         }
     }
 

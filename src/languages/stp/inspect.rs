@@ -5,7 +5,7 @@ use super::{error, thunk};
 use crate::machine::{Binding, FrameView, Machine, Place, ScopeKind, ScopeView, Variables};
 use crate::value::{Kind, Symbol, Value, symbol};
 
-/// What opened a context. With probes, the scope of the context's variables has a hidden one that tells.
+/// What opened a context. The scope of the context's variables has a hidden, debug-only one that tells.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Opener {
     Call,

@@ -29,7 +29,7 @@ use std::rc::Rc;
 use crate::compiler::Dialect;
 use crate::machine::{
     Binding, Fault, FindLibrary, FrameView, Language, Machine, Name, Outcome, Outline, Place, Profile,
-    Program, ScopeView, Section, Style, TopForm, View,
+    Program, Purpose, ScopeView, Section, Style, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Value};
@@ -69,6 +69,9 @@ impl Language for Theory {
     }
 
     fn run(&self, machine: &mut Machine, program: &Program) -> Outcome {
+        if matches!(program.purpose, Purpose::Entry | Purpose::Reload) {
+            lower::sharing::share_all(machine);
+        }
         reading::run(machine, program)
     }
 

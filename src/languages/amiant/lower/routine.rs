@@ -209,12 +209,12 @@ impl Lowering<'_> {
         let body = lower(self, &labels);
         let body = self.tree.add(Node::Block { label: self.routine.end, body }, span);
         let body =
-            self.with_routine_state(body, [counted(0); 2], reflects || self.machine.settings().probes, span);
+            self.with_routine_state(body, [counted(0); 2], reflects, span);
         self.routine = around;
         (labels.into_iter().map(|(_, variable)| variable).collect(), body)
     }
 
-    /// Declares the routine's hidden variables, as far as its own code needs them or other code may.
+    /// Declares the routine's hidden variables. Those that no code of the program can need are debug-only.
     fn with_routine_state(
         &mut self,
         body: ExprId,
@@ -222,12 +222,13 @@ impl Lowering<'_> {
         hosts_other_code: bool,
         span: Span,
     ) -> ExprId {
-        if !hosts_other_code && !self.routine.uses_error_state {
-            return body;
+        for variable in self.routine.error_state {
+            self.tree[variable].is_debug_only = !hosts_other_code && !self.routine.uses_error_state;
         }
         let function = self.routine.function.map_or(Value::NULL, Value::from);
-        let function = hosts_other_code.then(|| (self.tree.variable(function_variable()), function));
-        let values = self.routine.error_state.into_iter().zip(error).chain(function);
+        let variable = self.tree.variable(function_variable());
+        self.tree[variable].is_debug_only = !hosts_other_code;
+        let values = self.routine.error_state.into_iter().zip(error).chain([(variable, function)]);
         let bindings = values.map(|(variable, value)| (variable, self.tree.constant(value, span))).collect();
         self.tree.add(Node::Let { bindings, body }, span)
     }

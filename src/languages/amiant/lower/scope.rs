@@ -148,7 +148,7 @@ impl Lowering<'_> {
             is_constant: self.syntax.constants.contains(&key).then(|| self.tree.variable(state_key(key))),
             presence: if label.is_some() { Presence::Sure(None) } else { Presence::Absent },
             depth: self.scopes.depth,
-            is_tested: self.machine.settings().probes,
+            is_tested: false,
         }
     }
 

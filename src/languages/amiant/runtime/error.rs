@@ -1,7 +1,7 @@
 //! Errors, which set a code and go on.
 //!
-//! The code and its line are two hidden variables of the running call. A function that never reads
-//! them has none, unless it is compiled for the debugger. A fault is answered by writing to them
+//! The code and its line are two hidden variables of the running call. In a function that never reads
+//! them they are debug-only, so a plain run has none. A fault is answered by writing to them
 //! from outside, with a warning, and with null as the value of the form that failed.
 
 use std::hash::BuildHasher;
@@ -173,9 +173,7 @@ pub fn answer(machine: &mut Machine, fault: &Fault) -> Outcome {
         let text = machine.failure_with(warning).diagnostic.render(false);
         machine.write(Stream::Error, &text)?;
     }
-    if machine.settings().probes {
-        machine.report(describe_for_debugger(machine, fault), false);
-    }
+    machine.report(describe_for_debugger(machine, fault), false);
     Ok(Value::NULL)
 }
 

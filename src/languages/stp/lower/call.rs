@@ -4,7 +4,7 @@
 //! effect or take long, and the argument's code is written twice: to run at the call, and in a thunk.
 
 use super::Lowering;
-use crate::compiler::{Call, CalleeTime, ExprId, Lambda, Node, Role, VarId};
+use crate::compiler::{Call, CalleeTime, DebugNode, ExprId, Lambda, Node, Role, VarId};
 use crate::languages::stp::builtins::{self, arithmetic, comparison};
 use crate::languages::stp::datum::Quotation;
 use crate::languages::stp::keyword::{Keyword, is_arithmetic};
@@ -21,7 +21,7 @@ pub const MOST_COPIES: u32 = 12;
 /// An argument whose lists nest deeper than this is written only once, as a thunk.
 const HIGHEST_COPY: usize = 100;
 
-/// With probes a thunk copies this many variables that it does not use, for the inspector to show.
+/// A thunk has debug-only copies of up to this many variables that it does not use, for the inspector to show.
 const SHOWN_VARIABLES: usize = 32;
 
 /// When an argument is evaluated.
@@ -73,16 +73,22 @@ impl Lowering<'_> {
     }
 
     fn primitive_call(&mut self, name: Symbol, head: &Syntax, operands: &[Syntax], span: Span) -> ExprId {
-        // Whole division is written as a rounded fraction, which need not be made unless a step shows it.
-        if let [division] = operands
-            && let [slash, _, _] = division.items()
-            && let Some(quotient) = arithmetic::quotient(name).filter(|_| !self.machine.settings().probes)
-            && self.primitive(slash) == Some(symbol!("/"))
-        {
-            let arguments = self.values(division.operands());
-            return self.call_native(quotient, arguments, division.span);
-        }
         let arguments = self.values(operands);
+        let faster = self.whole_division(name, operands, &arguments);
+        let call = self.call_primitive(name, head, arguments, span);
+        faster.map_or(call, |faster| self.tree.debug(DebugNode::Shortcut { call, faster }, span))
+    }
+
+    /// If a call rounds a quotient, as in `(floor (/ a b))`, the same without making the fraction.
+    fn whole_division(&mut self, name: Symbol, operands: &[Syntax], lowered: &[ExprId]) -> Option<ExprId> {
+        let [division] = operands else { return None };
+        let [slash, _, _] = division.items() else { return None };
+        let quotient = arithmetic::quotient(name).filter(|_| self.primitive(slash) == Some(symbol!("/")))?;
+        let Node::Call(call) = &self.tree[lowered[0]].node else { return None };
+        Some(self.call_native(quotient, call.arguments.clone(), division.span))
+    }
+
+    fn call_primitive(&mut self, name: Symbol, head: &Syntax, arguments: Vec<ExprId>, span: Span) -> ExprId {
         // The top context is no object, so the machine's own comparison would find it unlike any map.
         if let Some(comparison) = comparison::in_full(name).filter(|_| self.unit.survey.exposes_contexts) {
             self.call_native(comparison, arguments, span)
@@ -214,17 +220,22 @@ impl Lowering<'_> {
         let (span, can_copy) = (syntax.span, is_quiet && !syntax.marks().has_function);
         let level = self.scopes.lambdas.len();
         self.scopes.lambdas.push(can_copy.then(Vec::new));
-        if self.machine.settings().probes {
-            let newest = self.scopes.direct().rev().take(SHOWN_VARIABLES);
-            let shown: Vec<_> = newest.filter(|&index| self.scopes.get(index).level == level).collect();
-            shown.into_iter().for_each(|index| _ = self.copy_of(index));
+        let newest = self.scopes.direct().rev().take(SHOWN_VARIABLES);
+        let shown: Vec<_> = newest.filter(|&index| self.scopes.get(index).level == level).collect();
+        for index in shown {
+            self.declare_copy(index);
         }
         // Without a tail call, a stack trace shows where the argument was written.
         let value = self.value(syntax);
         let body = self.not_in_tail(value, span);
         let mut copies = self.scopes.lambdas.pop().flatten().unwrap_or_default();
         copies.sort_by_key(|&(index, _)| index);
-        let bindings = copies.into_iter().map(|(index, copy)| (copy, self.contents(index, span))).collect();
+        let bindings = copies.into_iter().map(|(index, copy)| match self.scopes.get(index).home {
+            // A copy that is only shown is no reason for the original to start unbound.
+            Some(home) if self.tree[copy].is_debug_only => (copy, self.tree.local(home, span)),
+            _ => (copy, self.contents(index, span)),
+        });
+        let bindings = bindings.collect();
         let body = self.tree.lambda(Lambda::new(Role::Thunk, Vec::new(), body), span);
         let closure = self.tree.add(Node::Let { bindings, body }, span);
         self.call_native(&thunk::DELAY, vec![closure], span)

@@ -134,9 +134,9 @@ impl Lowering<'_> {
             _ => (None, &operands[0], None),
         };
         let body = &operands[operands.len() - 1];
-        // With probes, even a value that is dropped is shown.
-        let is_dropped = matches!(demand, Demand::Dropped(_)) && !self.machine.settings().probes;
-        let (result, again) = ((!is_dropped).then(|| self.tree.temporary()), self.tree.label());
+        let (result, again) = (self.tree.temporary(), self.tree.label());
+        // The debugger shows the loop's value even where the program drops it.
+        self.tree[result].is_debug_only = matches!(demand, Demand::Dropped(_));
         self.escapable(demand, span, |this, label| {
             let mut steps: Vec<_> =
                 start.iter().map(|start| this.lower(start, Demand::Dropped(label))).collect();
@@ -152,24 +152,23 @@ impl Lowering<'_> {
                 this.tree.add(Node::Sequence(pass), span)
             });
             this.counters = outer;
-            let last = this.tree.add(result.map_or(Node::Constant(Value::VOID), Node::Local), span);
+            let last = this.tree.local(result, span);
             let body = this.tree.branch(test, pass, last, span);
             steps.push(this.tree.add(Node::Loop { label: again, bindings: Vec::new(), body }, span));
             let body = this.tree.add(Node::Sequence(steps), span);
-            let bindings =
-                result.iter().map(|&result| (result, this.tree.constant(Value::VOID, span))).collect();
-            this.tree.add(Node::Let { bindings, body }, span)
+            let void = this.tree.constant(Value::VOID, span);
+            this.tree.with(result, void, body, span)
         })
     }
 
     /// One pass of a loop, whose block opens no context. Its value goes to `result`.
-    fn loop_body(&mut self, body: &Syntax, result: Option<VarId>, label: Label) -> ExprId {
-        let demand = if result.is_some() { Demand::Checked(label) } else { Demand::Dropped(label) };
+    fn loop_body(&mut self, body: &Syntax, result: VarId, label: Label) -> ExprId {
+        let demand = if self.tree[result].is_debug_only { Demand::Dropped(label) } else { Demand::Checked(label) };
         let mut value = self.sequence(body.unblocked(), demand, body.span);
         if body.keyword() == Some(Keyword::Block) {
             value = self.tree.step(value, body.span);
         }
-        result.map_or(value, |result| self.tree.add(Node::SetLocal(result, value), body.span))
+        self.tree.add(Node::SetLocal(result, value), body.span)
     }
 
     pub(super) fn pipe(&mut self, operands: &[Syntax], demand: Demand, span: Span) -> ExprId {

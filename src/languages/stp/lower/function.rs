@@ -4,7 +4,7 @@ use std::mem;
 
 use super::variable::Given;
 use super::{Demand, Lowering, usage};
-use crate::compiler::{Arity, Expect, ExprId, Label, Lambda, Node, Role, VarId};
+use crate::compiler::{Arity, DebugNode, Expect, ExprId, Label, Lambda, Node, Role, VarId};
 use crate::languages::stp::builtins::lists;
 use crate::languages::stp::datum::Quotation;
 use crate::languages::stp::inspect::Opener;
@@ -124,8 +124,9 @@ impl Lowering<'_> {
                 let own = parameter.name.and_then(|name| this.scopes.find_own(name));
                 own.into_iter().for_each(|own| this.scopes.learn_ready(own));
                 // A call that the debugger tries again has the arguments that the old code asked for.
-                if this.machine.settings().probes && !this.unit.source.is_corelib() {
-                    steps.push(this.tree.add(Node::Force(inputs.parameters[index]), span));
+                if !this.unit.source.is_corelib() {
+                    let force = this.tree.add(Node::Force(inputs.parameters[index]), span);
+                    steps.push(this.tree.debug(DebugNode::Only(force), span));
                 }
             }
             let body = this.guarded_body(signature, inputs, lazy, span);

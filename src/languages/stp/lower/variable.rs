@@ -89,16 +89,19 @@ impl Lowering<'_> {
         }
         let body = lower(self);
         self.scopes.close();
-        // Only the inspector could tell that a variable which is never tested does not start unbound.
-        if !is_table && !self.machine.settings().probes {
+        // A variable that is never tested need not start unbound.
+        if !is_table {
             for &(_, start) in bindings.iter().filter(|(home, _)| !self.tested.contains(home)) {
                 self.tree[start].node = Node::Arbitrary;
             }
         }
-        if self.machine.settings().probes && !bindings.is_empty() {
-            bindings.push((self.tree.variable(opener.marker()), self.tree.constant(Value::VOID, span)));
+        if bindings.is_empty() {
+            return body;
         }
-        if bindings.is_empty() { body } else { self.tree.add(Node::Let { bindings, body }, span) }
+        let marker = self.tree.variable(opener.marker());
+        self.tree[marker].is_debug_only = true;
+        bindings.push((marker, self.tree.constant(Value::VOID, span)));
+        self.tree.add(Node::Let { bindings, body }, span)
     }
 
     fn is_surely_bound(&self, name: Symbol) -> bool {
@@ -148,6 +151,13 @@ impl Lowering<'_> {
     /// A thunk is evaluated before the call that it was made for returns. Until then only a closure
     /// could change the variable, so unless one does, a copy is as good and leaves it in its register.
     pub(super) fn copy_of(&mut self, index: usize) -> Option<VarId> {
+        let copy = self.declare_copy(index)?;
+        self.tree[copy].is_debug_only = false;
+        Some(copy)
+    }
+
+    /// Gives the thunk being lowered a copy of a variable, which is debug-only until code uses it.
+    pub(super) fn declare_copy(&mut self, index: usize) -> Option<VarId> {
         let variable = self.scopes.get(index);
         let copies = self.scopes.lambdas.get_mut(variable.level)?.as_mut()?;
         if self.shared.contains(&variable.name) {
@@ -156,6 +166,7 @@ impl Lowering<'_> {
         copies.iter().find(|&&(copied, _)| copied == index).map(|&(_, copy)| copy).or_else(|| {
             let copy = self.tree.variable(variable.name);
             self.tree[copy].is_shared = true;
+            self.tree[copy].is_debug_only = true;
             copies.push((index, copy));
             Some(copy)
         })

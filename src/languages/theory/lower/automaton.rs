@@ -91,7 +91,7 @@ impl Lowering<'_> {
         let body = self.close_frame(frame, start, span);
         // The library's states never assign a capture, so they can read the closure's own.
         for &(name, variable) in making.captures.iter().filter(|_| self.is_library) {
-            self.scope.bind(name, Some(Private::Present(variable)));
+            self.scope.bind(name, Some(Private::Lexical(variable)));
         }
         self.tree.lambda(Lambda::new(Role::Thunk, tapes, body), span)
     }
@@ -147,7 +147,7 @@ impl Lowering<'_> {
         let bindings = context.cells.iter().map(|&cell| (cell, arbitrary)).collect();
         let body = self.tree.add(Node::Let { bindings, body }, span);
         // The inspector finds the tapes by their names.
-        for &tape in context.tapes.iter().filter(|_| self.machine.settings().probes) {
+        for &tape in &context.tapes {
             self.tree[tape].name = Some(tape::variable_name());
         }
         let whole = state.transitions.last().map_or(span, |last| span.to(last.anchor.span));

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Lowering;
-use crate::compiler::{ExprId, Node};
+use crate::compiler::{DebugNode, ExprId, Node};
 use crate::languages::theory::builtins::{self, APPLY, EQUAL_TO_NUMBER, EQUAL_TO_TEXT, IS_SAME, SPREAD};
 use crate::languages::theory::object;
 use crate::languages::theory::syntax::{Expr, Form};
@@ -36,25 +36,27 @@ impl Lowering<'_> {
     }
 
     /// Does the work of the library's `zero?` and its like in place, for as long as the name means
-    /// that. The debugger gets the real call, since it can step into the library.
+    /// that. It is a shortcut for the real call, which the debugger can step into.
     pub(super) fn inline(&mut self, callee: &Expr, arguments: &[Rc<Expr>], span: Span) -> Option<ExprId> {
         let (&Form::Name(name), [argument]) = (&callee.form, arguments) else { return None };
         let procedure = self
             .machine
             .global(name)
-            .filter(|_| !self.machine.settings().probes && !has_spread(arguments))?;
+            .filter(|_| !has_spread(arguments))?;
         let library_name = object::library_name(self.machine, procedure)?.name();
         let number = ["zero?", "one?", "two?"].iter().position(|&known| known == library_name)?;
         let (variable, value) = (self.tree.temporary(), self.expression(argument));
         let [compared, passed] = [(); 2].map(|()| self.tree.local(variable, span));
         let number = self.tree.constant(Value::count(number), span);
         let inlined = self.native(&EQUAL_TO_NUMBER, vec![compared, number], span);
-        let [tested, called] = [(); 2].map(|()| self.read(name, callee.span()));
+        let [tested, called, real_callee] = [(); 3].map(|()| self.read(name, callee.span()));
         let (expected, call) =
             (self.tree.constant(procedure, span), self.tree.call(called, vec![passed], span));
         let is_unchanged = self.native(&IS_SAME, vec![tested, expected], span);
         let body = self.tree.branch(is_unchanged, inlined, call, span);
-        Some(self.tree.with(variable, value, body, span))
+        let faster = self.tree.with(variable, value, body, span);
+        let call = self.tree.call_last(real_callee, vec![value], None, span);
+        Some(self.tree.debug(DebugNode::Shortcut { call, faster }, span))
     }
 
     pub(super) fn builtin(&mut self, native: &'static Native, arguments: &[Rc<Expr>], span: Span) -> ExprId {

@@ -2,11 +2,12 @@
 //!
 //! A variable is a global that its frame binds dynamically. But often nobody can tell that from a
 //! register: no code out of sight runs while the frame is open, or no such code uses the name. The
-//! variable is then *private*. That is not done for the debugger, which can look at any time. In the
-//! library every variable is private, which is what keeps it and the program apart.
+//! variable is then *private*. In a program the tree marks it as promoted (see [`DebugNode`]), since a
+//! debugger needs the binding after all. In the library every variable is private and plainly lexical,
+//! which is what keeps the library and the program apart.
 
 use super::{Lowering, sharing};
-use crate::compiler::{ExprId, Node, VarId};
+use crate::compiler::{DebugNode, ExprId, Node, VarId};
 use crate::languages::theory::syntax::Facts;
 use crate::source::Span;
 use crate::value::Symbol;
@@ -16,7 +17,10 @@ const MAX_PRIVATE: usize = 200;
 
 #[derive(Clone, Copy)]
 pub enum Private {
-    Present(VarId),
+    /// A variable of the library.
+    Lexical(VarId),
+    /// A variable of the program, which stands in for a dynamic binding.
+    Promoted(VarId),
     /// A `$k`, which is unbound if the call has too few arguments. The name is then looked up as usual.
     Optional(VarId),
 }
@@ -34,8 +38,7 @@ pub struct Frame {
 impl Lowering<'_> {
     /// Whether nobody can look into a frame with this many variables while code with these facts runs.
     pub(super) fn is_closed(&self, facts: Facts, count: usize) -> bool {
-        let is_unseen = !facts.is_open && !self.machine.settings().probes;
-        self.is_library || is_unseen && self.scope.mark() + count <= MAX_PRIVATE
+        self.is_library || !facts.is_open && self.scope.mark() + count <= MAX_PRIVATE
     }
 
     fn is_private(&self, frame: &Frame, name: Symbol) -> bool {
@@ -51,7 +54,7 @@ impl Lowering<'_> {
         if self.is_private(frame, name) {
             let variable = self.tree.temporary();
             frame.steps.push((Some(variable), value));
-            self.adopt(name, variable);
+            self.make_private(frame, name, variable, self.tree[value].span);
         } else {
             self.scope.bind(name, None);
             frame.steps.push((None, self.tree.add(Node::Bind(name, value), self.tree[value].span)));
@@ -61,16 +64,35 @@ impl Lowering<'_> {
     /// Binds a name to what a variable holds. If it is private, it is that variable.
     pub(super) fn bind_variable(&mut self, frame: &mut Frame, name: Symbol, variable: VarId, span: Span) {
         if self.is_private(frame, name) {
-            self.adopt(name, variable);
+            self.make_private(frame, name, variable, span);
         } else {
             let value = self.tree.local(variable, span);
             self.bind(frame, name, value);
         }
     }
 
-    fn adopt(&mut self, name: Symbol, variable: VarId) {
-        self.tree[variable].name = self.is_library.then_some(name);
-        self.scope.bind(name, Some(Private::Present(variable)));
+    fn make_private(&mut self, frame: &mut Frame, name: Symbol, variable: VarId, span: Span) {
+        if self.is_library {
+            self.tree[variable].name = Some(name);
+            self.scope.bind(name, Some(Private::Lexical(variable)));
+        } else {
+            let value = self.tree.local(variable, span);
+            let binding = self.tree.add(Node::Bind(name, value), span);
+            self.bind_for_debugger(frame, binding);
+            self.scope.bind(name, Some(Private::Promoted(variable)));
+        }
+    }
+
+    /// Adds code that makes dynamic bindings which the program itself can do without.
+    pub(super) fn bind_for_debugger(&mut self, frame: &mut Frame, binding: ExprId) {
+        if !self.is_library {
+            frame.steps.push((None, self.tree.debug(DebugNode::Only(binding), self.tree[binding].span)));
+        }
+    }
+
+    /// Gives the body of a closed frame the extent that its promoted variables need.
+    pub(super) fn closed_extent(&mut self, body: ExprId, span: Span) -> ExprId {
+        if self.is_library { body } else { self.tree.debug(DebugNode::PromotedExtent(body), span) }
     }
 
     /// Puts a frame's bindings before its body, and ends their scope.

@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 use super::builtins::{self, CAUGHT, MISPLACED_SPREAD, NOT_BOOLEAN, TRY};
 use super::syntax::{Expr, Facts, Form, Literal};
 use super::topics;
-use crate::compiler::{Expect, ExprId, Lambda, Names, Node, Role, Tree};
+use crate::compiler::{DebugNode, Expect, ExprId, Lambda, Names, Node, Role, Tree};
 use crate::machine::{Machine, Native, Outcome};
 use crate::source::{Source, Span};
 use crate::value::{Symbol, Value, symbol};
@@ -52,7 +52,7 @@ pub fn compile(machine: &mut Machine, expr: &Expr, name: Option<Symbol>, unit: &
         Lowering { machine, tree, scope: Names::default(), is_library, is_main, defining: None, top_forms };
     // Only a paused frame of the library has variables that are not hidden.
     for (name, variable, _) in lowering.machine.declare_locals(&mut lowering.tree, unit.locals) {
-        lowering.scope.bind(name, Some(Private::Present(variable)));
+        lowering.scope.bind(name, Some(Private::Lexical(variable)));
     }
     let body = lowering.named(expr, name);
     lowering.machine.compile_form(lowering.tree, body, unit.role, unit.locals)
@@ -161,10 +161,15 @@ impl Lowering<'_> {
 
     fn read(&mut self, name: Symbol, span: Span) -> ExprId {
         match (self.scope.get(name).flatten(), builtins::find(name).filter(|_| self.is_library)) {
-            (Some(Private::Present(variable)), _) => self.tree.local(variable, span),
+            (Some(Private::Lexical(variable)), _) => self.tree.local(variable, span),
+            (Some(Private::Promoted(variable)), _) => self.tree.debug(DebugNode::Promoted(name, variable), span),
             (Some(Private::Optional(variable)), _) => {
-                let (value, otherwise) =
-                    (self.tree.local(variable, span), self.tree.add(Node::Global(name), span));
+                let value = if self.is_library {
+                    self.tree.local(variable, span)
+                } else {
+                    self.tree.debug(DebugNode::Promoted(name, variable), span)
+                };
+                let otherwise = self.tree.add(Node::Global(name), span);
                 let found = self.tree.temporary();
                 self.tree.add(Node::Ensure { value, expect: Expect::Bound, found, otherwise }, span)
             }
@@ -189,7 +194,8 @@ impl Lowering<'_> {
     fn assign(&mut self, name: Symbol, value: &Expr, span: Span) -> ExprId {
         let value = self.named(value, Some(name));
         let node = match self.scope.get(name).flatten() {
-            Some(Private::Present(variable) | Private::Optional(variable)) => Node::SetLocal(variable, value),
+            Some(Private::Lexical(variable) | Private::Optional(variable)) => Node::SetLocal(variable, value),
+            Some(Private::Promoted(variable)) => Node::Debug(DebugNode::SetPromoted(name, variable, value)),
             None => Node::SetGlobal(self.global(name), value),
         };
         self.tree.add(node, span)
@@ -206,7 +212,11 @@ impl Lowering<'_> {
         }
         let body = self.result(body);
         let body = self.close_frame(frame, body, whole.span());
-        self.extent(body, !is_closed || whole.facts.is_open || whole.facts.assigns, whole.span())
+        if is_closed && !whole.facts.is_open && !whole.facts.assigns {
+            self.closed_extent(body, whole.span())
+        } else {
+            self.extent(body, true, whole.span())
+        }
     }
 
     /// An expression that must give a boolean. `what` says why, in the message.

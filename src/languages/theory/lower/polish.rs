@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::Lowering;
 use super::frame::{Frame, Private};
-use crate::compiler::{ExprId, Node, VarId};
+use crate::compiler::{DebugNode, ExprId, Node, VarId};
 use crate::languages::theory::builtins::{self, IS_SAME};
 use crate::languages::theory::object;
 use crate::languages::theory::polish::{
@@ -69,6 +69,7 @@ struct Plan {
 enum Slot {
     Constant(Value),
     Variable(VarId),
+    Promoted(Symbol, VarId),
 }
 
 impl Lowering<'_> {
@@ -94,7 +95,7 @@ impl Lowering<'_> {
         };
         let body = self.step_through(polish, body);
         let body = self.close_frame(frame, body, span);
-        if is_closed { body } else { self.tree.add(Node::Extent(body), span) }
+        if is_closed { self.closed_extent(body, span) } else { self.tree.add(Node::Extent(body), span) }
     }
 
     /// Makes the work of a call a step, over the text between the braces.
@@ -173,6 +174,9 @@ impl Lowering<'_> {
                 }
             }
             Operands::Chain(chain) if frame.is_closed => {
+                let operands = self.tree.local(chain, span);
+                let binding = self.native(&BIND_OPERANDS, vec![operands], span);
+                self.bind_for_debugger(frame, binding);
                 for index in 0..facts.highest_operand {
                     let arguments =
                         vec![self.tree.local(chain, span), self.tree.constant(Value::count(index), span)];
@@ -183,12 +187,17 @@ impl Lowering<'_> {
             }
             Operands::Chain(chain) => {
                 let chain = self.tree.local(chain, span);
-                return frame.steps.push((None, self.native(&BIND_OPERANDS, vec![chain], span)));
+                frame.steps.push((None, self.native(&BIND_OPERANDS, vec![chain], span)));
+                return;
             }
         }
         if !frame.is_closed || facts.reads_nargs {
             let count = self.operand_count(polish);
             self.bind(frame, symbol!("nargs"), count);
+        } else if let Operands::Cells(_) = polish.operands {
+            let count = self.operand_count(polish);
+            let binding = self.tree.add(Node::Bind(symbol!("nargs"), count), span);
+            self.bind_for_debugger(frame, binding);
         }
     }
 
@@ -216,6 +225,7 @@ impl Lowering<'_> {
         match slot {
             Slot::Constant(value) => self.tree.constant(value, span),
             Slot::Variable(variable) => self.tree.local(variable, span),
+            Slot::Promoted(name, variable) => self.tree.debug(DebugNode::Promoted(name, variable), span),
         }
     }
 
@@ -224,6 +234,9 @@ impl Lowering<'_> {
         match self.tree[value].node {
             Node::Constant(constant) if !self.tree[value].is_step => Slot::Constant(constant),
             Node::Local(variable) if !may_change && !self.tree[value].is_step => Slot::Variable(variable),
+            Node::Debug(DebugNode::Promoted(name, variable)) if !may_change && !self.tree[value].is_step => {
+                Slot::Promoted(name, variable)
+            }
             _ => {
                 let variable = self.tree.temporary();
                 bindings.push((variable, value));

@@ -14,11 +14,15 @@ fn table_name() -> Symbol {
     symbol!(hidden "shared names")
 }
 
-/// The debugger can look at any variable, so a machine with probes has no table.
 pub fn prepare(machine: &mut Machine) {
-    if !machine.settings().probes {
-        let table = machine.heap.new_table();
-        machine.define_global(table_name(), table);
+    let table = machine.heap.new_table();
+    machine.define_global(table_name(), table);
+}
+
+/// Counts every name as shared from now on, because not all the code that will run can be known.
+pub fn share_all(machine: &mut Machine) {
+    if table(machine).is_some() && !machine.is_trial() {
+        machine.set_global(table_name(), Value::FALSE);
     }
 }
 
@@ -37,8 +41,8 @@ pub fn note(machine: &mut Machine, expr: &Expr) {
     let Some(table) = table(machine).filter(|_| !machine.is_trial()) else { return };
     let mut search = Search::default();
     search.visit(expr);
-    if search.is_blind {
-        return machine.set_global(table_name(), Value::FALSE);
+    if search.uses_computed_names {
+        return share_all(machine);
     }
     for name in search.free {
         machine.heap.table_set(table, name.into(), Value::TRUE);
@@ -51,12 +55,12 @@ struct Search {
     bound: Option<Names<()>>,
     free: Vec<Symbol>,
     /// Names may be made up while the program runs.
-    is_blind: bool,
+    uses_computed_names: bool,
 }
 
 impl Search {
     fn uses(&mut self, name: Symbol) {
-        self.is_blind |= builtins::find(name).is_some_and(builtins::sees_variables);
+        self.uses_computed_names |= builtins::find(name).is_some_and(builtins::sees_variables);
         self.free.extend(self.bound.as_ref().is_some_and(|bound| bound.get(name).is_none()).then_some(name));
     }
 
@@ -106,7 +110,7 @@ impl Search {
                     }
                     // No stream is open once the program has been read.
                     ("parse", _) => {}
-                    _ => self.is_blind |= builtins::sees_variables(native),
+                    _ => self.uses_computed_names |= builtins::sees_variables(native),
                 }
                 self.visit_children(expr);
             }
