@@ -23,7 +23,9 @@ pub use generate::compile;
 pub use intrinsic::{Computation, Gathering, Gives, Intrinsic, Storing};
 pub use names::Names;
 pub use op::{Op, Register};
-pub use tree::{Arity, Call, CalleeTime, DebugNode, Expect, Expr, ExprId, Label, Lambda, Node, Role, Tree, VarId};
+pub use tree::{
+    Arity, Call, CalleeTime, DebugNode, Expect, Expr, ExprId, Label, Lambda, Node, Role, Tree, VarId,
+};
 
 use crate::value::{CodeId, Symbol, Value};
 

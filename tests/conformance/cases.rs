@@ -96,12 +96,7 @@ fn run_all(language: &str, mode: &str, min_cases: usize) {
         count * 100 >= total * MIN_COMPARED_PERCENT,
         "only {count} of {total} cases were compared; the others were cut short"
     );
-    assert!(
-        failures.is_empty(),
-        "{} of {count} cases fail:\n{}",
-        failures.len(),
-        failures.join("\n")
-    );
+    assert!(failures.is_empty(), "{} of {count} cases fail:\n{}", failures.len(), failures.join("\n"));
 }
 
 macro_rules! languages {

@@ -1,4 +1,4 @@
-//! What reading a source tells without running it: its outline, its flawed forms and its likely slips.
+//! What reading a source tells without running it: its outline, its flawed forms and its likely mistakes.
 //!
 //! Any label can bring a name into a function, and reflection can bring in any function. So a name
 //! is only reported if nothing that the file or its libraries say could define it.
@@ -7,10 +7,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::decimal::is_decimal;
+use super::error_code::ErrorCode;
+use super::fault::{help_with_function, help_with_variable};
 use super::lower::STRAY_BREAK;
-use super::runtime::error::{ErrorCode, help_with_function, help_with_variable};
 use super::runtime::scope::function_key;
-use super::syntax::{Form, Id, Keyword, Literal, Syntax, is_decimal};
+use super::syntax::{Form, Id, Keyword, Literal, Syntax};
 use crate::machine::{Definition, FindLibrary, Outline};
 use crate::source::{Diagnostic, Scanner, Source, Span, with_deep_stack};
 use crate::value::Symbol;
@@ -231,7 +233,7 @@ mod tests {
     }
 
     #[test]
-    fn slips_are_found() {
+    fn mistakes_are_found() {
         for (code, message) in [
             ("println (", "a:1:9: syntax error: this ( is never closed"),
             (

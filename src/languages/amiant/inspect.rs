@@ -1,11 +1,12 @@
 //! What the inspector shows: scopes, the parts of values, the error code, tasks and bytes.
 
-use super::builtins::{bytes, signatures};
+use super::builtins::bytes;
+use super::error_code::ErrorCode;
 use super::lower::scope_variable;
-use super::runtime::error::{self, ErrorCode};
+use super::runtime::error;
 use super::runtime::task::{self, Activity};
 use super::runtime::{function, scope};
-use super::value::{Type, counted, items};
+use super::value::{Type, byte_count, counted, items, string_keys};
 use crate::compiler::Role;
 use crate::machine::{Binding, FrameView, Machine, Place, ScopeKind, ScopeView, View, ViewPart};
 use crate::value::{Kind, Value};
@@ -66,11 +67,11 @@ pub fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Optio
             indexes.map(|index| (index.to_string(), Place::Item(value, index + 1))).collect()
         }
         Type::Signature => {
-            let keys = signatures::keys(heap, value).enumerate().skip(skip).take(take);
+            let keys = string_keys(heap, value).enumerate().skip(skip).take(take);
             keys.map(|(index, key)| (index.to_string(), Place::Computed(key))).collect()
         }
         Type::ByteSequence => {
-            let row = (skip..bytes::length(heap, value))
+            let row = (skip..byte_count(heap, value))
                 .take(take)
                 .map(|index| (index, bytes::byte(heap, value, index)));
             row.map(|(index, byte)| {
@@ -128,7 +129,7 @@ fn task_parts(machine: &Machine) -> Vec<ViewPart> {
 }
 
 fn hex_part(machine: &Machine, name: &str, sequence: Value) -> ViewPart {
-    let length = bytes::length(&machine.heap, sequence);
+    let length = byte_count(&machine.heap, sequence);
     let digits = (0..length.min(SHOWN_BYTES))
         .map(|index| format!("{:02x}", bytes::byte(&machine.heap, sequence, index)));
     text(name, digits.chain((length > SHOWN_BYTES).then(|| "…".to_owned())).collect::<Vec<_>>().join(" "))

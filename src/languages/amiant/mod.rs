@@ -1,10 +1,13 @@
 //! Amiant 0.9.8: prefix keywords with optional brackets, labelled arguments, and errors that go on.
 //!
 //! [`syntax`] reads a source, and [`lower`] turns all of it into one tree. Keywords that only work on
-//! values are calls of [`builtins`]; what must be settled while running is in [`runtime`].
+//! values are calls of [`builtins`]; what must be decided while running is in [`runtime`].
 
 mod builtins;
 mod check;
+mod decimal;
+mod error_code;
+mod fault;
 mod inspect;
 mod lower;
 mod print;
@@ -22,7 +25,7 @@ use crate::machine::{
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
-use runtime::{bridge, error, function, program, scope, task};
+use runtime::{bridge, function, program, scope, task};
 
 pub struct Amiant;
 
@@ -54,7 +57,7 @@ impl Language for Amiant {
     }
 
     fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome {
-        error::answer(machine, &fault)
+        fault::answer(machine, &fault)
     }
 
     /// The callee is the handle of a native, or the null that is left of a function that was not found.
@@ -63,7 +66,7 @@ impl Language for Amiant {
     }
 
     fn timer(&self, machine: &mut Machine) -> Outcome {
-        task::time_is_up(machine)
+        task::preempt(machine)
     }
 
     fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String {

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::builtins::{bytes, signatures};
-use super::value::{Mark, Type, items};
+use super::decimal::append_number;
+use super::value::{Mark, Type, byte_count, is_placed, items, string_keys};
 use crate::machine::{Machine, Style};
 use crate::value::{Number, Value};
 
@@ -47,26 +47,14 @@ pub fn append(machine: &Machine, value: Value, text: &mut String) {
         }
         Type::List => items(heap, value).len(),
         Type::Struct => heap.table_length(value),
-        Type::Signature => signatures::keys(heap, value).count(),
-        Type::ByteSequence => bytes::length(heap, value),
+        Type::Signature => string_keys(heap, value).count(),
+        Type::ByteSequence => byte_count(heap, value),
     };
     // A program gives a sequence its address before printing it. The debugger must not, and shows none.
     let _ = match Mark::of(heap, value).address {
-        address if kind == Type::ByteSequence && bytes::is_placed(heap, value) => {
+        address if kind == Type::ByteSequence && is_placed(heap, value) => {
             write!(text, "[ByteSequence@{address} size={size}]")
         }
         _ => write!(text, "[{} size={size}]", kind.name()),
     };
-}
-
-/// Adds the shortest digits that read back as the same number.
-pub fn append_number(number: f64, text: &mut String) {
-    const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
-    if number as i64 as f64 == number && number.abs() < EXACT_INTEGERS {
-        text.push_str(itoa::Buffer::new().format(number as i64));
-    } else if number.is_infinite() {
-        text.push_str(if number < 0.0 { "-Infinity" } else { "Infinity" });
-    } else {
-        let _ = write!(text, "{number}");
-    }
 }

@@ -7,7 +7,7 @@
 
 use std::borrow::Cow;
 
-use super::builtins::{numbers, signatures};
+use super::decimal::exact;
 use crate::machine::Signal;
 use crate::value::{Heap, Kind, Value};
 
@@ -163,9 +163,9 @@ pub fn equal(heap: &Heap, left: Value, right: Value) -> bool {
     match (Type::of(left), Type::of(right)) {
         (Type::Number, Type::Number) => heap.real(left) == heap.real(right),
         (Type::Number | Type::VNumber, Type::Number | Type::VNumber) => {
-            numbers::exact(heap, left).ok().is_some_and(|left| numbers::exact(heap, right).ok() == Some(left))
+            exact(heap, left).ok().is_some_and(|left| exact(heap, right).ok() == Some(left))
         }
-        (Type::Signature, Type::Signature) => signatures::equal(heap, left, right),
+        (Type::Signature, Type::Signature) => has_same_keys(heap, left, right),
         _ => left == right,
     }
 }
@@ -194,4 +194,37 @@ pub fn as_index(value: Value) -> Option<usize> {
 #[inline]
 pub fn counted(count: u64) -> Value {
     Value::try_real(count as i64 as f64).unwrap_or(Value::NULL)
+}
+
+/// The table whose String keys a Struct or a Signature stands for.
+pub fn key_table(heap: &Heap, subject: Value) -> Value {
+    if subject.is(Kind::Table) { subject } else { heap.field(subject, 1) }
+}
+
+/// The String keys of a Struct or a Signature.
+pub fn string_keys(heap: &Heap, subject: Value) -> impl Iterator<Item = Value> + '_ {
+    heap.table_entries(key_table(heap, subject)).map(|(key, _)| key).filter(|key| key.is(Kind::Text))
+}
+
+pub fn has_key(heap: &Heap, subject: Value, key: Value) -> bool {
+    heap.table_slot(key_table(heap, subject), key).is_some()
+}
+
+/// Whether two Structs or Signatures have the same String keys.
+pub fn has_same_keys(heap: &Heap, left: Value, right: Value) -> bool {
+    string_keys(heap, left).count() == string_keys(heap, right).count()
+        && string_keys(heap, left).all(|key| has_key(heap, right, key))
+}
+
+/// The fields of a ByteSequence, after its mark. Its store is a block, or else the space.
+pub const LENGTH: usize = 1;
+pub const STORE: usize = 2;
+
+#[inline]
+pub fn byte_count(heap: &Heap, bytes: Value) -> usize {
+    heap.field(bytes, LENGTH).as_count().unwrap_or(0)
+}
+
+pub fn is_placed(heap: &Heap, bytes: Value) -> bool {
+    heap.field(bytes, STORE).is(Kind::Table)
 }

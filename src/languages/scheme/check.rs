@@ -1,4 +1,4 @@
-//! Finds syntax errors and likely slips without running anything.
+//! Finds syntax errors and likely mistakes without running anything.
 //!
 //! The forms are lowered on a machine of their own, which has no host and never runs them. A
 //! `syntax-rules` macro is expanded. A `macro` is not, and since it could define any name, a file that
@@ -109,12 +109,12 @@ impl Checker<'_> {
         let mut progress = Progress::NONE;
         loop {
             let mut lowering =
-                Lowering::new(&mut self.machine, &group.surroundings(Value::NULL, Value::NULL), progress);
+                Lowering::new(&mut self.machine, &group.context(Value::NULL, Value::NULL), progress);
             match lowering.top_level(form) {
                 Ok(TopLevel::Expression(root)) => {
                     let Lowering { tree, defined, .. } = lowering;
                     defined.into_iter().for_each(|name| keyword::forget(&mut self.machine, name));
-                    self.survey(&tree, root);
+                    self.note_globals(&tree, root);
                     return Ok(());
                 }
                 Ok(TopLevel::Group(forms)) => {
@@ -132,7 +132,7 @@ impl Checker<'_> {
     }
 
     /// Notes what a form does with globals.
-    fn survey(&mut self, tree: &Tree, root: ExprId) {
+    fn note_globals(&mut self, tree: &Tree, root: ExprId) {
         let mut pending = vec![root];
         while let Some(next) = pending.pop() {
             let place = || Location::new(tree.source(), tree[next].span);
@@ -150,20 +150,21 @@ impl Checker<'_> {
                     self.facts.given.entry(*name).and_modify(|known| *known = None).or_insert(shape);
                     self.facts.defined.insert(*name);
                 }
-                Node::Call(call) => self.survey_call(tree, call, place()),
+                Node::Call(call) => self.note_call(tree, call, place()),
                 _ => {}
             }
             tree[next].node.for_each_child(|child| pending.push(child));
         }
     }
 
-    fn survey_call(&mut self, tree: &Tree, call: &Call, place: Location) {
+    fn note_call(&mut self, tree: &Tree, call: &Call, place: Location) {
         let constant =
             |expr: Option<&ExprId>| if let Node::Constant(it) = tree[*expr?].node { Some(it) } else { None };
         if let Node::Global(name) = tree[call.callee].node {
             self.facts.is_open |=
                 ["eval", "try-to-eval"].iter().any(|it| name.name().eq_ignore_ascii_case(it));
-            return self.facts.uses.push((name, place, Some(call.arguments.len())));
+            self.facts.uses.push((name, place, Some(call.arguments.len())));
+            return;
         }
         let native = constant(Some(&call.callee)).and_then(|callee| self.machine.as_native(callee));
         let Some((native, name)) = native.zip(constant(call.arguments.first()).and_then(Value::as_symbol))
@@ -234,7 +235,7 @@ mod tests {
     }
 
     #[test]
-    fn slips_are_found() {
+    fn mistakes_are_found() {
         for (code, expected) in [
             ("(define (f)\n  (lenght f) lenght)", &["a:2:4: unbound 'lenght'"][..]),
             ("(set! count 1)", &["a:1:1: unbound 'count'"]),

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::flavour::Flavour;
-use super::lower::{Halt, Lowering, Progress, Surroundings, TopLevel};
+use super::lower::{FormContext, Halt, Lowering, Progress, TopLevel};
 use super::syntax::{Builder, Syntax, from_expansion, from_value};
 use super::{expansion, keyword, outline};
 use crate::compiler::{ExprId, Role, Tree};
@@ -51,8 +51,8 @@ impl Group {
         Group { depth: self.depth + 1, is_top_of_file, ..Group::new(&self.source, forms, self.goal) }
     }
 
-    pub fn surroundings(&self, objects: Value, locals: Value) -> Surroundings<'_> {
-        Surroundings {
+    pub fn context(&self, objects: Value, locals: Value) -> FormContext<'_> {
+        FormContext {
             source: &self.source,
             is_reload: matches!(self.goal, Goal::Reload),
             depth: self.depth,
@@ -139,7 +139,7 @@ impl Job {
     fn attempt(self, machine: &mut Machine, objects: Value, locals: Value) -> Outcome {
         let Job { group, index, progress } = self;
         let (form, budget) = (&group.forms[index], progress.budget);
-        let mut lowering = Lowering::new(machine, &group.surroundings(objects, locals), progress);
+        let mut lowering = Lowering::new(machine, &group.context(objects, locals), progress);
         let result = match group.goal {
             Goal::Show { fully } => expansion::text(&mut lowering, form, fully).map(Product::Text),
             _ => lower(&mut lowering, &group, form, [objects, locals]).map(Product::Code),

@@ -5,33 +5,9 @@ use std::borrow::Cow;
 use super::flavour::Flavour;
 use super::number::{Complex, Precision};
 use super::object::{self, CONTINUATION, ENVIRONMENT, ERROR, PORT, PROMISE, RECORD, RECORD_TYPE, VALUES};
-use super::reader::is_plain_symbol;
+use super::reader::{CHARACTER_NAMES, R7RS_NAMES, is_plain_symbol};
 use crate::machine::{Machine, Style};
 use crate::value::{Cycles, Kind, Layout, Notation, Printer, Symbol, Value};
-
-/// The names of R7RS, which are printed, and then older ones, which are only read.
-const CHARACTER_NAMES: &[(&str, char)] = &[
-    ("alarm", '\x07'),
-    ("backspace", '\x08'),
-    ("delete", '\x7f'),
-    ("escape", '\x1b'),
-    ("newline", '\n'),
-    ("null", '\0'),
-    ("return", '\r'),
-    ("space", ' '),
-    ("tab", '\t'),
-    ("altmode", '\x1b'),
-    ("linefeed", '\n'),
-    ("nul", '\0'),
-    ("page", '\x0c'),
-    ("rubout", '\x7f'),
-];
-const R7RS_NAMES: usize = 9;
-
-/// The character with this name, in any letter case.
-pub fn character_named(name: &str) -> Option<char> {
-    CHARACTER_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, named)| named)
-}
 
 /// The text of a value, cut short with `…` after about `limit` bytes.
 pub fn print(machine: &Machine, value: Value, style: Style, limit: usize) -> String {

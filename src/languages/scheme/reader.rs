@@ -2,7 +2,6 @@
 
 use super::flavour::Flavour;
 use super::number::Complex;
-use super::print::character_named;
 use super::syntax::{Builder, Datum, Name, Syntax};
 use crate::source::{Brackets, MAX_NESTING, Scanner, Source, Span, SyntaxError, is_blank, with_deep_stack};
 use crate::value::{Heap, Value};
@@ -344,4 +343,28 @@ impl<'r> Reader<'r> {
 
 fn character_with_code(digits: &str) -> Option<char> {
     u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+')).and_then(char::from_u32)
+}
+
+/// The names of R7RS, which are printed, and then older ones, which are only read.
+pub const CHARACTER_NAMES: &[(&str, char)] = &[
+    ("alarm", '\x07'),
+    ("backspace", '\x08'),
+    ("delete", '\x7f'),
+    ("escape", '\x1b'),
+    ("newline", '\n'),
+    ("null", '\0'),
+    ("return", '\r'),
+    ("space", ' '),
+    ("tab", '\t'),
+    ("altmode", '\x1b'),
+    ("linefeed", '\n'),
+    ("nul", '\0'),
+    ("page", '\x0c'),
+    ("rubout", '\x7f'),
+];
+pub const R7RS_NAMES: usize = 9;
+
+/// The character with this name, in any letter case.
+pub fn character_named(name: &str) -> Option<char> {
+    CHARACTER_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, named)| named)
 }

@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::NIL;
 use crate::compiler::Intrinsic;
 use crate::machine::{Machine, Native, Outcome, Search, Section, Signal, Topic};
 use crate::value::{Kind, Number, Value};
+
+pub const NIL: Value = Value::FALSE;
 
 pub const ONLY_IDENTIFIERS: &str = "ONLY IDENTIFIERS CAN BE DEFINED";
 

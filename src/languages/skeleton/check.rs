@@ -63,7 +63,7 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
         let (lowered, tree) = (lowering.expression(form), lowering.tree);
         match lowered {
             Ok(_) => diagnostics
-                .extend(tree.expressions().filter_map(|expr| slip(&machine, &tree, expr, is_complete))),
+                .extend(tree.expressions().filter_map(|expr| mistake(&machine, &tree, expr, is_complete))),
             Err(error) => diagnostics.push(diagnose(error, source)),
         }
     }
@@ -71,7 +71,7 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
 }
 
 /// A warning of what would fail if it ran. Unknown names count only if all loaded files were found.
-fn slip(machine: &Machine, tree: &Tree, expr: &Expr, knows_all_names: bool) -> Option<Diagnostic> {
+fn mistake(machine: &Machine, tree: &Tree, expr: &Expr, knows_all_names: bool) -> Option<Diagnostic> {
     let error = match &expr.node {
         Node::Global(name) if knows_all_names && machine.global(*name).is_none() => {
             unbound(*name, machine.global_names())

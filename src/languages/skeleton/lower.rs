@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::builtins::{self, NIL};
 use super::read::{Form, Shape};
-use super::{NIL, builtins};
 use crate::compiler::{ExprId, Lambda, Names, Node, Role, Tree};
 use crate::machine::Machine;
 use crate::source::{Source, Span, SyntaxError};

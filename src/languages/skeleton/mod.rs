@@ -18,12 +18,11 @@ use crate::machine::{
 };
 use crate::source::{Diagnostic, Location, Source, SyntaxError};
 use crate::value::{Cycles, Kind, Layout, Printer, Symbol, Value};
+use builtins::NIL;
 use lower::Lowering;
 use read::Form;
 
 pub struct Skeleton;
-
-const NIL: Value = Value::FALSE;
 
 /// What every error message starts with.
 const HEADING: &str = "<ERROR>: ";

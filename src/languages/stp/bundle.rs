@@ -129,14 +129,14 @@ pub static WANTS: Native = Native::internal("", |machine, arguments| {
 .inline(&[Intrinsic::Wants]);
 
 /// Takes a function and a list of arguments, evaluates the waiting ones that it wants, and calls it.
-pub static HAND_ON: Native =
-    Native::internal("", |machine, arguments| hand_on(machine, arguments[0], arguments[1]));
+pub static DELEGATE: Native =
+    Native::internal("", |machine, arguments| delegate(machine, arguments[0], arguments[1]));
 
-fn hand_on(machine: &mut Machine, callee: Value, list: Value) -> Outcome {
+fn delegate(machine: &mut Machine, callee: Value, list: Value) -> Outcome {
     static AGAIN: Native = Native::internal("", |machine, arguments| call(machine, arguments[0], &[]));
     let mut arguments = machine.heap.list(list).to_vec();
     for (position, argument) in arguments.iter_mut().enumerate() {
-        match thunk::settled(&machine.heap, *argument) {
+        match thunk::forced_value(&machine.heap, *argument) {
             Ok(value) => *argument = value,
             Err(_) if wants(machine, callee, position) => {
                 let retry = machine.heap.new_object(Kind::Record, RETRY, &[callee, list]);
@@ -152,7 +152,7 @@ fn hand_on(machine: &mut Machine, callee: Value, list: Value) -> Outcome {
 pub fn call(machine: &mut Machine, record: Value, arguments: &[Value]) -> Outcome {
     let (first, second) = (machine.heap.field(record, 0), machine.heap.field(record, 1));
     if record.class() == RETRY {
-        return hand_on(machine, first, second);
+        return delegate(machine, first, second);
     }
     let saved = machine.heap.new_list(arguments);
     let retry = machine.heap.new_object(Kind::Record, RETRY, &[second, saved]);
@@ -169,20 +169,20 @@ fn has_type(value: Value, number: Value) -> Value {
 
 /// Takes an argument and what its constraint gave in the place of a Boolean, and gives whether the
 /// constraint holds. A type or a function is tried on the argument.
-pub static JUDGE: Native = Native::internal("constrain", |machine, arguments| {
+pub static CHECK_CONSTRAINT: Native = Native::internal("constrain", |machine, arguments| {
     let (argument, constraint) = (arguments[0], arguments[1]);
     let name = machine.as_native(constraint).map(|native| native.name().into());
     match name.or(machine.heap.as_text(constraint)).and_then(|name| Type::named(&name)) {
         Some(wanted) => Ok((Type::of(argument) == wanted).into()),
         None if function(constraint).is_ok() => {
-            Err(Signal::call_then(constraint, &[argument], &VERDICT, argument))
+            Err(Signal::call_then(constraint, &[argument], &CONSTRAINT_RESULT, argument))
         }
-        None => (VERDICT.run)(machine, arguments),
+        None => (CONSTRAINT_RESULT.run)(machine, arguments),
     }
 });
 
 /// A test that fails with an error only refuses the argument, unless the argument is the error.
-static VERDICT: Native = Native::internal("constrain", |machine, arguments| {
+static CONSTRAINT_RESULT: Native = Native::internal("constrain", |machine, arguments| {
     let (argument, result) = (arguments[0], arguments[1]);
     match Type::of(result) {
         Type::Boolean => Ok(result),

@@ -1,6 +1,6 @@
-//! The likely slips of a program, found without running it.
+//! The likely mistakes of a program, found without running it.
 //!
-//! An unknown name is just itself in STP, so a slip seldom fails where it is. Each warning here is
+//! An unknown name is just itself in STP, so a mistake seldom fails where it is. Each warning here is
 //! given only where the code is almost surely not what its author meant.
 
 use std::mem;
@@ -8,12 +8,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::analysis::own_keys;
 use super::keyword::{Keyword, is_arithmetic};
 use super::outline::{everything, file_name, is_include, key_name, outline};
 use super::read::read_leniently;
-use super::run::{unbound_head, without_block};
-use super::survey::own_keys;
-use super::syntax::{Marks, Shape, Signature, Syntax, pairs};
+use super::run::unbound_head;
+use super::syntax::{Marks, Shape, Signature, Syntax, pairs, without_block};
 use super::types::Type;
 use super::{Stp, builtins, diagnose};
 use crate::compiler::Names;
@@ -36,7 +36,7 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
         machine: &machine,
         source,
         included: defined.into_iter().skip(outline(source).definitions.len()).collect(),
-        unforeseen: unforeseen_names(&forms),
+        unforeseen: dynamically_bound_names(&forms),
         knows_all_names: found_all && !everything(&forms).any(|it| is_include(it) && computes_files(it)),
         variables: Vec::new(),
         names: Names::default(),
@@ -48,7 +48,7 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
 }
 
 /// The names that a program may bind other than by a plain `def`. If it reflects, that is any that it spells as data.
-fn unforeseen_names(forms: &[Syntax]) -> FxHashSet<Symbol> {
+fn dynamically_bound_names(forms: &[Syntax]) -> FxHashSet<Symbol> {
     let (mut names, reflects) = (FxHashSet::default(), Marks::of(forms).reflects());
     let runs_code = everything(forms).any(|it| it.keyword() == Some(Keyword::RunsCode) && !is_include(it));
     let exposes = everything(forms).any(|it| it.keyword() == Some(Keyword::ExposesContext));
@@ -159,7 +159,9 @@ impl Checker<'_> {
     ) {
         let (first, mut keys) = (self.variables.len(), Vec::new());
         let outer = mem::replace(&mut self.context, Context { first, loop_start: None, ..context });
-        parameters.into_iter().for_each(|name| _ = self.declare(name, Holds::Anything));
+        for name in parameters {
+            self.declare(name, Holds::Anything);
+        }
         own_keys(code, &mut keys);
         for key in keys {
             if !key.reaches_out || self.names.get(key.name).is_none() {
@@ -224,8 +226,8 @@ impl Checker<'_> {
         };
         let primitive = head.symbol().filter(|&name| head.name().is_none() || !self.is_rebound(name));
         if let Some((name, builtin)) = primitive.and_then(|name| Some((name, self.machine.builtin(name)?))) {
-            let miscount = builtins::miscount(self.machine, name, builtin, operands.len());
-            miscount
+            let arity_error = builtins::arity_error(self.machine, name, builtin, operands.len());
+            arity_error
                 .into_iter()
                 .for_each(|message| self.warn(builtins::with_signature(message, name), syntax.span));
             return match syntax.keyword() {
@@ -312,7 +314,9 @@ impl Checker<'_> {
         let is_local = matches!(keyword, Keyword::Def | Keyword::Let);
         if keyword == Keyword::Let {
             let names = pairs(syntax.operands()).filter_map(|(key, _)| key.quoted_name());
-            names.for_each(|name| _ = self.declare(name, Holds::Nothing));
+            for name in names {
+                self.declare(name, Holds::Nothing);
+            }
         }
         for (key, value) in pairs(syntax.operands()) {
             let is_computed = key.name().map_or(key.quoted_name().is_none(), |name| {
@@ -341,7 +345,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Warns of an unquoted key that is bound by a slip, and gives whether it is bound at all.
+    /// Warns of an unquoted key that is bound by a mistake, and gives whether it is bound at all.
     fn check_unquoted(&mut self, name: Symbol, span: Span, value: &Syntax, is_local: bool) -> bool {
         let holds =
             self.all(name).map(|index| self.variables[index].holds).find(|&holds| holds != Holds::Nothing);

@@ -172,7 +172,7 @@ pub fn expose(machine: &mut Machine, context: Value) -> Outcome {
     }
     let thunks = machine.heap.table_entries(context).filter(|(_, value)| value.is(Kind::Thunk));
     for (key, waiting) in thunks.collect::<Vec<_>>() {
-        match (thunk::settled(&machine.heap, waiting), machine.heap.table_slot(context, key)) {
+        match (thunk::forced_value(&machine.heap, waiting), machine.heap.table_slot(context, key)) {
             (Ok(value), Some(slot)) => machine.heap.remember(slot, value),
             _ => return Err(thunk::force_then(machine, waiting, &AGAIN, context)),
         }

@@ -14,7 +14,7 @@ pub const TYPE: usize = 0;
 pub const DESCRIPTION: usize = 1;
 /// Where the error was made.
 const TRACE: usize = 2;
-/// The number under which the debugger heard of it.
+/// The number under which it was reported to the debugger.
 const INCIDENT: usize = 3;
 /// The identifier that was found in the place of a value, the diagnostic of a syntax error, or null.
 const CAUSE: usize = 4;
@@ -65,7 +65,11 @@ pub fn answer(machine: &mut Machine, fault: Fault) -> Outcome {
             cause = if found.is(Kind::Symbol) { found } else { cause };
             (
                 "Invalid-Type",
-                format!("{} expected {expected}, found {}", complainant(machine), describe(machine, found)),
+                format!(
+                    "{} expected {expected}, found {}",
+                    blamed_function(machine),
+                    describe(machine, found)
+                ),
             )
         }
         Fault::Syntax(diagnostic) => {
@@ -86,7 +90,7 @@ pub fn operand_count_message(name: &str, expected: &str, found: usize) -> String
 }
 
 /// The function that a user would blame: one of a built-in library, not the primitive that it uses.
-fn complainant(machine: &Machine) -> &'static str {
+fn blamed_function(machine: &Machine) -> &'static str {
     let library = machine.frames().take_while(|frame| frame.code.source.is_corelib()).take(100);
     let function = library.filter_map(|frame| frame.code.name).last();
     function.map(Symbol::name).or(machine.running_native().map(Native::name)).unwrap_or("the call")
@@ -106,7 +110,8 @@ pub fn failure(machine: &Machine, error: Value) -> Failure {
     let mut diagnostic =
         machine.diagnostic_at(fields[TRACE], heading(machine, fields[TYPE], fields[DESCRIPTION]));
     if let Some(syntax) = machine.heap.foreign::<Diagnostic>(fields[CAUSE]) {
-        (diagnostic.location, diagnostic.help) = (syntax.location.clone(), syntax.help.clone());
+        diagnostic.location = syntax.location.clone();
+        diagnostic.help = syntax.help.clone();
     } else if let Some(name) = fields[CAUSE].as_symbol().filter(|&name| machine.global(name).is_none()) {
         let source = diagnostic.location.as_ref().map(|location| &*location.source);
         let guess = near_name(machine, source, name).map(|near| format!("; did you mean {near}?"));

@@ -7,24 +7,24 @@ use crate::value::{Kind, Symbol, Value, symbol};
 
 /// What opened a context. The scope of the context's variables has a hidden, debug-only one that tells.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Opener {
+pub enum ContextKind {
     Call,
     Block,
     Let,
 }
 
-impl Opener {
+impl ContextKind {
     pub fn marker(self) -> Symbol {
         match self {
-            Opener::Call => symbol!(hidden "call"),
-            Opener::Block => symbol!(hidden "block"),
-            Opener::Let => symbol!(hidden "let"),
+            ContextKind::Call => symbol!(hidden "call"),
+            ContextKind::Block => symbol!(hidden "block"),
+            ContextKind::Let => symbol!(hidden "let"),
         }
     }
 
-    fn of(scope: &Variables) -> Option<Opener> {
-        let is_marked = |opener: &Opener| scope.places.iter().any(|&(name, _)| name == opener.marker());
-        [Opener::Call, Opener::Block, Opener::Let].into_iter().find(is_marked)
+    fn of(scope: &Variables) -> Option<ContextKind> {
+        let is_marked = |kind: &ContextKind| scope.places.iter().any(|&(name, _)| name == kind.marker());
+        [ContextKind::Call, ContextKind::Block, ContextKind::Let].into_iter().find(is_marked)
     }
 }
 
@@ -45,17 +45,18 @@ fn contexts(machine: &Machine, frame: &FrameView) -> Vec<ScopeView> {
     // To the machine, a call's parameters and its other variables are scopes of their own.
     let mut call_of = None;
     for scope in machine.variables(frame) {
-        let (mut view, opener) = (machine.scope_view(&scope, frame.code.title()), Opener::of(&scope));
-        if let Some(opener @ (Opener::Block | Opener::Let)) = opener {
-            view.title = format!("{} in {}", opener.marker(), view.title);
+        let (mut view, kind) = (machine.scope_view(&scope, frame.code.title()), ContextKind::of(&scope));
+        if let Some(kind @ (ContextKind::Block | ContextKind::Let)) = kind {
+            view.title = format!("{} in {}", kind.marker(), view.title);
         }
         let table = scope.places.iter().find(|&&(name, _)| name == context::variable());
         owners.extend(table.map(|&(_, place)| (machine.read_place(place), view.clone())));
-        match direct.last_mut().filter(|_| opener.is_none() && call_of == Some((scope.function, scope.kind)))
-        {
-            Some(call) => drop(call.bindings.splice(..0, view.bindings)),
+        match direct.last_mut().filter(|_| kind.is_none() && call_of == Some((scope.function, scope.kind))) {
+            Some(call) => {
+                call.bindings.splice(..0, view.bindings);
+            }
             None => {
-                call_of = (opener == Some(Opener::Call)).then_some((scope.function, scope.kind));
+                call_of = (kind == Some(ContextKind::Call)).then_some((scope.function, scope.kind));
                 direct.push(view);
             }
         }
@@ -84,7 +85,7 @@ pub fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Optio
             .map(|(label, field)| (label.to_owned(), Place::Computed(heap.field(value, field))))
             .into(),
         Kind::Thunk => {
-            let result = thunk::settled(heap, value).ok().filter(|result| !result.is_immediate());
+            let result = thunk::forced_value(heap, value).ok().filter(|result| !result.is_immediate());
             result.map(|result| ("value".to_owned(), Place::Computed(result))).into_iter().collect()
         }
         Kind::Record => Vec::new(),

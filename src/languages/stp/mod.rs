@@ -1,9 +1,10 @@
 //! STP, the Smart Text Processor's language by Teutim: a Lisp with exact fractions, operator syntax,
 //! lazy arguments, errors as values, and contexts that a program can use as maps.
 //!
-//! Text is [read](read) into [syntax], [surveyed](survey) as a whole, and [lowered](lower) one
+//! Text is [read](read) into [syntax], [analysed](analysis) as a whole, and [lowered](lower) one
 //! expression at a time. The lowered code calls on [context], [bundle], [thunk] and [error].
 
+mod analysis;
 mod builtins;
 mod bundle;
 mod check;
@@ -20,7 +21,6 @@ mod read;
 mod reload;
 mod run;
 mod series;
-mod survey;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -2,8 +2,7 @@
 
 use super::keyword::Keyword;
 use super::read::read_leniently;
-use super::run::without_block;
-use super::syntax::{Shape, Syntax, pairs};
+use super::syntax::{Shape, Syntax, pairs, without_block};
 use crate::machine::{Definition, Outline};
 use crate::source::Source;
 use crate::value::{Symbol, symbol};

@@ -54,7 +54,7 @@ fn open(machine: &Machine, value: Value, room: usize, out: &mut String) -> Layou
             ("\"", Layout::Atom)
         }
         Kind::Closure | Kind::Native | Kind::Record => return open_function(machine, value, out),
-        Kind::Thunk => match thunk::settled(heap, value) {
+        Kind::Thunk => match thunk::forced_value(heap, value) {
             Ok(result) => ("", parts([("", result)], "")),
             Err(closure) => {
                 out.extend(machine.code_of(closure).map(|code| on_one_line(code.location().text())));

@@ -2,28 +2,19 @@
 
 use std::rc::Rc;
 
+use super::analysis::FileAnalysis;
 use super::datum::{self, Quotation};
-use super::keyword::Keyword;
 use super::lower::{self, Unit};
 use super::read::read;
-use super::survey::Survey;
-use super::syntax::Syntax;
+use super::syntax::{Syntax, without_block};
 use super::{CORELIB, bundle, context, diagnose, error, thunk};
 use crate::machine::{Failure, Forms, Machine, Native, Outcome, Program, Purpose, Search, Signal, Stream};
 use crate::source::{Diagnostic, Location, Source};
 use crate::value::{Kind, Symbol, Value, symbol};
 
-/// The expressions of a file. If they are one block, that opens no context, so that it can be a library.
-pub fn without_block(forms: Vec<Syntax>) -> Vec<Syntax> {
-    match &forms[..] {
-        [only] if only.keyword() == Some(Keyword::Block) => only.operands().to_vec(),
-        _ => forms,
-    }
-}
-
 struct File {
     forms: Vec<Syntax>,
-    survey: Survey,
+    analysis: FileAnalysis,
 }
 
 impl Forms for File {
@@ -39,7 +30,7 @@ impl Forms for File {
     fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome {
         let unit = Unit {
             source: &program.source,
-            survey: &self.survey,
+            analysis: &self.analysis,
             purpose: Some(program.purpose),
             context: context::of_scope(program.scope),
             locals: program.locals,
@@ -67,8 +58,8 @@ pub fn program(machine: &mut Machine, program: &Program) -> Outcome {
         }
         Err(error) => return Err(Failure::from(diagnose(error, &program.source)).into()),
     };
-    let survey = Survey::of(machine, &forms);
-    machine.run_forms(File { forms, survey }, program, Value::VOID)
+    let analysis = FileAnalysis::of(machine, &forms);
+    machine.run_forms(File { forms, analysis }, program, Value::VOID)
 }
 
 /// Evaluates data as code in a context.
@@ -78,9 +69,9 @@ pub fn evaluate(machine: &mut Machine, context: Value, code: Value) -> Outcome {
         return thunk::force(machine, value);
     }
     let (Quotation { syntax, embedded }, source) = datum::to_code(machine, code)?;
-    let survey = Survey::of(machine, std::slice::from_ref(&syntax));
+    let analysis = FileAnalysis::of(machine, std::slice::from_ref(&syntax));
     let unit =
-        Unit { source: &source, survey: &survey, purpose: None, context, locals: Value::NULL, embedded };
+        Unit { source: &source, analysis: &analysis, purpose: None, context, locals: Value::NULL, embedded };
     Err(Signal::call(lower::compile(machine, unit, &syntax)?, &[]))
 }
 

@@ -40,7 +40,7 @@ pub struct List {
     is_data: bool,
 }
 
-/// What an expression may do, judged by the names in it. A mark too many only costs speed.
+/// What an expression may do, going by the names in it. A mark too many only costs speed.
 #[derive(Clone, Copy, Default)]
 pub struct Marks {
     /// It needs its context as a map, other than through `unquote`.
@@ -79,7 +79,8 @@ impl Marks {
             Some(Keyword::Unquote) => marks.unquotes = true,
             Some(Keyword::RunsCode | Keyword::ExposesContext) => marks.reflects = true,
             Some(Keyword::Function) if items.get(1).is_some_and(Syntax::is_parameter_list) => {
-                (marks.has_function, marks.names_arguments) = (true, false);
+                marks.has_function = true;
+                marks.names_arguments = false;
             }
             Some(Keyword::Pipe) => {
                 let stages = items.iter().skip(2).filter_map(Syntax::quoted).map(Syntax::marks);
@@ -286,5 +287,13 @@ impl Signature<'_> {
     /// The names that a call binds.
     pub fn names(&self) -> impl Iterator<Item = Symbol> {
         self.parameters.iter().filter_map(|parameter| parameter.name).chain(self.rest)
+    }
+}
+
+/// The expressions of a file. If they are one block, that opens no context, so that it can be a library.
+pub fn without_block(forms: Vec<Syntax>) -> Vec<Syntax> {
+    match &forms[..] {
+        [only] if only.keyword() == Some(Keyword::Block) => only.operands().to_vec(),
+        _ => forms,
     }
 }

@@ -14,10 +14,10 @@ pub static IS_THUNK: Native = Native::internal("", |_, arguments| Ok(arguments[0
 
 /// Whether a value is a thunk that has no result yet.
 pub static IS_WAITING: Native =
-    Native::internal("", |machine, arguments| Ok(settled(&machine.heap, arguments[0]).is_err().into()))
+    Native::internal("", |machine, arguments| Ok(forced_value(&machine.heap, arguments[0]).is_err().into()))
         .inline(&[Intrinsic::Compute(
             1,
-            Computation(|heap, value, _| Some(settled(heap, value).is_err().into())),
+            Computation(|heap, value, _| Some(forced_value(heap, value).is_err().into())),
         )]);
 
 /// A thunk that has a result already. In code, it stands for that very value.
@@ -28,7 +28,7 @@ pub fn finished(heap: &mut Heap, result: Value) -> Value {
 }
 
 /// What a variable stands for: a value, or else the closure that has still to give it.
-pub fn settled(heap: &Heap, value: Value) -> Result<Value, Value> {
+pub fn forced_value(heap: &Heap, value: Value) -> Result<Value, Value> {
     if value.is(Kind::Thunk) { heap.thunk_result(value) } else { Ok(value) }
 }
 
@@ -38,7 +38,7 @@ pub fn force(machine: &Machine, value: Value) -> Outcome {
         machine.heap.finish_thunk(arguments[0], arguments[1]);
         Ok(arguments[1])
     });
-    settled(&machine.heap, value).map_err(|closure| Signal::call_then(closure, &[], &FINISH, value))
+    forced_value(&machine.heap, value).map_err(|closure| Signal::call_then(closure, &[], &FINISH, value))
 }
 
 /// Evaluates a waiting argument, and then calls `then` with `state` in the place of a built-in.

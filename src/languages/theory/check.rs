@@ -7,9 +7,11 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::native;
+use super::profile::PROFILE;
 use super::read::{self, Action, LibraryMacro, Macro, Reader};
 use super::syntax::{Body, Expr, Facts, Form, Literal, Procedure, State};
-use super::{PROFILE, builtins, fault, tape, topics};
+use super::{builtins, fault, tape};
 use crate::machine::{Definition, FindLibrary, Native, Outline};
 use crate::source::{Diagnostic, Scanner, Source, Span, SyntaxError, with_deep_stack};
 use crate::value::{Symbol, symbol};
@@ -34,7 +36,7 @@ struct Contents {
 }
 
 /// What is known of a program and the files that it includes.
-struct Survey<'s> {
+struct Checker<'s> {
     find: FindLibrary<'s>,
     sources: Vec<Rc<Source>>,
     macros: FxHashMap<Symbol, Known>,
@@ -42,14 +44,14 @@ struct Survey<'s> {
     /// Every name that is bound anywhere, with its procedure if a definition of that is its only binding.
     bound: FxHashMap<Symbol, Option<Rc<Procedure>>>,
     /// Code that could not be seen may bind any name.
-    has_blind_spot: bool,
+    is_incomplete: bool,
 }
 
-impl<'s> Survey<'s> {
-    fn new(find: FindLibrary<'s>) -> Survey<'s> {
+impl<'s> Checker<'s> {
+    fn new(find: FindLibrary<'s>) -> Checker<'s> {
         let bound = builtins::all().map(|native| (Symbol::new(native.name()), None)).collect();
         let (sources, macros) = Default::default();
-        Survey { find, sources, macros, budget: EXPANSION_BUDGET, bound, has_blind_spot: false }
+        Checker { find, sources, macros, budget: EXPANSION_BUDGET, bound, is_incomplete: false }
     }
 
     fn read(&mut self, source: &Rc<Source>) -> Contents {
@@ -64,14 +66,14 @@ impl<'s> Survey<'s> {
         }
         contents.error = bad_token.or(error.map(|error| read::blame_brackets(error, source)));
         contents.exprs.extend(reader.into_expressions());
-        self.has_blind_spot |= contents.error.is_some() || !contents.missing_files.is_empty();
+        self.is_incomplete |= contents.error.is_some() || !contents.missing_files.is_empty();
         for expr in &contents.exprs {
             visit(expr, true, &mut |expr| self.note(expr, source, &mut contents.outline));
         }
         let mut pending: Vec<_> = contents.exprs.iter().collect();
         while let Some(expr) = pending.pop() {
             match &expr.form {
-                Form::Define(name, _) if !source.is_corelib() || topics::is_library_variable(*name) => {
+                Form::Define(name, _) if !source.is_corelib() || read::is_library_variable(*name) => {
                     contents
                         .outline
                         .definitions
@@ -121,7 +123,7 @@ impl<'s> Survey<'s> {
                 }
                 Action::Substitute(expr) | Action::Run(expr) => contents.exprs.push(expr),
             }
-            reader.stand_for_void()?;
+            reader.replace_with_void()?;
         }
     }
 
@@ -132,8 +134,8 @@ impl<'s> Survey<'s> {
             self.budget = self.budget.saturating_sub(reader.apply_rules(rules)?);
             return Ok(());
         }
-        self.has_blind_spot = true;
-        reader.pass_over()
+        self.is_incomplete = true;
+        reader.skip_macro_use()
     }
 
     /// Reads a file unless it has been read, and gives whether it exists.
@@ -152,7 +154,7 @@ impl<'s> Survey<'s> {
             self.bound.entry(name).and_modify(|known| *known = None).or_insert(procedure);
         };
         match &expr.form {
-            Form::Define(name, value) if !source.is_corelib() || topics::is_library_variable(*name) => {
+            Form::Define(name, value) if !source.is_corelib() || read::is_library_variable(*name) => {
                 bind(*name, as_procedure(value));
             }
             _ if source.is_corelib() => {}
@@ -161,28 +163,29 @@ impl<'s> Survey<'s> {
             Form::Procedure(procedure) if let Body::Lambda { parameters, .. } = &procedure.body => {
                 parameters.iter().for_each(|name| bind(*name, None));
             }
-            Form::Builtin(native, arguments) if builtins::sees_variables(native) => {
+            Form::Builtin(native, arguments) if native::sees_variables(native) => {
                 match (native.name(), arguments.first().map(|argument| &argument.form)) {
                     ("load", Some(Form::Literal(Literal::Text(file)))) => {
                         outline.includes.push(file.to_string());
-                        self.has_blind_spot |= !self.include(source, file);
+                        self.is_incomplete |= !self.include(source, file);
                     }
                     // The program expects that the name may be unbound.
                     ("defined?", Some(Form::Literal(Literal::Text(name)))) => bind(Symbol::new(name), None),
-                    _ => self.has_blind_spot = true,
+                    _ => self.is_incomplete = true,
                 }
             }
             Form::Name(name) => {
-                self.has_blind_spot |= builtins::find(*name).is_some_and(builtins::sees_variables)
+                self.is_incomplete |= builtins::find(*name).is_some_and(native::sees_variables)
             }
             _ => {}
         }
     }
 
     /// Adds warnings of what would fail if an expression ran.
-    fn slips(&self, expr: &Expr, slips: &mut Vec<(Diagnostic, Span)>) {
-        let mut warn =
-            |message: Option<String>, span| slips.extend(message.map(|it| (Diagnostic::warning(it), span)));
+    fn warnings(&self, expr: &Expr, warnings: &mut Vec<(Diagnostic, Span)>) {
+        let mut warn = |message: Option<String>, span| {
+            warnings.extend(message.map(|it| (Diagnostic::warning(it), span)))
+        };
         let mut names = Vec::new();
         match &expr.form {
             Form::Name(name) => names.push((*name, expr.span())),
@@ -199,14 +202,14 @@ impl<'s> Survey<'s> {
             }
             Form::Builtin(native, arguments) => {
                 let is_variadic = *native.arity.end() == Native::MANY;
-                warn(miscount(native.name(), *native.arity.start(), is_variadic, arguments), expr.span());
+                warn(arity_error(native.name(), *native.arity.start(), is_variadic, arguments), expr.span());
             }
-            Form::Call(callee, arguments) if !self.has_blind_spot => {
+            Form::Call(callee, arguments) if !self.is_incomplete => {
                 if let Form::Name(name) = callee.form
                     && let Some(Some(procedure)) = self.bound.get(&name)
                     && let Body::Lambda { parameters, is_variadic, .. } = &procedure.body
                 {
-                    warn(miscount(name.name(), parameters.len(), *is_variadic, arguments), expr.span());
+                    warn(arity_error(name.name(), parameters.len(), *is_variadic, arguments), expr.span());
                 }
             }
             Form::If([test, ..]) | Form::While { test, .. } | Form::Do { test, .. } => {
@@ -219,14 +222,14 @@ impl<'s> Survey<'s> {
         }
         for (name, span) in names.into_iter().filter(|&(name, _)| !self.may_be_bound(name)) {
             let help = fault::suggestion(name, self.bound.keys().chain(self.macros.keys()).copied());
-            slips.push((Diagnostic { help, ..Diagnostic::warning(fault::unbound(name)) }, span));
+            warnings.push((Diagnostic { help, ..Diagnostic::warning(fault::unbound(name)) }, span));
         }
     }
 
     /// With dynamic scope, a binding anywhere may be the one that a use sees.
     fn may_be_bound(&self, name: Symbol) -> bool {
         let is_implicit = Facts::of_name(name).reads_operands() || name == symbol!("va_args");
-        self.has_blind_spot || is_implicit || self.bound.contains_key(&name)
+        self.is_incomplete || is_implicit || self.bound.contains_key(&name)
     }
 }
 
@@ -234,7 +237,7 @@ fn as_procedure(expr: &Expr) -> Option<Rc<Procedure>> {
     if let Form::Procedure(procedure) = &expr.form { Some(Rc::clone(procedure)) } else { None }
 }
 
-fn miscount(name: &str, least: usize, is_variadic: bool, arguments: &[Rc<Expr>]) -> Option<String> {
+fn arity_error(name: &str, least: usize, is_variadic: bool, arguments: &[Rc<Expr>]) -> Option<String> {
     let is_unknown = arguments.iter().any(|it| matches!(it.form, Form::Spread(_) | Form::Unexpanded(_)));
     let fits = arguments.len() == least || is_variadic && arguments.len() > least;
     (!is_unknown && !fits)
@@ -258,19 +261,19 @@ fn visit(root: &Expr, enters_try: bool, see: &mut dyn FnMut(&Expr)) {
 }
 
 pub fn outline(source: &Rc<Source>) -> Outline {
-    with_deep_stack(|| Survey::new(&|_, name| PROFILE.library(name)).read(source).outline)
+    with_deep_stack(|| Checker::new(&|_, name| PROFILE.library(name)).read(source).outline)
 }
 
 /// The built-ins, and the names that a source binds anywhere.
 pub fn bound_names(source: &Rc<Source>) -> Vec<Symbol> {
-    let mut survey = Survey::new(&|_, name| PROFILE.library(name));
-    with_deep_stack(|| survey.read(source));
-    survey.bound.into_keys().collect()
+    let mut checker = Checker::new(&|_, name| PROFILE.library(name));
+    with_deep_stack(|| checker.read(source));
+    checker.bound.into_keys().collect()
 }
 
 pub fn check(source: &Rc<Source>, find: FindLibrary) -> Vec<Diagnostic> {
-    let mut survey = Survey::new(find);
-    let contents = with_deep_stack(|| survey.read(source));
+    let mut checker = Checker::new(find);
+    let contents = with_deep_stack(|| checker.read(source));
     // A missing file may have held macros, without which the rest cannot be read properly.
     let comes_first = |(_, span): &&(_, Span)| contents.error.as_ref().is_none_or(|error| *span < error.span);
     if let Some((name, span)) = contents.missing_files.first().filter(comes_first) {
@@ -279,13 +282,13 @@ pub fn check(source: &Rc<Source>, find: FindLibrary) -> Vec<Diagnostic> {
     if let Some(error) = contents.error {
         return vec![error.in_source(source)];
     }
-    let mut slips = Vec::new();
+    let mut warnings = Vec::new();
     for expr in &contents.exprs {
-        visit(expr, false, &mut |expr| survey.slips(expr, &mut slips));
+        visit(expr, false, &mut |expr| checker.warnings(expr, &mut warnings));
     }
-    slips.sort_by_key(|&(_, span)| span);
+    warnings.sort_by_key(|&(_, span)| span);
     // A macro may have copied an expression.
     let mut seen = FxHashSet::default();
-    slips.retain(|(slip, span)| seen.insert((slip.message.clone(), *span)));
-    slips.into_iter().map(|(slip, span)| slip.at(source, span)).collect()
+    warnings.retain(|(mistake, span)| seen.insert((mistake.message.clone(), *span)));
+    warnings.into_iter().map(|(mistake, span)| mistake.at(source, span)).collect()
 }

@@ -1,6 +1,7 @@
 //! Errors: their wording, catching them, and where an uncaught one is reported.
 
 use super::builtins::{EXIT, RESULT_OF_TRY};
+use super::native::{counted, procedure_name};
 use super::read::Action;
 use super::reading::{self, POSITION, RESUME, Waiting};
 use super::syntax::Facts;
@@ -118,14 +119,4 @@ pub fn wrong_arity(name: &str, expected: &str, found: usize) -> String {
 
 pub fn arguments(least: usize, is_variadic: bool) -> String {
     format!("{}{}", if is_variadic { "at least " } else { "" }, counted(least, "argument"))
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// What a message calls a procedure.
-pub fn procedure_name(machine: &Machine, procedure: Value) -> &'static str {
-    let defined = || machine.code_of(procedure)?.name.map(Symbol::name);
-    machine.as_native(procedure).map(Native::name).or_else(defined).unwrap_or("the procedure")
 }

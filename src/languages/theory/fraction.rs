@@ -6,8 +6,10 @@ use std::cmp::Ordering;
 
 use num_integer::Integer;
 
-use super::object::RATIONAL;
 use crate::value::{Heap, Kind, Value};
+
+/// The class of a tuple with a numerator and a denominator. The other classes are in `object`.
+pub const RATIONAL: u16 = 1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {

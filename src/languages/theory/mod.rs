@@ -10,10 +10,12 @@ mod fault;
 mod fraction;
 mod inspect;
 mod lower;
+mod native;
 mod number;
 mod object;
 mod polish;
 mod print;
+mod profile;
 mod read;
 mod reading;
 mod reload;
@@ -26,7 +28,6 @@ mod unparse;
 
 use std::rc::Rc;
 
-use crate::compiler::Dialect;
 use crate::machine::{
     Binding, Fault, FindLibrary, FrameView, Language, Machine, Name, Outcome, Outline, Place, Profile,
     Program, Purpose, ScopeView, Section, Style, TopForm, View,
@@ -34,23 +35,9 @@ use crate::machine::{
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Value};
 use print::Fidelity;
+use profile::PROFILE;
 
 pub struct Theory;
-
-macro_rules! libraries {
-    ($($name:literal),*) => {
-        &[$(($name, include_str!(concat!("../../../corelib/theory/", $name)))),*]
-    };
-}
-
-static PROFILE: Profile = Profile {
-    name: "theory",
-    title: "Theory Lisp",
-    extensions: &["tl"],
-    comment: ";",
-    dialect: Dialect { dynamic_scope: true, mixes_numbers: true, ..Dialect::PLAIN },
-    libraries: libraries!("macro.tl", "util.tl", "collection.tl", "automata.tl", "match.tl", "library.tl"),
-};
 
 impl Language for Theory {
     fn profile(&self) -> &'static Profile {

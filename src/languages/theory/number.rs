@@ -6,8 +6,7 @@ use std::fmt::Write;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::fraction::{Fraction, is_rational};
-use super::object::RATIONAL;
+use super::fraction::{Fraction, RATIONAL, is_rational};
 use crate::value::{Heap, Kind, Number, Value};
 
 /// A number outside the heap.

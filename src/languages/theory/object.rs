@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::builtins;
+use super::native;
 use super::syntax::{Body, Procedure};
 use crate::machine::{Machine, Place};
 use crate::value::{Heap, Kind, Symbol, Value};
 
-/// A tuple with a numerator and a denominator.
-pub const RATIONAL: u16 = 1;
+// Class 1 is `fraction::RATIONAL`.
+
 /// A record with the state of a reader that waits; programs see it as a token stream.
 pub const READING: u16 = 2;
 /// The note of a procedure: a tuple with its prefix arity, its expression, and its name if it is
@@ -44,7 +44,7 @@ fn note_field(machine: &Machine, closure: Value, index: usize) -> Option<Value> 
 /// How many operands a value takes in a PN expression, if it is a procedure.
 pub fn prefix_arity(machine: &Machine, value: Value) -> Option<usize> {
     match machine.as_native(value) {
-        Some(native) => Some(builtins::prefix_arity(native)),
+        Some(native) => Some(native::prefix_arity(native)),
         None => note_field(machine, value, 0)?.as_count(),
     }
 }

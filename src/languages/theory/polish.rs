@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::builtins::{computed, fault};
+use super::native::computed;
+use super::native::fault;
 use super::object::{self, items};
 use crate::machine::{Machine, Native, Outcome, Signal};
 use crate::value::{Kind, Symbol, Value, symbol};
@@ -72,7 +73,7 @@ fn evaluate(machine: &mut Machine, mut pending: Value, mut stack: Value, count: 
         stack = popped.iter().fold(stack, |stack, _| machine.heap.cdr(stack));
         let (missing, given) = (arity - popped.len(), count.as_count().unwrap_or(0));
         if missing > given {
-            let name = super::fault::procedure_name(machine, value);
+            let name = super::native::procedure_name(machine, value);
             return Err(fault(format!(
                 "implicit insertion failed: {name} lacks {missing} of its {arity} operands, but nargs is {given}"
             )));

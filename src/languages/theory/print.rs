@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use super::native;
 use super::number::Numeric;
-use super::{builtins, object, unparse};
+use super::{object, unparse};
 use crate::machine::{Append, Machine, Native, Signal};
 use crate::value::{Cycles, Kind, Layout, Notation, Printer, Value};
 
@@ -109,7 +110,7 @@ impl Forms<'_> {
 }
 
 fn builtin(native: &Native, out: &mut String) {
-    let (name, arity) = (native.name(), builtins::prefix_arity(native));
+    let (name, arity) = (native.name(), native::prefix_arity(native));
     let _ = if *native.arity.end() == Native::MANY {
         write!(out, "(lambda\\{arity} (...) ({name} %va_args))")
     } else {

@@ -76,18 +76,18 @@ pub static RESUME: Native = Native::internal("", |machine, arguments| {
             read::tokenize_at(&text, span).and_then(|tokens| reading.reader.expand(tokens))
         }
         Action::DefineSyntax(name, _) => {
-            reading.define_macro(machine, name, result).and_then(|()| reading.reader.stand_for_void())
+            reading.define_macro(machine, name, result).and_then(|()| reading.reader.replace_with_void())
         }
-        Action::Include(_) | Action::Run(_) => reading.reader.stand_for_void(),
+        Action::Include(_) | Action::Run(_) => reading.reader.replace_with_void(),
     };
     taken.map_err(|error| reading.diagnose(error))?;
-    reading.go_on(machine, machine.heap.field(record, CONTEXT))
+    reading.resume(machine, machine.heap.field(record, CONTEXT))
 });
 
 /// Takes a reading and its context. The call lets the machine stop between two expansions by rules.
 static GO_ON: Native = Native::internal("", |machine, arguments| {
     let reading = machine.heap.foreign::<Reading>(arguments[0]);
-    reading.map_or(Ok(Value::VOID), |reading| Reading::clone(&reading).go_on(machine, arguments[1]))
+    reading.map_or(Ok(Value::VOID), |reading| Reading::clone(&reading).resume(machine, arguments[1]))
 });
 
 /// The table of macros' procedures.
@@ -110,19 +110,21 @@ pub fn set_macro(machine: &mut Machine, name: Symbol, procedure: Option<Value>) 
     let table = macros(machine);
     match procedure {
         Some(procedure) => machine.heap.table_set(table, name.into(), procedure),
-        None => drop(machine.heap.table_remove(table, name.into())),
+        None => {
+            machine.heap.table_remove(table, name.into());
+        }
     }
 }
 
 pub fn run(machine: &mut Machine, program: &Program) -> Outcome {
-    Reading::of(&program.source, Goal::Run(program.purpose))?.go_on(machine, program.locals)
+    Reading::of(&program.source, Goal::Run(program.purpose))?.resume(machine, program.locals)
 }
 
 /// Gives the source form of a text with its first macro use expanded, or with all of them.
 pub fn expand(machine: &mut Machine, source: &Rc<Source>, fully: bool) -> Outcome {
     let mut reading = Reading::of(source, Goal::Show)?;
     reading.reader.uses_left = if fully { usize::MAX } else { 1 };
-    reading.go_on(machine, Value::NULL)
+    reading.resume(machine, Value::NULL)
 }
 
 /// Runs a text in the current frame. Like a macro's expansion, all of it stands for the call.
@@ -135,7 +137,7 @@ pub fn evaluate(machine: &mut Machine, text: &str) -> Outcome {
         read::tokenize_at(text, call.span).map_err(|error| in_eval(error).in_source(&call.source))?;
     let mut reader = Reader::new(tokens);
     reader.pending.span = call.span;
-    Reading { reader, source: call.source, goal: Goal::Evaluate }.go_on(machine, Value::NULL)
+    Reading { reader, source: call.source, goal: Goal::Evaluate }.resume(machine, Value::NULL)
 }
 
 fn in_eval(error: SyntaxError) -> SyntaxError {
@@ -145,7 +147,7 @@ fn in_eval(error: SyntaxError) -> SyntaxError {
 /// Reads one expression from an open stream, and gives its source form.
 pub fn parse(machine: &mut Machine, stream: Value, outer: &Reading, position: usize) -> Outcome {
     let reader = outer.reader.inner(position).map_err(|error| outer.diagnose(error))?;
-    Reading { reader, source: Rc::clone(&outer.source), goal: Goal::Parse }.go_on(machine, stream)
+    Reading { reader, source: Rc::clone(&outer.source), goal: Goal::Parse }.resume(machine, stream)
 }
 
 impl Reading {
@@ -165,7 +167,7 @@ impl Reading {
         .in_source(&self.source)
     }
 
-    fn go_on(mut self, machine: &mut Machine, context: Value) -> Outcome {
+    fn resume(mut self, machine: &mut Machine, context: Value) -> Outcome {
         // The library means its own macros, whatever the program has defined.
         let is_library = self.source.is_corelib();
         let find = |name: Symbol| match macro_procedure(machine, name) {

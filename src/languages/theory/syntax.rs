@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use super::builtins;
+use super::native;
 use super::number::Numeric;
 use super::read::Rules;
 use crate::machine::Native;
@@ -132,7 +132,7 @@ pub enum Operation {
 /// The targets that are not names of states.
 pub const FIXED_TARGETS: [&str; 5] = ["self", "next", "halt", "accept", "reject"];
 
-/// What evaluating an expression can do. Making a procedure does nothing of what its body does.
+/// What evaluating an expression can do. PendingProcedure a procedure does nothing of what its body does.
 #[derive(Clone, Copy, Default)]
 pub struct Facts {
     /// It may run code that is not in sight, which can use any variable.
@@ -190,8 +190,8 @@ impl Facts {
             Form::Set(..) => facts.assigns = true,
             Form::Call(..) => facts.is_open = true,
             Form::Builtin(native, _) => {
-                facts.is_open |= builtins::sees_variables(native);
-                facts.is_boolean = builtins::gives_boolean(native);
+                facts.is_open |= native::sees_variables(native);
+                facts.is_boolean = native::gives_boolean(native);
             }
             _ => {}
         }
@@ -223,14 +223,6 @@ impl Drop for Expr {
 }
 
 impl Form {
-    /// A call of the built-in with this name, or of the variable if there is none.
-    pub fn call_of(name: Symbol, anchor: Anchor, arguments: Vec<Rc<Expr>>) -> Form {
-        match builtins::find(name) {
-            Some(native) => Form::Builtin(native, arguments),
-            None => Form::Call(Expr::new(Form::Name(name), anchor), arguments),
-        }
-    }
-
     /// The expressions directly inside, those of a procedure too.
     pub fn children(&self) -> Vec<&Rc<Expr>> {
         match self {

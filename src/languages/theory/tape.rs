@@ -2,7 +2,8 @@
 //!
 //! A tape is a record with the head's index and a list of the cells. The head is always on a cell.
 
-use super::builtins::{computed, fault, proper_list};
+use super::native::fault;
+use super::native::{computed, proper_list};
 use super::object;
 use crate::machine::{Native, Signal};
 use crate::source::nearest_name;
@@ -112,7 +113,7 @@ pub static RUNNER: Native = Native::internal("automaton", |machine, arguments| {
         }
         _ => machine.brief(base),
     };
-    let tapes = super::fault::counted(expected, "tape");
+    let tapes = super::native::counted(expected, "tape");
     Err(fault(format!("expected an automaton with {tapes} as the base machine, found {found}")))
 });
 

@@ -1,9 +1,11 @@
 //! What the help says about the forms and the library. The title of a library's section is its file.
 
-use super::builtins::SECTIONS;
-use super::read::LibraryMacro;
 use crate::machine::{Section, Topic};
 use crate::value::Symbol;
+
+/// The sections of this file. Those of the built-ins have no topics besides.
+static SECTIONS: [Section; 7] =
+    [FORMS, AUTOMATA, MACRO_LIBRARY, UTIL_LIBRARY, COLLECTION_LIBRARY, AUTOMATA_LIBRARY, MATCH_LIBRARY];
 
 pub fn find(name: &str) -> Option<&'static Topic> {
     SECTIONS.iter().flat_map(|section| section.topics).find(|topic| topic.name == name)
@@ -16,11 +18,6 @@ pub fn library_of(name: Symbol) -> Option<&'static str> {
     libraries
         .find(|section| section.topics.iter().any(|topic| topic.name == name))
         .map(|section| section.title)
-}
-
-/// Whether programs see what the library defines under this name.
-pub fn is_library_variable(name: Symbol) -> bool {
-    library_of(name).is_some() && LibraryMacro::find(name).is_none()
 }
 
 pub const FORMS: Section = Section {

@@ -4,10 +4,11 @@
 //! page numbers to blocks, and a page that is missing is all zero. A sequence from `new` has a block
 //! of its own, which the collector can free, until it is *placed*: given an address and moved there.
 
-use super::containers::outside;
 use crate::compiler::{Intrinsic, Storing};
-use crate::languages::amiant::runtime::error::ErrorCode;
-use crate::languages::amiant::value::{BYTES_CLASS, Mark, as_index, counted, is_primitive, whole};
+use crate::languages::amiant::error_code::{ErrorCode, outside};
+use crate::languages::amiant::value::{
+    BYTES_CLASS, Mark, STORE, as_index, byte_count, counted, is_placed, is_primitive, whole,
+};
 use crate::machine::{Machine, Native, Outcome, Signal};
 use crate::value::{Heap, Kind, Value, symbol};
 
@@ -30,21 +31,8 @@ const LARGEST_NEW: usize = 1 << 28;
 const PAGE_SIZE: u64 = 1024;
 const BYTES_PER_WORD: usize = 7;
 
-/// The fields of a sequence, after its mark. Its store is a block, or else the space.
-const LENGTH: usize = 1;
-const STORE: usize = 2;
-
 fn is_sequence(value: Value) -> bool {
     value.is_a(Kind::Record, BYTES_CLASS)
-}
-
-#[inline]
-pub fn length(heap: &Heap, bytes: Value) -> usize {
-    heap.field(bytes, LENGTH).as_count().unwrap_or(0)
-}
-
-pub fn is_placed(heap: &Heap, bytes: Value) -> bool {
-    heap.field(bytes, STORE).is(Kind::Table)
 }
 
 /// The bytes that the pages of the space take.
@@ -113,7 +101,8 @@ fn set_bytes(heap: &mut Heap, bytes: Value, mut start: usize, mut row: &[u8]) {
         if block.is_ok() || part.iter().any(|&byte| byte != 0) {
             (start..).zip(part).for_each(|(index, &byte)| set_byte(heap, bytes, index, byte));
         }
-        (start, row) = (start + part.len(), rest);
+        start += part.len();
+        row = rest;
     }
 }
 
@@ -137,7 +126,8 @@ fn place(machine: &mut Machine, value: Value) -> Result<u64, Signal> {
     if mark.address != 0 || is_sequence(value) && is_placed(&machine.heap, value) {
         return Ok(mark.address);
     }
-    let (space, size) = (space(machine), if is_sequence(value) { length(&machine.heap, value) } else { 0 });
+    let (space, size) =
+        (space(machine), if is_sequence(value) { byte_count(&machine.heap, value) } else { 0 });
     let address = machine.heap.table_link(space).as_int().map_or(FIRST_OBJECT, |next| next as u64);
     let next = address + (size.max(1) as u64).next_multiple_of(ALIGNMENT);
     if next > SPACE_SIZE {
@@ -182,7 +172,7 @@ fn view(machine: &mut Machine, operands: &[Value]) -> Outcome {
 
 #[inline]
 fn index_in(heap: &Heap, bytes: Value, index: Value) -> Option<usize> {
-    as_index(index).filter(|&index| is_sequence(bytes) && index < length(heap, bytes))
+    as_index(index).filter(|&index| is_sequence(bytes) && index < byte_count(heap, bytes))
 }
 
 #[inline]
@@ -193,7 +183,7 @@ pub fn try_read(heap: &Heap, bytes: Value, index: Value) -> Option<Value> {
 /// `get` on a ByteSequence.
 pub fn read(machine: &Machine, bytes: Value, index: Value) -> Outcome {
     let (heap, position) = (&machine.heap, whole(&machine.heap, index)?);
-    try_read(heap, bytes, index).ok_or_else(|| outside(position, length(heap, bytes)))
+    try_read(heap, bytes, index).ok_or_else(|| outside(position, byte_count(heap, bytes)))
 }
 
 fn sequence(value: Value) -> Result<Value, Signal> {
@@ -212,7 +202,8 @@ fn try_write(heap: &mut Heap, bytes: Value, index: Value, value: Value) -> bool 
 fn write(machine: &mut Machine, operands: &[Value]) -> Outcome {
     let (heap, bytes) = (&mut machine.heap, sequence(operands[0])?);
     let (position, value) = (whole(heap, operands[1])?, whole(heap, operands[2])?);
-    let index = index_in(heap, bytes, operands[1]).ok_or_else(|| outside(position, length(heap, bytes)))?;
+    let index =
+        index_in(heap, bytes, operands[1]).ok_or_else(|| outside(position, byte_count(heap, bytes)))?;
     set_byte(heap, bytes, index, value.rem_euclid(256.0) as u8);
     Ok(bytes)
 }
@@ -221,7 +212,7 @@ fn copy(machine: &mut Machine, operands: &[Value]) -> Outcome {
     let (heap, from, to) = (&machine.heap, sequence(operands[0])?, sequence(operands[1])?);
     let (from_index, to_index) = (whole(heap, operands[2])?, whole(heap, operands[3])?);
     let count = whole(heap, operands[4])?;
-    let fits = |bytes: Value, start: f64| start >= 0.0 && start + count <= length(heap, bytes) as f64;
+    let fits = |bytes: Value, start: f64| start >= 0.0 && start + count <= byte_count(heap, bytes) as f64;
     if count < 1.0 || !fits(from, from_index) || !fits(to, to_index) {
         return Ok(Value::FALSE);
     }

@@ -2,7 +2,8 @@
 
 use super::bytes;
 use crate::compiler::{Computation, Intrinsic, Storing};
-use crate::languages::amiant::runtime::error::ErrorCode;
+use crate::languages::amiant::error_code::ErrorCode;
+use crate::languages::amiant::error_code::outside;
 use crate::languages::amiant::value::{
     Mark, Type, as_index, contents, equal, is_container, is_primitive, items, new_list, string, whole,
 };
@@ -123,11 +124,6 @@ fn get(machine: &mut Machine, operands: &[Value]) -> Outcome {
         Type::Struct => Err(Signal::expected(KEY, key)),
         _ => Err(Signal::expected("a List, a Struct or a ByteSequence", container)),
     }
-}
-
-/// The error for an index that is not below a size.
-pub fn outside(index: f64, size: usize) -> Signal {
-    ErrorCode::OutOfRange.raise(format!("there is no index {index}, since the size is {size}"))
 }
 
 fn select(machine: &mut Machine, operands: &[Value]) -> Outcome {

@@ -2,16 +2,12 @@
 
 use std::cmp::Ordering;
 
-use num_bigint::BigInt;
-use num_rational::BigRational;
-
 use crate::compiler::{Computation, Intrinsic};
-use crate::languages::amiant::print::append_number;
-use crate::languages::amiant::runtime::error::ErrorCode;
-use crate::languages::amiant::syntax::{is_decimal, read_number};
+use crate::languages::amiant::decimal::{exact, read_exact, read_number};
+use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::value::{number, whole};
 use crate::machine::{Machine, Native, Outcome, Signal};
-use crate::value::{Heap, Number, Value};
+use crate::value::{Number, Value};
 
 /// A function of one Number.
 macro_rules! function {
@@ -64,30 +60,6 @@ pub static NUMBERS: [Native; 21] = [
     Native::new("number", "number value", "A Number from a VNumber or a String. Text that is no decimal gives 0.", 1..=1, to_number),
     Native::new("vnumber", "vnumber value", "An exact VNumber from a Number's printed digits, or from a String.", 1..=1, to_vnumber),
 ];
-
-/// A VNumber as it is, or the one that a Number's printed digits spell.
-pub fn exact(heap: &Heap, value: Value) -> Result<Number, Signal> {
-    match heap.number(value) {
-        Some(Number::Real(real)) if real.is_finite() => {
-            let mut digits = String::new();
-            append_number(real, &mut digits);
-            Ok(read_exact(&digits))
-        }
-        Some(Number::Real(_)) => Err(Signal::expected("a finite Number to make a VNumber of", value)),
-        Some(exact) => Ok(exact),
-        None => Err(Signal::expected("a Number or a VNumber", value)),
-    }
-}
-
-fn read_exact(text: &str) -> Number {
-    let (whole, fraction) =
-        if is_decimal(text) { text.split_once('.').unwrap_or((text, "")) } else { ("0", "") };
-    if let (Ok(small), "") = (whole.parse(), fraction) {
-        return Number::Int(small);
-    }
-    let digits: BigInt = [whole, fraction].concat().parse().unwrap_or_default();
-    BigRational::new(digits, num_traits::pow(BigInt::from(10), fraction.len())).into()
-}
 
 /// Refuses what is no number, and gives whether any is a VNumber.
 fn has_vnumber(operands: &[Value]) -> Result<bool, Signal> {

@@ -3,7 +3,9 @@
 //! A Signature is a record of its mark and a table whose String keys it stands for. A live one has
 //! the Struct itself there, and a fixed one a table that nothing else can reach.
 
-use crate::languages::amiant::value::{SIGNATURE_CLASS, Type};
+use crate::languages::amiant::value::{
+    SIGNATURE_CLASS, Type, has_key, has_same_keys, key_table, string_keys,
+};
 use crate::machine::{Machine, Native, Outcome, Signal};
 use crate::value::{Heap, Kind, Value};
 
@@ -13,25 +15,6 @@ pub static SIGNATURES: [Native; 3] = [
     Native::new("is", "is subject part…", "Whether a Struct or a Signature has exactly these String keys.", 2..=Native::MANY, is),
     Native::new("has", "has subject part…", "Whether a Struct or a Signature has at least these String keys.", 2..=Native::MANY, has),
 ];
-
-fn table_of(heap: &Heap, subject: Value) -> Value {
-    if subject.is(Kind::Table) { subject } else { heap.field(subject, 1) }
-}
-
-/// The String keys of a Struct or a Signature.
-pub fn keys(heap: &Heap, subject: Value) -> impl Iterator<Item = Value> + '_ {
-    heap.table_entries(table_of(heap, subject)).map(|(key, _)| key).filter(|key| key.is(Kind::Text))
-}
-
-fn has_key(heap: &Heap, subject: Value, key: Value) -> bool {
-    heap.table_slot(table_of(heap, subject), key).is_some()
-}
-
-/// Whether two Structs or Signatures have the same String keys.
-pub fn equal(heap: &Heap, left: Value, right: Value) -> bool {
-    keys(heap, left).count() == keys(heap, right).count()
-        && keys(heap, left).all(|key| has_key(heap, right, key))
-}
 
 fn is_subject(value: Value) -> bool {
     matches!(Type::of(value), Type::Struct | Type::Signature)
@@ -43,7 +26,7 @@ fn check_parts(machine: &mut Machine, parts: &[Value]) -> Result<(), Signal> {
         if !is_subject(part) {
             return Err(Signal::expected("a String, a Struct or a Signature", part));
         }
-        machine.charge(machine.heap.table_length(table_of(&machine.heap, part)));
+        machine.charge(machine.heap.table_length(key_table(&machine.heap, part)));
     }
     Ok(())
 }
@@ -58,7 +41,7 @@ fn check_question(machine: &mut Machine, operands: &[Value]) -> Result<(), Signa
 fn union(heap: &mut Heap, parts: &[Value]) -> Value {
     let table = heap.new_table();
     for &part in parts {
-        let keys = if part.is(Kind::Text) { vec![part] } else { keys(heap, part).collect() };
+        let keys = if part.is(Kind::Text) { vec![part] } else { string_keys(heap, part).collect() };
         keys.into_iter().for_each(|key| heap.table_set(table, key, Value::TRUE));
     }
     table
@@ -82,14 +65,14 @@ fn is(machine: &mut Machine, operands: &[Value]) -> Outcome {
         [only] if is_subject(only) => only,
         _ => union(&mut machine.heap, &operands[1..]),
     };
-    Ok(equal(&machine.heap, operands[0], wanted).into())
+    Ok(has_same_keys(&machine.heap, operands[0], wanted).into())
 }
 
 fn has(machine: &mut Machine, operands: &[Value]) -> Outcome {
     check_question(machine, operands)?;
     let is_there = |key: Value| has_key(&machine.heap, operands[0], key);
     let has_part = |&part: &Value| {
-        if part.is(Kind::Text) { is_there(part) } else { keys(&machine.heap, part).all(is_there) }
+        if part.is(Kind::Text) { is_there(part) } else { string_keys(&machine.heap, part).all(is_there) }
     };
     Ok(operands[1..].iter().all(has_part).into())
 }

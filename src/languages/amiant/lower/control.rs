@@ -7,7 +7,8 @@
 use super::{IS_NULL, Lowering, STRAY_BREAK};
 use crate::compiler::{Expect, ExprId, Label, Node};
 use crate::languages::amiant::builtins::strings::EQUAL;
-use crate::languages::amiant::runtime::error::{ErrorCode, checking_code, refusing_condition};
+use crate::languages::amiant::error_code::ErrorCode;
+use crate::languages::amiant::runtime::error::{checking_code, refusing_condition};
 use crate::languages::amiant::runtime::function;
 use crate::languages::amiant::syntax::{Form, Id, Keyword};
 use crate::languages::amiant::value::{Type, counted};
@@ -85,7 +86,7 @@ impl Lowering<'_> {
     /// Conditions that are tested in turn until one of them is `stop_at`.
     fn conditions(&mut self, stop_at: bool, ids: &[Id], demands: &Demands, span: Span) -> ExprId {
         let mut tests = vec![self.condition(ids[0], demands)];
-        self.uncertainly(|this| tests.extend(ids[1..].iter().map(|&id| this.condition(id, demands))));
+        self.conditionally(|this| tests.extend(ids[1..].iter().map(|&id| this.condition(id, demands))));
         self.tree.short_circuit(stop_at, &tests, Value::boolean(!stop_at), span)
     }
 
@@ -118,7 +119,7 @@ impl Lowering<'_> {
 
     /// A body without a scope of its own, which runs only if a test passes.
     fn guarded(&mut self, test: ExprId, body: Id, span: Span) -> ExprId {
-        let (body, null) = (self.uncertainly(|this| this.body(body)), self.null(span));
+        let (body, null) = (self.conditionally(|this| this.body(body)), self.null(span));
         self.tree.branch(test, body, null, span)
     }
 
@@ -130,7 +131,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn expect(&mut self, names: &[Symbol], body: Id, span: Span) -> ExprId {
-        // Labels usually settle it, and then the body's declarations are as sure as any.
+        // Labels usually decide it, and then the body's declarations are as sure as any.
         let open: Vec<_> =
             names.iter().copied().filter(|&name| self.candidates(name).sure.is_none()).collect();
         if open.is_empty() {
@@ -217,7 +218,7 @@ impl Lowering<'_> {
             let tests = [is_wanted, this.negation(is_zero, span)];
             let (test, body) = (
                 this.tree.short_circuit(false, &tests, Value::TRUE, span),
-                this.uncertainly(|this| this.body(body)),
+                this.conditionally(|this| this.body(body)),
             );
             let handler = this.with_value(body, span, |this, result| {
                 let clear = this.tree.add(Node::SetLocal(error, zero), span);

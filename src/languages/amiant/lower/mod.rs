@@ -15,12 +15,13 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use routine::{Surroundings, function_variable, meta_program, mounted, program, variant};
+pub use routine::{ProgramContext, function_variable, meta_program, mounted, program, variant};
 pub use scope::scope_variable;
 
 use super::builtins::strings::{EQUAL, EQUAL_STRING};
+use super::error_code::ErrorCode;
 use super::runtime::bridge;
-use super::runtime::error::{self, ErrorCode};
+use super::runtime::error;
 use super::syntax::{Form, Id, Keyword, Literal, Syntax};
 use super::value::{Type, counted};
 use crate::compiler::{ExprId, Intrinsic, Node, Tree, VarId};

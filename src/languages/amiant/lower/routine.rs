@@ -55,7 +55,7 @@ impl Routine {
 }
 
 /// Where a program, a library or an entry runs.
-pub struct Surroundings {
+pub struct ProgramContext {
     /// The named scope that it declares in.
     pub scope: Value,
     /// The variables of a paused frame, or null. That frame's scope, error and function then count.
@@ -71,10 +71,10 @@ pub struct Surroundings {
 pub fn program(
     machine: &mut Machine,
     syntax: &Rc<Syntax>,
-    surroundings: &Surroundings,
+    program_context: &ProgramContext,
 ) -> Result<Value, Diagnostic> {
     let (mut this, span) = (Lowering::new(machine, syntax), syntax[syntax.root].span);
-    let Surroundings { mut scope, locals, mut error, mut function, ending } = *surroundings;
+    let ProgramContext { mut scope, locals, mut error, mut function, ending } = *program_context;
     for (name, variable, value) in this.machine.declare_locals(&mut this.tree, locals) {
         if let Some(index) = error::state_names().iter().position(|&known| known == name) {
             error[index] = value;
@@ -165,7 +165,9 @@ impl Lowering<'_> {
     fn function_for(&mut self, name: Symbol, labels: &[Symbol], body: Id) -> Lambda {
         self.scopes.depth += 1;
         // A variant without one of these labels will need the variable that the label hides.
-        labels.iter().for_each(|&label| drop(self.candidates(label)));
+        for &label in labels {
+            self.candidates(label);
+        }
         let span = self.syntax[body].span;
         let (parameters, body) = self.routine(Some(name), labels, body, |this, labels| {
             let body = this.scope(body, labels, |this| this.body(body));
@@ -208,8 +210,7 @@ impl Lowering<'_> {
         let labels: Vec<_> = labels.iter().map(parameter).collect();
         let body = lower(self, &labels);
         let body = self.tree.add(Node::Block { label: self.routine.end, body }, span);
-        let body =
-            self.with_routine_state(body, [counted(0); 2], reflects, span);
+        let body = self.with_routine_state(body, [counted(0); 2], reflects, span);
         self.routine = around;
         (labels.into_iter().map(|(_, variable)| variable).collect(), body)
     }

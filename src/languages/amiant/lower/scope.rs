@@ -135,7 +135,8 @@ impl Lowering<'_> {
             self.scopes.slots.entry(key).or_default().push(slot);
         }
         let around = (self.scopes.has_slots, self.scopes.is_uncertain);
-        (self.scopes.has_slots, self.scopes.is_uncertain) = (has_slots, false);
+        self.scopes.has_slots = has_slots;
+        self.scopes.is_uncertain = false;
         let lowered = if has_slots { lower(self) } else { self.with_table(labels, span, lower) };
         (self.scopes.has_slots, self.scopes.is_uncertain) = around;
         let slots: Vec<_> = keys.iter().filter_map(|key| self.scopes.slots.get_mut(key)?.pop()?).collect();
@@ -202,7 +203,7 @@ impl Lowering<'_> {
     }
 
     /// Lowers code that may be skipped, without a scope of its own.
-    pub(super) fn uncertainly<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn conditionally<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let around = std::mem::replace(&mut self.scopes.is_uncertain, true);
         let lowered = lower(self);
         self.scopes.is_uncertain = around;

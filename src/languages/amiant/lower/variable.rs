@@ -3,7 +3,8 @@
 use super::scope::{Presence, Slot};
 use super::{IS_NULL, IS_UNBOUND, Lowering};
 use crate::compiler::{Expect, ExprId, Label, Node, VarId};
-use crate::languages::amiant::runtime::error::{self, ErrorCode};
+use crate::languages::amiant::error_code::ErrorCode;
+use crate::languages::amiant::runtime::error;
 use crate::languages::amiant::runtime::scope::{self, function_key, guard_key, state_key};
 use crate::languages::amiant::runtime::{function, task};
 use crate::languages::amiant::syntax::{Form, Id, Keyword};

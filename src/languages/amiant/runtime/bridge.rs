@@ -2,8 +2,8 @@
 //!
 //! A native is a name for a handle, which is a whole Number. Calling that Number asks the host.
 
-use super::error::ErrorCode;
 use super::name_of;
+use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::value::{Mark, Type, is_container, items, new_list, whole};
 use crate::machine::{Answer, Datum, Machine, Native, Outcome, Request, Signal};
 use crate::value::{Heap, Symbol, Value, symbol};

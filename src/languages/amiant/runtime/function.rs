@@ -10,10 +10,10 @@
 
 use std::rc::Rc;
 
-use super::error::ErrorCode;
 use super::scope::{self, GLOBAL, function_key};
 use super::{bridge, name_of, task};
 use crate::compiler::{Computation, Intrinsic};
+use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::lower;
 use crate::languages::amiant::syntax::{Id, Syntax};
 use crate::languages::amiant::value::{Mark, string};

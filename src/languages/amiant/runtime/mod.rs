@@ -1,4 +1,4 @@
-//! What lowered code calls while it runs: the parts of Amiant that cannot be settled beforehand.
+//! What lowered code calls while it runs: the parts of Amiant that cannot be decided beforehand.
 
 pub mod bridge;
 pub mod error;

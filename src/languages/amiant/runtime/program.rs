@@ -5,11 +5,12 @@
 
 use std::rc::Rc;
 
-use super::error::{self, ErrorCode};
+use super::error;
 use super::scope::{GLOBAL, function_key};
 use super::task::{self, Launch};
 use super::{bridge, function};
-use crate::languages::amiant::lower::{self, Surroundings};
+use crate::languages::amiant::error_code::ErrorCode;
+use crate::languages::amiant::lower::{self, ProgramContext};
 use crate::languages::amiant::syntax::Syntax;
 use crate::languages::amiant::value::{counted, string};
 use crate::machine::{Machine, Native, Outcome, Program, Purpose, Search, Signal};
@@ -21,14 +22,15 @@ pub static PROGRAMS: [Native; 4] = [
     Native::new("assert", "assert condition [text]", "Stops all programs and tasks unless the condition is true.", 1..=2, assert),
     Native::new("exit", "exit", "Ends the running async block or meta program; at level 0, everything.", 0..=0, task::exit),
     Native::new("amiant", "amiant code", "Runs a String as a meta program, which sees none of this one's names.", 1..=1, run_meta_program),
-    Native::new("level", "level", "0 in the main program, and one more in each async block or meta program.", 0..=0, task::give_level),
+    Native::new("level", "level", "0 in the main program, and one more in each async block or meta program.", 0..=0, task::current_level),
 ];
 
 /// Reads a source and runs it, in the run under way or else in a new one.
 pub fn run(machine: &mut Machine, program: &Program) -> Outcome {
     let is_included = task::is_running(machine);
     let syntax = Syntax::read(&program.source).map_err(|error| error.in_source(&program.source));
-    let closure = syntax.and_then(|syntax| lower::program(machine, &syntax, &surroundings(machine, program)));
+    let closure =
+        syntax.and_then(|syntax| lower::program(machine, &syntax, &program_context(machine, program)));
     match (closure, is_included) {
         (Ok(closure), true) => Err(Signal::call(closure, &[])),
         (Ok(closure), false) => {
@@ -40,28 +42,32 @@ pub fn run(machine: &mut Machine, program: &Program) -> Outcome {
     }
 }
 
-fn fresh(ending: &'static Native) -> Surroundings {
-    Surroundings { scope: GLOBAL, locals: Value::NULL, error: [counted(0); 2], function: None, ending }
+fn global_context(ending: &'static Native) -> ProgramContext {
+    ProgramContext { scope: GLOBAL, locals: Value::NULL, error: [counted(0); 2], function: None, ending }
 }
 
-fn surroundings(machine: &Machine, program: &Program) -> Surroundings {
+fn program_context(machine: &Machine, program: &Program) -> ProgramContext {
     let (scope, locals) = (program.scope, program.locals);
     if let Some(includer) = machine.frames().next().filter(|_| task::is_running(machine)) {
         let function = error::frame_variable(machine, &includer, lower::function_variable());
         let function = function.and_then(|place| machine.read_place(place).as_symbol());
-        return Surroundings {
+        return ProgramContext {
             scope,
             error: error::read_state(machine, Some(&includer)),
             function,
-            ..fresh(&END_LIBRARY)
+            ..global_context(&END_LIBRARY)
         };
     }
     match program.purpose {
-        Purpose::Reload => Surroundings { scope, ..fresh(&END_RELOAD) },
-        Purpose::Entry if locals != Value::NULL => Surroundings { locals, ..fresh(Native::IDENTITY) },
-        Purpose::Entry => Surroundings { error: error::read_state(machine, None), ..fresh(&END_PROGRAM) },
+        Purpose::Reload => ProgramContext { scope, ..global_context(&END_RELOAD) },
+        Purpose::Entry if locals != Value::NULL => {
+            ProgramContext { locals, ..global_context(Native::IDENTITY) }
+        }
+        Purpose::Entry => {
+            ProgramContext { error: error::read_state(machine, None), ..global_context(&END_PROGRAM) }
+        }
         Purpose::Script | Purpose::Expression | Purpose::Library => {
-            Surroundings { scope, ..fresh(&END_PROGRAM) }
+            ProgramContext { scope, ..global_context(&END_PROGRAM) }
         }
     }
 }
@@ -147,7 +153,7 @@ pub static RESTART: Native = Native::internal("avm restart", |machine, _| {
     dropped.into_iter().for_each(|key| function::undefine(machine, GLOBAL, key));
     machine.charge(launch.source.text().len());
     let syntax = Syntax::read(&launch.source).map_err(|error| error.in_source(&launch.source))?;
-    let program = lower::program(machine, &syntax, &fresh(&END_PROGRAM))?;
+    let program = lower::program(machine, &syntax, &global_context(&END_PROGRAM))?;
     task::restart(machine, program)
 });
 

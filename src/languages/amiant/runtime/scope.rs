@@ -7,11 +7,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::error::ErrorCode;
 use super::{name_of, task};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::builtins::bytes;
-use crate::languages::amiant::value::{Type, contents, counted, is_container};
+use crate::languages::amiant::error_code::ErrorCode;
+use crate::languages::amiant::value::{Type, byte_count, contents, counted, is_container, is_placed};
 use crate::machine::{Fault, Machine, Name, Native, Outcome, Signal};
 use crate::value::{Heap, Kind, Symbol, Value};
 
@@ -273,7 +273,7 @@ pub static MEMORY: Native = Native::new("memory", "", "", 1..=1, |machine, argum
         Type::String => HEADER + heap.text_length(value),
         Type::VNumber => heap.number(value).map_or(0, |number| number.bytes()),
         _ if !seen.insert(value) => 0,
-        Type::ByteSequence if !bytes::is_placed(heap, value) => HEADER + bytes::length(heap, value),
+        Type::ByteSequence if !is_placed(heap, value) => HEADER + byte_count(heap, value),
         _ => HEADER,
     };
     let objects: usize = held.iter().copied().map(size_of_object).sum();

@@ -7,11 +7,12 @@
 
 use std::rc::Rc;
 
-use super::error::{self, ErrorCode};
+use super::error;
 use super::queue::Queue;
 use super::{name_of, scope};
 use crate::compiler::Role;
 use crate::languages::amiant::builtins::bytes;
+use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::value::counted;
 use crate::machine::{Machine, Native, Outcome, Purpose, Signal};
 use crate::source::Source;
@@ -195,7 +196,7 @@ fn next_turn(machine: &mut Machine, run: Value) -> Outcome {
 }
 
 /// Ends a turn, between two operations.
-pub fn time_is_up(machine: &mut Machine) -> Outcome {
+pub fn preempt(machine: &mut Machine) -> Outcome {
     if let Some((_, run)) =
         running(machine).filter(|&(_, run)| !queue(&machine.heap, run).is_empty(&machine.heap))
     {
@@ -312,7 +313,7 @@ pub fn exit(machine: &mut Machine, _: &[Value]) -> Outcome {
 }
 
 /// An entry that is typed into a paused program counts on from that program's level.
-pub fn give_level(machine: &mut Machine, _: &[Value]) -> Outcome {
+pub fn current_level(machine: &mut Machine, _: &[Value]) -> Outcome {
     let (heap, run) = (&machine.heap, running(machine).map(|(_, run)| run));
     let is_entry = launch(machine).is_some_and(|launch| launch.purpose == Purpose::Entry);
     let tasks = is_entry.then(|| machine.waiting_from(0, &ENDED)).into_iter().flatten();

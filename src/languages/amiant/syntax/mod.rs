@@ -13,9 +13,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use keyword::{Keyword, Literal};
-pub use token::{Lexeme, Token, is_decimal, read_number};
+pub use token::{Lexeme, Token};
 
-use super::runtime::error::ErrorCode;
+use super::error_code::ErrorCode;
 use crate::source::{Source, Span, SyntaxError, with_deep_stack};
 use crate::value::Symbol;
 

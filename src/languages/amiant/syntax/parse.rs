@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::token::{Lexeme, Token};
 use super::{Expr, Form, Id, Keyword, Literal};
-use crate::languages::amiant::runtime::error::ErrorCode;
+use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::runtime::program;
 use crate::source::{MAX_NESTING, Source, Span, SyntaxError};
 use crate::value::Symbol;

@@ -1,6 +1,7 @@
 //! Cuts a source into tokens and matches its brackets. A token's first character decides what it is.
 
 use super::{Keyword, Literal};
+use crate::languages::amiant::decimal::read_number;
 use crate::source::{Brackets, Scanner, Source, Span, SyntaxError, is_blank};
 use crate::value::Symbol;
 
@@ -124,15 +125,4 @@ fn word(text: &str) -> Token {
     let visible =
         |name: Symbol| if name.is_hidden() { Symbol::new(&format!("\u{fffd}{name}")) } else { name };
     reserved.unwrap_or_else(|| Token::Name(visible(Symbol::new(text))))
-}
-
-/// Whether text is digits, perhaps with a minus sign before them and a point between them.
-pub fn is_decimal(text: &str) -> bool {
-    let mut parts = text.strip_prefix('-').unwrap_or(text).splitn(2, '.');
-    parts.all(|digits| !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit()))
-}
-
-/// The Number that the text after a `$` stands for. Anything but a decimal is 0.
-pub fn read_number(text: &str) -> f64 {
-    text.parse().ok().filter(|_| is_decimal(text)).unwrap_or(0.0)
 }

@@ -74,7 +74,8 @@ fn equal_within(heap: &Heap, mut left: Value, mut right: Value, pairs: &mut usiz
         if one != other && !equal_within(heap, one, other, pairs)? {
             return Some(false);
         }
-        (left, right) = (heap.cdr(left), heap.cdr(right));
+        left = heap.cdr(left);
+        right = heap.cdr(right);
     }
     if left == right || left.is_immediate() || right.is_immediate() {
         Some(left == right || left.is_immediate() && heap.equal(left, right))

@@ -190,7 +190,8 @@ impl Iterator for Walk<'_> {
         if self.passed & self.passed.wrapping_sub(1) == 0 {
             self.landmark = pair;
         }
-        (self.rest, self.passed) = (self.heap.cdr(pair), self.passed + 1);
+        self.rest = self.heap.cdr(pair);
+        self.passed += 1;
         Some(pair)
     }
 }
@@ -237,7 +238,8 @@ fn copy_onto(heap: &mut Heap, chain: Value, end: Value) -> Value {
     while let Some((item, later)) = heap.pair(rest) {
         let next = heap.cons(item, end);
         heap.set(heap.cdr_slot(last), next);
-        (last, rest) = (next, later);
+        last = next;
+        rest = later;
     }
     first
 }
@@ -261,7 +263,8 @@ fn reverse(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     length(machine, arguments[0])?;
     let (mut rest, mut reversed) = (arguments[0], Value::NULL);
     while let Some((item, later)) = machine.heap.pair(rest) {
-        (rest, reversed) = (later, machine.heap.cons(item, reversed));
+        rest = later;
+        reversed = machine.heap.cons(item, reversed);
     }
     Ok(reversed)
 }

@@ -15,7 +15,7 @@ static NATIVES: &[Native] = &[
         "(match text pattern [flags])",
         "The text before, in and after the first hit of a Perl pattern, or #f. The flags are i, m, s and x.",
         2..=3,
-        first_hit,
+        first_match,
     ),
     Native::new("parse", "(parse text)", "A list of the first datum and the text after it.", 1..=1, parse),
     Native::new(
@@ -42,7 +42,7 @@ fn parse(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     Ok(machine.heap.new_chain(&[datum, rest], Value::NULL))
 }
 
-fn first_hit(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn first_match(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     let heap = &machine.heap;
     let (subject, pattern) = (text(heap, arguments[0])?.into_owned(), text(heap, arguments[1])?);
     let flags = arguments.get(2).map(|&flags| text(heap, flags)).transpose()?.unwrap_or_default();

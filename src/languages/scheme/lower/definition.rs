@@ -77,7 +77,8 @@ impl Lowering<'_> {
             (Keyword::DefineRecordType, _) => definition.read_record_type(form)?,
             (Keyword::DefineValues, [formals, _]) => {
                 let names = Formals::of(formals).names().map(|name| form.name(name).cloned());
-                (definition.names, definition.runs_no_code) = (names.collect::<Lowered<_>>()?, false);
+                definition.names = names.collect::<Lowered<_>>()?;
+                definition.runs_no_code = false;
             }
             (Keyword::DefineValues, _) => return Err(form.malformed()),
             (_, [header, _, ..]) if !header.split().0.is_empty() => {

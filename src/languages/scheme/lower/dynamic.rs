@@ -1,4 +1,4 @@
-//! The forms that run a part of themselves later, or with other surroundings.
+//! The forms that run a part of themselves later, or in another dynamic environment.
 
 use super::procedure::Formals;
 use super::{Form, Lowered, Lowering, Variable};

@@ -33,7 +33,8 @@ impl Progress {
     /// Takes the result of the call that the last attempt halted for.
     pub fn answer(&mut self, result: Syntax) {
         if let Some((_, expansion)) = self.expansions.last_mut() {
-            (*expansion, self.is_open) = (result, true);
+            *expansion = result;
+            self.is_open = true;
         }
     }
 }
@@ -205,7 +206,7 @@ impl Lowering<'_> {
         }
         for (name, rules) in macros {
             if self.is_at_top() {
-                name.bind_for_good(rules);
+                name.bind_globally(rules);
             } else {
                 self.scopes.bind(name, Binding::Macro(rules));
             }

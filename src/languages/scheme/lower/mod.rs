@@ -120,7 +120,7 @@ pub struct Lowering<'l> {
 }
 
 /// Where a form stands.
-pub struct Surroundings<'s> {
+pub struct FormContext<'s> {
     pub source: &'s Rc<Source>,
     pub is_reload: bool,
     /// How many `begin`s at the top level lie around it.
@@ -131,11 +131,11 @@ pub struct Surroundings<'s> {
 }
 
 impl<'l> Lowering<'l> {
-    pub fn new(machine: &'l mut Machine, surroundings: &Surroundings, progress: Progress) -> Lowering<'l> {
-        let (mut tree, mut scopes) = (Tree::new(surroundings.source), Scopes::default());
+    pub fn new(machine: &'l mut Machine, context: &FormContext, progress: Progress) -> Lowering<'l> {
+        let (mut tree, mut scopes) = (Tree::new(context.source), Scopes::default());
         let mut unready = FxHashSet::default();
         scopes.open();
-        for (name, variable, value) in machine.declare_locals(&mut tree, surroundings.locals) {
+        for (name, variable, value) in machine.declare_locals(&mut tree, context.locals) {
             scopes.bind(&Name::Plain(name), Binding::Variable(variable));
             unready.extend((value == Value::UNBOUND).then_some(variable));
         }
@@ -146,10 +146,10 @@ impl<'l> Lowering<'l> {
             scopes,
             progress,
             defined: Vec::new(),
-            is_reload: surroundings.is_reload,
-            objects: surroundings.objects,
+            is_reload: context.is_reload,
+            objects: context.objects,
             replayed: 0,
-            depth: surroundings.depth,
+            depth: context.depth,
             macro_depth: 0,
             uses: FxHashMap::default(),
             unready,

@@ -100,7 +100,8 @@ fn fold(
         if later.is_empty() {
             return Ok(result);
         }
-        (first, rest) = (result, later);
+        first = result;
+        rest = later;
     }
     let mut total = number(machine, first)?;
     for &next in rest {

@@ -105,7 +105,8 @@ fn divide(machine: &mut Machine, arguments: &[Value], rounding: Rounding) -> Res
     pay_for_product(machine, dividend.bytes(), divisor.bytes());
     let (mut quotient, mut rest) = dividend.divide_whole(&divisor).ok_or_else(division_by_zero)?;
     if rounding == Rounding::Floor && !rest.is_zero() && rest.is_negative() != divisor.is_negative() {
-        (quotient, rest) = (quotient.subtract(&ONE), rest.add(&divisor));
+        quotient = quotient.subtract(&ONE);
+        rest = rest.add(&divisor);
     }
     Ok([quotient, rest].map(|result| inexact_if(any_inexact(arguments), result)))
 }

@@ -119,7 +119,8 @@ impl<'m> Input<'m> {
         let mut seen = first;
         while self.refill()? {
             let line = &self.machine.buffered_input()[seen..];
-            (seen, open) = (seen + line.len(), open + balance(line));
+            seen += line.len();
+            open += balance(line);
             if first < LONG || seen > 2 * first || open <= 0 && line.contains([')', '"', '|']) {
                 break;
             }
@@ -181,7 +182,8 @@ fn read_string(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     loop {
         input.look(|_, text| {
             for next in text[used..].chars().take(wanted - count) {
-                (count, used) = (count + 1, used + next.len_utf8());
+                count += 1;
+                used += next.len_utf8();
             }
         });
         if count == wanted || !input.refill()? {

@@ -149,7 +149,8 @@ impl<'c> Converter<'c> {
 
     fn convert(&mut self, value: Value, is_quoted: bool) -> Result<Syntax, SyntaxError> {
         let start = self.offset();
-        (self.depth, self.size) = (self.depth + 1, self.size + 1);
+        self.depth += 1;
+        self.size += 1;
         if self.depth > MAX_NESTING {
             return Err(SyntaxError::too_deep(self.span_since(start)));
         } else if self.size > MAX_PARTS {

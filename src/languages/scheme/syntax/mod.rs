@@ -54,7 +54,7 @@ impl Name {
     }
 
     /// Makes an alias stand for a macro wherever no scope binds it.
-    pub fn bind_for_good(&self, rules: Rc<Rules>) {
+    pub fn bind_globally(&self, rules: Rc<Rules>) {
         if let Name::Alias(alias) = self {
             alias.rules.get_or_init(|| rules);
         }
@@ -151,7 +151,7 @@ impl Datum {
         items.iter().chain(tail)
     }
 
-    fn give_up_parts(&mut self, parts: &mut Vec<Syntax>) {
+    fn take_children(&mut self, parts: &mut Vec<Syntax>) {
         if let Datum::List(_, tail) = self {
             parts.extend(tail.take());
         }
@@ -166,10 +166,10 @@ impl Drop for Node {
     fn drop(&mut self) {
         if self.depth > 32 {
             let mut parts = Vec::new();
-            self.datum.give_up_parts(&mut parts);
+            self.datum.take_children(&mut parts);
             while let Some(part) = parts.pop() {
                 if let Some(mut node) = Rc::into_inner(part.0) {
-                    node.datum.give_up_parts(&mut parts);
+                    node.datum.take_children(&mut parts);
                 }
             }
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::rules::{Words, lasting_atom};
+use super::rules::{Words, detached_atom};
 use super::{Datum, Name, Scopes, Syntax, bad_syntax};
 use crate::source::{Span, SyntaxError};
 
@@ -92,7 +92,7 @@ impl<'p> PatternReader<'p> {
             Datum::List(items, tail) => Pattern::List(self.sequence(items)?, self.tail(tail.as_ref())?),
             Datum::Vector(items) => Pattern::Vector(self.sequence(items)?),
             Datum::Hash(_) => return Err(bad_syntax("a pattern cannot hold a hash", syntax.span)),
-            _ => Pattern::Atom(lasting_atom(syntax)?),
+            _ => Pattern::Atom(detached_atom(syntax)?),
         })
     }
 

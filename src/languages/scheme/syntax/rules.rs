@@ -36,7 +36,7 @@ impl Words<'_> {
 }
 
 /// A copy of an atom that does not depend on the objects of the form that it came in.
-pub(super) fn lasting_atom(atom: &Syntax) -> Result<Datum, SyntaxError> {
+pub(super) fn detached_atom(atom: &Syntax) -> Result<Datum, SyntaxError> {
     match atom.datum {
         Datum::Object => Err(bad_syntax("a macro can hold only what can be written in a program", atom.span)),
         _ => Ok(atom.datum.clone()),

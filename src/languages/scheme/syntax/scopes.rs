@@ -88,7 +88,8 @@ impl Scopes {
             if let Some(rules) = alias.rules.get() {
                 return Binding::Macro(Rc::clone(rules));
             }
-            (name, level) = (&alias.name, alias.level);
+            name = &alias.name;
+            level = alias.level;
         }
     }
 

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::pattern::{Match, Variables};
-use super::rules::{Words, lasting_atom};
+use super::rules::{Words, detached_atom};
 use super::{Budget, Datum, Name, Syntax, bad_syntax};
 use crate::source::{Span, SyntaxError};
 
@@ -70,7 +70,7 @@ impl<'r> Reader<'r> {
             }
             Datum::Vector(items) => Part::Vector(self.parts(items, is_escaped)?),
             Datum::Hash(items) => Part::Hash(self.parts(items, is_escaped)?),
-            _ => Part::Atom(lasting_atom(syntax)?),
+            _ => Part::Atom(detached_atom(syntax)?),
         })
     }
 

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use num_integer::Integer;
 use num_rational::BigRational;
 
-use super::{MANY, primitive};
+use super::support::{MANY, primitive};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::stp::number::{self, Operation, bounded, rational};
 use crate::machine::{Machine, Native, Outcome, Section, Signal};

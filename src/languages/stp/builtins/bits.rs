@@ -1,6 +1,6 @@
 //! Integers as 64 bits in two's complement.
 
-use super::primitive;
+use super::support::primitive;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::stp::number::integer;
 use crate::machine::Section;

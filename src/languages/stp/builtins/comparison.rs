@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::control::keyword;
-use super::{MANY, primitive};
+use super::support::{MANY, primitive};
 use crate::compiler::Intrinsic;
 use crate::languages::stp::context::{self, TOP};
 use crate::languages::stp::number::{self, rational};

@@ -1,7 +1,7 @@
 //! Variables, and contexts as maps.
 
 use super::control::keyword;
-use super::{MANY, map, primitive};
+use super::support::{MANY, map, primitive};
 use crate::languages::stp::{context, run};
 use crate::machine::{Machine, Outcome, Section};
 use crate::value::{Symbol, Value};

@@ -2,7 +2,7 @@
 //!
 //! The lowering writes most of these out in place. What runs here is their use as values.
 
-use super::{MANY, primitive};
+use super::support::{MANY, primitive};
 use crate::languages::stp::datum::Quotation;
 use crate::languages::stp::keyword::Keyword;
 use crate::languages::stp::number::integer;
@@ -74,7 +74,7 @@ fn call(machine: &mut Machine, arguments: &[Value]) -> Outcome {
 fn exit(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     let status = arguments.first().map_or(Ok(0), |&status| integer(machine, status))?;
     Err(u8::try_from(status)
-        .map_or_else(|_| super::invalid("the status of exit is from 0 to 255"), Signal::exit))
+        .map_or_else(|_| super::support::invalid("the status of exit is from 0 to 255"), Signal::exit))
 }
 
 fn assert(machine: &mut Machine, arguments: &[Value]) -> Outcome {

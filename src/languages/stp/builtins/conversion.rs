@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{MANY, invalid, primitive, string, text};
+use super::support::{MANY, invalid, primitive, string};
+use super::text;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::stp::read::read;
 use crate::languages::stp::syntax::Syntax;
@@ -81,7 +82,7 @@ fn to_identifier(machine: &mut Machine, value: Value) -> Outcome {
 fn list_form(machine: &mut Machine, value: Value) -> Result<Option<Value>, Signal> {
     let items = match Type::of(value) {
         Type::String => return text::chars(machine, &[value]).map(Some),
-        Type::List => super::items(machine, value)?,
+        Type::List => super::support::items(machine, value)?,
         Type::Map => {
             let entries = context::entries(machine, value).into_iter().flat_map(|(key, value)| [key, value]);
             [symbol!("Map").into()].into_iter().chain(entries).collect()

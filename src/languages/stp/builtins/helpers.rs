@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::comparison::order;
-use super::{items, list, map, string};
+use super::support::{items, list, map, string};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::stp::number::integer;
 use crate::languages::stp::print::primitive_name;

@@ -1,6 +1,6 @@
 //! The console and the clock.
 
-use super::{MANY, primitive};
+use super::support::{MANY, primitive};
 use crate::languages::stp::print::append_plain;
 use crate::machine::{Machine, Native, Outcome, Section, Signal, Stream};
 use crate::value::{Value, symbol};
@@ -42,7 +42,9 @@ fn civil_date(mut days: u64) -> [u64; 3] {
         if days < length {
             return [year, month, days + 1];
         }
-        (days, year, month) = (days - length, year + month / 12, month % 12 + 1);
+        days = days - length;
+        year = year + month / 12;
+        month = month % 12 + 1;
     }
 }
 

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{MANY, invalid, items, list, maps, primitive};
+use super::maps;
+use super::support::{MANY, invalid, items, list, primitive};
 use crate::compiler::{Computation, Intrinsic, Storing};
 use crate::languages::stp::context::{self, TOP};
 use crate::languages::stp::number::{self, Operation, integer, rational};

@@ -1,6 +1,6 @@
 //! Maps and their members.
 
-use super::{MANY, invalid, map, primitive};
+use super::support::{MANY, invalid, map, primitive};
 use crate::compiler::{Gathering, Intrinsic, Storing};
 use crate::languages::stp::{context, error, thunk};
 use crate::machine::{Machine, Native, Outcome, Section, Signal, Topic};

@@ -1,4 +1,4 @@
-//! The primitives, by subject, and the checks that they share.
+//! The primitives, by subject.
 //!
 //! A primitive that is given an error yields it, unless it says otherwise. Those that call
 //! functions in a loop are written in STP, in `corelib.stp`, and only described here.
@@ -18,19 +18,19 @@ pub mod maps;
 mod maths;
 mod parsing;
 mod pattern;
+mod support;
 mod text;
 
-use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 pub use helpers::helper;
+use support::MANY;
 
 use super::error::operand_count_message;
 use super::keyword::Keyword;
-use super::types::Type;
-use crate::machine::{Builtin, Machine, Native, Outcome, Section, Signal, Topic};
+use crate::machine::{Machine, Section, Topic};
 use crate::source::Diagnostic;
-use crate::value::{Kind, Symbol, Value};
+use crate::value::{Symbol, Value};
 
 pub static SECTIONS: &[Section] = &[
     control::FLOW,
@@ -52,18 +52,6 @@ pub static SECTIONS: &[Section] = &[
     libraries::STDLIB,
 ];
 
-const MANY: usize = Native::MANY;
-
-const fn primitive(
-    name: &'static str,
-    signature: &'static str,
-    summary: &'static str,
-    arity: RangeInclusive<usize>,
-    run: Builtin,
-) -> Native {
-    Native::new(name, signature, summary, arity, run).passing_errors()
-}
-
 /// The built-in library that defines a name.
 pub fn library_of(name: Symbol) -> Option<&'static str> {
     let defines = |section: &Section| section.topics.iter().any(|topic| topic.name == name.name());
@@ -74,7 +62,7 @@ pub fn library_of(name: Symbol) -> Option<&'static str> {
 }
 
 /// The message for a call of a primitive with the wrong number of operands.
-pub fn miscount(machine: &Machine, name: Symbol, primitive: Value, count: usize) -> Option<String> {
+pub fn arity_error(machine: &Machine, name: Symbol, primitive: Value, count: usize) -> Option<String> {
     let (arity, expected) = match machine.as_native(primitive) {
         Some(native) => (native.arity.clone(), machine.arity_text(primitive)),
         None => described_arity(name)?,
@@ -112,31 +100,4 @@ fn described_arity(name: Symbol) -> Option<(RangeInclusive<usize>, String)> {
         0 => (least..=most, least.to_string()),
         _ => (least..=most, format!("{least} to {most}")),
     })
-}
-
-/// An operand that must be a list.
-#[inline]
-fn list(value: Value) -> Outcome {
-    if value.is(Kind::List) { Ok(value) } else { Err(Signal::expected("a List", value)) }
-}
-
-/// The items of an operand that must be a list, paid for.
-fn items(machine: &mut Machine, value: Value) -> Result<Vec<Value>, Signal> {
-    let items = machine.heap.list(list(value)?).to_vec();
-    machine.charge(items.len() / 8);
-    Ok(items)
-}
-
-/// An operand that must be a map.
-fn map(value: Value) -> Outcome {
-    if Type::of(value) == Type::Map { Ok(value) } else { Err(Signal::expected("a Map", value)) }
-}
-
-/// An operand that must be a string.
-fn string(machine: &Machine, value: Value) -> Result<Cow<'_, str>, Signal> {
-    machine.heap.as_text(value).ok_or_else(|| Signal::expected("a String", value))
-}
-
-fn invalid(message: impl Into<String>) -> Signal {
-    Signal::fault("Invalid-Argument", message)
 }

@@ -1,6 +1,6 @@
 //! STP's own reader, for programs.
 
-use super::{primitive, string};
+use super::support::{primitive, string};
 use crate::languages::stp::datum::to_data;
 use crate::languages::stp::read::read;
 use crate::languages::stp::token::{Lexer, TokenKind, parse_number};

@@ -49,7 +49,8 @@ fn replace(machine: &mut Machine, arguments: &[Value]) -> Outcome {
                 });
             }
         }
-        (done, work) = (hit.end, work + 10);
+        done = hit.end;
+        work += 10;
     };
     let failed = |error| bad_pattern(explain(&error));
     // Groups are slow to find, so they are looked for only if the replacement uses one.

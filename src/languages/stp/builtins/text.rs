@@ -1,6 +1,6 @@
 //! Strings.
 
-use super::{MANY, invalid, items, primitive, string};
+use super::support::{MANY, invalid, items, primitive, string};
 use crate::compiler::{Gathering, Intrinsic};
 use crate::languages::stp::number::integer;
 use crate::languages::stp::print::append_plain;

@@ -2,11 +2,11 @@
 
 use super::{Demand, Lowering};
 use crate::compiler::{ExprId, Label, Node, VarId};
+use crate::languages::stp::analysis::{Key, own_keys};
 use crate::languages::stp::bundle;
 use crate::languages::stp::context;
-use crate::languages::stp::inspect::Opener;
+use crate::languages::stp::inspect::ContextKind;
 use crate::languages::stp::keyword::Keyword;
-use crate::languages::stp::survey::{Key, own_keys};
 use crate::languages::stp::syntax::{Marks, Signature, Syntax, pairs};
 use crate::machine::{Native, Purpose};
 use crate::source::Span;
@@ -23,7 +23,9 @@ impl Lowering<'_> {
         let mut keys = Vec::new();
         own_keys(body, &mut keys);
         let is_table = self.needs_table(Marks::of(body));
-        self.in_context(Opener::Block, is_table, &[], &keys, span, |this| this.sequence(body, demand, span))
+        self.in_context(ContextKind::Block, is_table, &[], &keys, span, |this| {
+            this.sequence(body, demand, span)
+        })
     }
 
     pub(super) fn local_bindings(&mut self, syntax: &Syntax, demand: Demand) -> ExprId {
@@ -31,7 +33,7 @@ impl Lowering<'_> {
         let names = pairs(operands).filter_map(|(key, _)| key.quoted_name());
         let mut keys: Vec<_> = names.map(|name| Key { name, reaches_out: false }).collect();
         own_keys(operands, &mut keys);
-        self.in_context(Opener::Let, self.needs_table(syntax.marks()), &[], &keys, span, |this| {
+        self.in_context(ContextKind::Let, self.needs_table(syntax.marks()), &[], &keys, span, |this| {
             this.escapable(demand, span, |this, label| {
                 let bind = |pair| this.assignment(Keyword::Let, pair, label, span);
                 let mut steps: Vec<_> = pairs(operands).map(bind).collect();
@@ -86,7 +88,7 @@ impl Lowering<'_> {
         };
         let own = self.scopes.find_own(name).filter(|_| is_local);
         if let Some(index) = own.filter(|_| self.keyword(value).is_some() && is_only_functions(value)) {
-            self.scopes.learn_ready(index);
+            self.scopes.note_evaluated(index);
         }
         let mut value = self.named(value, Some(name), demand);
         if keyword == Keyword::Overload {
@@ -97,7 +99,7 @@ impl Lowering<'_> {
                 value = self.call_native(&context::NOTE_EXTENSION, operands, span);
             }
         }
-        own.into_iter().for_each(|index| self.scopes.learn_ready(index));
+        own.into_iter().for_each(|index| self.scopes.note_evaluated(index));
         if is_local { self.define(name, value, span) } else { self.overwrite(name, value, span) }
     }
 
@@ -147,7 +149,7 @@ impl Lowering<'_> {
         if self.scopes.table().is_none() {
             // A loop need not note again and again where a global was defined.
             let is_defined = self.counters.as_ref().is_some_and(|counters| {
-                !self.unit.survey.exposes_contexts
+                !self.unit.analysis.exposes_contexts
                     && (counters.contains(&name) || self.machine.is_defined(name))
             });
             // In a library it must, since a reload goes by which form defined what.
@@ -164,7 +166,7 @@ impl Lowering<'_> {
     fn overwrite(&mut self, name: Symbol, value: ExprId, span: Span) -> ExprId {
         let innermost = self.scopes.find(name);
         if let Some(node) = self.sure_store(innermost, name, value) {
-            innermost.into_iter().for_each(|index| self.scopes.learn_ready(index));
+            innermost.into_iter().for_each(|index| self.scopes.note_evaluated(index));
             return self.tree.add(node, span);
         }
         self.with_temporary(value, span, |this, value| this.overwrite_from(innermost, name, value, span))

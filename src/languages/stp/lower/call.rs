@@ -62,7 +62,7 @@ impl Lowering<'_> {
         // A keyword that is handed to `foreach` or the like looks for this frame, which a tail call would drop.
         let is_keyword =
             |operand: &Syntax| operand.name().and_then(Keyword::of).is_some_and(Keyword::needs_context);
-        if self.unit.survey.reflects_everywhere && operands.iter().any(is_keyword) {
+        if self.unit.analysis.reflects_everywhere && operands.iter().any(is_keyword) {
             return self.not_in_tail(call, span);
         }
         call
@@ -90,7 +90,7 @@ impl Lowering<'_> {
 
     fn call_primitive(&mut self, name: Symbol, head: &Syntax, arguments: Vec<ExprId>, span: Span) -> ExprId {
         // The top context is no object, so the machine's own comparison would find it unlike any map.
-        if let Some(comparison) = comparison::in_full(name).filter(|_| self.unit.survey.exposes_contexts) {
+        if let Some(comparison) = comparison::in_full(name).filter(|_| self.unit.analysis.exposes_contexts) {
             self.call_native(comparison, arguments, span)
         } else if head.name().is_none() || self.unit.source.is_corelib() {
             self.call_builtin(name, arguments, span)
@@ -111,7 +111,7 @@ impl Lowering<'_> {
             (CalleeTime::First, self.values(operands))
         } else {
             let arguments = operands.iter().zip(timings).enumerate().map(|(index, (operand, timing))| {
-                self.perhaps(|this| {
+                self.conditionally(|this| {
                     this.argument(operand, timing, Position { callee: holder, index, is_quiet })
                 })
             });
@@ -166,10 +166,12 @@ impl Lowering<'_> {
                 // A thunk may have been evaluated through another variable that holds it.
                 let (any_waits, asked) =
                     (self.any_is(&thunk::IS_WAITING, &names, span), self.asked(operand, position));
-                let value = self.perhaps(|this| this.value(operand));
+                let value = self.conditionally(|this| this.value(operand));
                 let careful = self.tree.branch(any_waits, asked, value, span);
                 for name in names {
-                    self.own_register(name).into_iter().for_each(|(index, _)| self.scopes.learn_ready(index));
+                    self.own_register(name)
+                        .into_iter()
+                        .for_each(|(index, _)| self.scopes.note_evaluated(index));
                 }
                 let value = self.value(operand);
                 self.tree.branch(any_thunk, careful, value, span)
@@ -198,10 +200,10 @@ impl Lowering<'_> {
         let is_copied = copies_left > 0 && operand.height() <= HIGHEST_COPY;
         let is_wanted = self.wants(position.callee, position.index, span);
         self.copies_left = if is_copied { copies_left / 4 } else { copies_left };
-        let delayed = self.perhaps(|this| this.delayed(operand, position.is_quiet));
+        let delayed = self.conditionally(|this| this.delayed(operand, position.is_quiet));
         self.copies_left = copies_left.saturating_sub(1);
         let argument = if is_copied {
-            let value = self.perhaps(|this| this.value(operand));
+            let value = self.conditionally(|this| this.value(operand));
             self.tree.branch(is_wanted, value, delayed, span)
         } else {
             self.with_temporary(delayed, span, |this, waiting| {

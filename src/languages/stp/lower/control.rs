@@ -3,9 +3,9 @@
 use super::variable::Given;
 use super::{Demand, Lowering};
 use crate::compiler::{Expect, ExprId, Intrinsic, Label, Node, VarId};
-use crate::languages::stp::inspect::Opener;
+use crate::languages::stp::analysis::own_keys;
+use crate::languages::stp::inspect::ContextKind;
 use crate::languages::stp::keyword::Keyword;
-use crate::languages::stp::survey::own_keys;
 use crate::languages::stp::syntax::{Syntax, pairs};
 use crate::languages::stp::types::Type;
 use crate::languages::stp::{error, run};
@@ -53,7 +53,9 @@ impl Lowering<'_> {
             (Some(keyword @ (Keyword::And | Keyword::Or)), operands) => {
                 let (first, others) = operands.split_at(operands.len().min(1));
                 let mut tests: Vec<_> = first.iter().map(|test| self.condition(test, label)).collect();
-                self.perhaps(|this| tests.extend(others.iter().map(|test| this.condition(test, label))));
+                self.conditionally(|this| {
+                    tests.extend(others.iter().map(|test| this.condition(test, label)))
+                });
                 self.tree.short_circuit(
                     keyword == Keyword::Or,
                     &tests,
@@ -81,7 +83,7 @@ impl Lowering<'_> {
         self.escapable(demand, span, |this, label| {
             let test = this.condition(&operands[0], label);
             let [then, otherwise] = [1, 2].map(|index| match operands.get(index) {
-                Some(operand) => this.perhaps(|this| this.result(operand, demand)),
+                Some(operand) => this.conditionally(|this| this.result(operand, demand)),
                 None => this.tree.constant(Value::NULL, span),
             });
             this.tree.branch(test, then, otherwise, span)
@@ -95,7 +97,8 @@ impl Lowering<'_> {
             for clause in clauses {
                 steps.push(if let [test, _, ..] = clause.items() {
                     let test = this.condition(test, label);
-                    let result = this.perhaps(|this| this.sequence(clause.operands(), demand, clause.span));
+                    let result =
+                        this.conditionally(|this| this.sequence(clause.operands(), demand, clause.span));
                     let result = this.exit(done, result);
                     this.when(test, result, span)
                 } else {
@@ -145,7 +148,7 @@ impl Lowering<'_> {
                 start.filter(|start| this.scopes.is_outermost() && this.keyword(start) == Some(Keyword::Def));
             let counters = counters.into_iter().flat_map(|start| pairs(start.operands()));
             this.counters.get_or_insert_default().extend(counters.filter_map(|(key, _)| key.quoted_name()));
-            let pass = this.perhaps(|this| {
+            let pass = this.conditionally(|this| {
                 let mut pass = vec![this.loop_body(body, result, label)];
                 pass.extend(advance.map(|advance| this.lower(advance, Demand::Dropped(label))));
                 pass.push(this.tree.add(Node::Repeat { label: again, values: Vec::new() }, span));
@@ -163,7 +166,8 @@ impl Lowering<'_> {
 
     /// One pass of a loop, whose block opens no context. Its value goes to `result`.
     fn loop_body(&mut self, body: &Syntax, result: VarId, label: Label) -> ExprId {
-        let demand = if self.tree[result].is_debug_only { Demand::Dropped(label) } else { Demand::Checked(label) };
+        let demand =
+            if self.tree[result].is_debug_only { Demand::Dropped(label) } else { Demand::Checked(label) };
         let mut value = self.sequence(body.unblocked(), demand, body.span);
         if body.keyword() == Some(Keyword::Block) {
             value = self.tree.step(value, body.span);
@@ -194,8 +198,9 @@ impl Lowering<'_> {
             own_keys(std::slice::from_ref(code), &mut keys);
             let (name, variable) = (symbol!("x"), self.given_variable(Some(symbol!("x")), is_table));
             let given = [Given { name, variable, may_wait: false }];
-            let body = self
-                .in_context(Opener::Block, is_table, &given, &keys, span, |this| this.lower(code, demand));
+            let body = self.in_context(ContextKind::Block, is_table, &given, &keys, span, |this| {
+                this.lower(code, demand)
+            });
             let bindings = vec![(variable, self.tree.local(flowing, span))];
             return self.tree.add(Node::Let { bindings, body }, span);
         }

@@ -5,11 +5,11 @@ use std::mem;
 use super::variable::Given;
 use super::{Demand, Lowering, usage};
 use crate::compiler::{Arity, DebugNode, Expect, ExprId, Label, Lambda, Node, Role, VarId};
+use crate::languages::stp::analysis::own_keys;
 use crate::languages::stp::builtins::lists;
 use crate::languages::stp::datum::Quotation;
-use crate::languages::stp::inspect::Opener;
+use crate::languages::stp::inspect::ContextKind;
 use crate::languages::stp::keyword::Keyword;
-use crate::languages::stp::survey::own_keys;
 use crate::languages::stp::syntax::{Signature, Syntax};
 use crate::languages::stp::types::Type;
 use crate::languages::stp::{CORELIB, bundle, error, thunk};
@@ -71,9 +71,11 @@ impl Lowering<'_> {
         let shared = mem::replace(&mut self.shared, usage::overwritten_in_functions(syntax.operands()));
         let was_in_function = mem::replace(&mut self.is_in_function, true);
         self.scopes.lambdas.push(None);
-        let (body, lazy) = self.perhaps(|this| this.function_body(syntax, signature, &inputs, is_table));
+        let (body, lazy) =
+            self.conditionally(|this| this.function_body(syntax, signature, &inputs, is_table));
         self.scopes.lambdas.pop();
-        (self.shared, self.is_in_function) = (shared, was_in_function);
+        self.shared = shared;
+        self.is_in_function = was_in_function;
         let lambda = Lambda {
             name,
             rest: inputs.arguments,
@@ -114,7 +116,7 @@ impl Lowering<'_> {
         let (mut keys, mut lazy) = (Vec::new(), 0);
         own_keys(syntax.operands(), &mut keys);
         let span = signature.body.iter().map(|item| item.span).reduce(Span::to).unwrap_or(syntax.span);
-        let body = self.in_context(Opener::Call, is_table, &given, &keys, span, |this| {
+        let body = self.in_context(ContextKind::Call, is_table, &given, &keys, span, |this| {
             // What the core library defines are primitives, which evaluate all their operands.
             let is_primitive = this.unit.source.is_corelib() && this.unit.source.name() == CORELIB;
             lazy = if is_primitive { 0 } else { this.lazy_arguments(signature) };
@@ -122,7 +124,7 @@ impl Lowering<'_> {
             let mut steps = Vec::new();
             for (index, parameter) in plain {
                 let own = parameter.name.and_then(|name| this.scopes.find_own(name));
-                own.into_iter().for_each(|own| this.scopes.learn_ready(own));
+                own.into_iter().for_each(|own| this.scopes.note_evaluated(own));
                 // A call that the debugger tries again has the arguments that the old code asked for.
                 if !this.unit.source.is_corelib() {
                     let force = this.tree.add(Node::Force(inputs.parameters[index]), span);
@@ -174,7 +176,7 @@ impl Lowering<'_> {
             let holds = this.tree.short_circuit(false, &tests, Value::TRUE, header);
             let (body, refusal) = (
                 this.sequence(signature.body, Demand::Value, span),
-                this.hand_on(next, inputs, lazy, header),
+                this.delegate(next, inputs, lazy, header),
             );
             this.tree.branch(holds, body, refusal, span)
         })
@@ -188,8 +190,8 @@ impl Lowering<'_> {
         let value = self.value(constraint);
         self.ensure(value, Expect::Boolean, |this, found| {
             let argument = this.tree.local(argument, span);
-            let verdict = this.call_native(&bundle::JUDGE, vec![argument, found], span);
-            this.checked(verdict, Demand::Checked(label))
+            let holds = this.call_native(&bundle::CHECK_CONSTRAINT, vec![argument, found], span);
+            this.checked(holds, Demand::Checked(label))
         })
     }
 
@@ -199,20 +201,20 @@ impl Lowering<'_> {
         self.call_native(&bundle::HAS_TYPE, operands, span)
     }
 
-    fn hand_on(&mut self, next: VarId, inputs: &Inputs, lazy: u64, span: Span) -> ExprId {
+    fn delegate(&mut self, next: VarId, inputs: &Inputs, lazy: u64, span: Span) -> ExprId {
         if let Some(arguments) = inputs.arguments {
-            return self.call_on(&bundle::HAND_ON, &[next, arguments], span);
+            return self.call_on(&bundle::DELEGATE, &[next, arguments], span);
         }
         let mut steps = Vec::new();
         for (index, &parameter) in
             inputs.parameters.iter().enumerate().filter(|&(index, _)| is_lazy(lazy, index))
         {
             let tests = [self.call_on(&thunk::IS_THUNK, &[parameter], span), self.wants(next, index, span)];
-            let (is_due, settle) = (
+            let (is_due, force) = (
                 self.tree.short_circuit(false, &tests, Value::TRUE, span),
                 self.tree.add(Node::Force(parameter), span),
             );
-            steps.push(self.when(is_due, settle, span));
+            steps.push(self.when(is_due, force, span));
         }
         let arguments = inputs.parameters.iter().map(|&parameter| self.tree.local(parameter, span)).collect();
         let next = self.tree.local(next, span);

@@ -20,12 +20,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::analysis::FileAnalysis;
 use super::context::{self, TOP};
 use super::keyword::Keyword;
-use super::survey::Survey;
 use super::syntax::{Shape, Syntax};
 use super::{CORELIB, builtins, error, reload};
-use crate::compiler::{Expect, ExprId, Intrinsic, Label, Node, Role, Tree, VarId};
+use crate::compiler::{DebugNode, Expect, ExprId, Intrinsic, Label, Node, Role, Tree, VarId};
 use crate::machine::{Machine, Native, Outcome, Purpose};
 use crate::source::{Source, Span};
 use crate::value::{Symbol, Value};
@@ -34,7 +34,7 @@ use scopes::Scopes;
 /// Where a piece of code comes from and where it runs.
 pub struct Unit<'u> {
     pub source: &'u Rc<Source>,
-    pub survey: &'u Survey,
+    pub analysis: &'u FileAnalysis,
     /// Code that a program made has none.
     pub purpose: Option<Purpose>,
     pub context: Value,
@@ -136,7 +136,7 @@ impl Lowering<'_> {
         }
         self.escapable(demand, start, |this, label| {
             let test = this.machine.form_test(&mut this.tree, start);
-            let (test, form) = (this.checked(test, Demand::Checked(label)), this.perhaps(lower));
+            let (test, form) = (this.checked(test, Demand::Checked(label)), this.conditionally(lower));
             this.when(test, form, start)
         })
     }
@@ -159,7 +159,7 @@ impl Lowering<'_> {
     fn special(&mut self, keyword: Keyword, syntax: &Syntax, demand: Demand) -> ExprId {
         let (operands, span) = (syntax.operands(), syntax.span);
         let flow = match keyword {
-            _ if let Some(message) = self.miscount(syntax) => {
+            _ if let Some(message) = self.arity_error(syntax) => {
                 self.raise("Invalid-Argument", &message, demand, span)
             }
             Keyword::Block | Keyword::NewSubcontext => self.block(operands, demand, span),
@@ -190,9 +190,9 @@ impl Lowering<'_> {
     }
 
     /// The message for a keyword with the wrong number of operands.
-    fn miscount(&self, syntax: &Syntax) -> Option<String> {
+    fn arity_error(&self, syntax: &Syntax) -> Option<String> {
         let name = syntax.items().first()?.symbol()?;
-        builtins::miscount(self.machine, name, self.builtin(name)?, syntax.operands().len())
+        builtins::arity_error(self.machine, name, self.builtin(name)?, syntax.operands().len())
     }
 
     /// What a name means before any program has run.
@@ -207,12 +207,12 @@ impl Lowering<'_> {
 
     /// Whether a name, as the head of a list, surely means the primitive.
     fn is_primitive(&self, name: Symbol) -> bool {
-        let (survey, builtin) = (self.unit.survey, self.builtin(name));
+        let (analysis, builtin) = (self.unit.analysis, self.builtin(name));
         if self.scopes.find(name).is_some() || builtin.is_none() {
             return false;
         }
-        let may_be_bound =
-            survey.top_keys.contains(&name) || self.scopes.table().is_some() && survey.keys.contains(&name);
+        let may_be_bound = analysis.top_keys.contains(&name)
+            || self.scopes.table().is_some() && analysis.keys.contains(&name);
         // The built-in libraries must work whatever a program does with the primitives' names.
         self.unit.source.is_corelib()
             || !may_be_bound
@@ -244,7 +244,11 @@ impl Lowering<'_> {
 
     /// Whether an expression calls a built-in whose common case makes its result, and does not fetch it.
     fn computes_no_error(&self, expr: ExprId) -> bool {
-        let Node::Call(call) = &self.tree[expr].node else { return false };
+        let call = match &self.tree[expr].node {
+            Node::Call(call) => call,
+            Node::Debug(DebugNode::Shortcut { faster, .. }) => return self.computes_no_error(*faster),
+            _ => return false,
+        };
         let callee = match self.tree[call.callee].node {
             Node::Constant(callee) => Some(callee),
             Node::Global(name) => self.machine.global(name),
@@ -268,7 +272,7 @@ impl Lowering<'_> {
     ) -> ExprId {
         let (found, span) = (self.tree.temporary(), self.tree[value].span);
         let unexpected = self.tree.local(found, span);
-        let otherwise = self.perhaps(|this| otherwise(this, unexpected));
+        let otherwise = self.conditionally(|this| otherwise(this, unexpected));
         self.tree.add(Node::Ensure { value, expect, found, otherwise }, span)
     }
 
@@ -291,13 +295,13 @@ impl Lowering<'_> {
 
     fn labelled(&mut self, span: Span, lower: impl FnOnce(&mut Self, Label) -> ExprId) -> ExprId {
         let label = self.tree.label();
-        let body = self.perhaps(|this| lower(this, label));
+        let body = self.conditionally(|this| lower(this, label));
         self.tree.add(Node::Block { label, body }, span)
     }
 
     /// Lowers code that may not run to its end, so that nothing is learnt from it.
-    fn perhaps<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
-        let known = self.scopes.knowledge();
+    fn conditionally<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let known = self.scopes.facts_mark();
         let lowered = lower(self);
         self.scopes.forget_since(known);
         lowered

@@ -109,7 +109,7 @@ impl Scopes {
     }
 
     /// Notes that a variable holds a value from here on.
-    pub fn learn_ready(&mut self, index: usize) {
+    pub fn note_evaluated(&mut self, index: usize) {
         let variable = self.get(index);
         if !variable.is_bound || variable.may_wait {
             self.learnt.push((index, variable));
@@ -118,7 +118,7 @@ impl Scopes {
     }
 
     /// A mark for [`Scopes::forget_since`].
-    pub fn knowledge(&self) -> usize {
+    pub fn facts_mark(&self) -> usize {
         self.learnt.len()
     }
 

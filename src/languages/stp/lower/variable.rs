@@ -2,9 +2,9 @@
 
 use super::Lowering;
 use crate::compiler::{Expect, ExprId, Node, VarId};
+use crate::languages::stp::analysis::Key;
 use crate::languages::stp::context::{self, TOP};
-use crate::languages::stp::inspect::Opener;
-use crate::languages::stp::survey::Key;
+use crate::languages::stp::inspect::ContextKind;
 use crate::languages::stp::syntax::{Marks, Shape, Syntax};
 use crate::languages::stp::{builtins, datum};
 use crate::machine::Purpose;
@@ -44,7 +44,7 @@ impl Lowering<'_> {
 
     /// Whether the context of some code has to be a table.
     pub(super) fn needs_table(&self, marks: Marks) -> bool {
-        marks.reflects() || self.unit.survey.reflects_everywhere
+        marks.reflects() || self.unit.analysis.reflects_everywhere
     }
 
     /// A variable for a value that a context is given. In a table, the inspector finds it by its key.
@@ -58,7 +58,7 @@ impl Lowering<'_> {
     /// Lowers code in a new context that may come to bind `keys`.
     pub(super) fn in_context(
         &mut self,
-        opener: Opener,
+        kind: ContextKind,
         is_table: bool,
         given: &[Given],
         keys: &[Key],
@@ -98,7 +98,7 @@ impl Lowering<'_> {
         if bindings.is_empty() {
             return body;
         }
-        let marker = self.tree.variable(opener.marker());
+        let marker = self.tree.variable(kind.marker());
         self.tree[marker].is_debug_only = true;
         bindings.push((marker, self.tree.constant(Value::VOID, span)));
         self.tree.add(Node::Let { bindings, body }, span)
@@ -110,7 +110,7 @@ impl Lowering<'_> {
 
     /// Whether a global is bound, and nothing in the file can unbind it.
     pub(super) fn is_lasting_global(&self, name: Symbol) -> bool {
-        self.machine.global(name).is_some() && !self.unit.survey.exposes_contexts
+        self.machine.global(name).is_some() && !self.unit.analysis.exposes_contexts
     }
 
     /// The innermost context that is a table, or the top.
@@ -195,7 +195,7 @@ impl Lowering<'_> {
         if self.scopes.table().is_some() {
             let operands = vec![self.nearest_table(span), self.tree.constant(name.into(), span)];
             self.call_native(&context::LOOK_UP, operands, span)
-        } else if self.machine.global(name).is_some() || self.unit.survey.top_keys.contains(&name) {
+        } else if self.machine.global(name).is_some() || self.unit.analysis.top_keys.contains(&name) {
             self.tree.add(Node::Global(name), span)
         } else {
             // The name is most likely meant as itself, which a fault would be a slow way to find out.
@@ -231,7 +231,7 @@ impl Lowering<'_> {
             return self.peek(name, span);
         }
         if let Some((index, home)) = self.own_register(name) {
-            self.scopes.learn_ready(index);
+            self.scopes.note_evaluated(index);
             return self.tree.add(Node::Force(home), span);
         }
         let contents = self.peek(name, span);
@@ -245,7 +245,7 @@ impl Lowering<'_> {
 
     /// Whether a number, a string or another literal may have been bound by the time it is evaluated.
     pub(super) fn may_rebind_atoms(&self) -> bool {
-        let may_be_later = self.unit.survey.rebinds_atoms
+        let may_be_later = self.unit.analysis.rebinds_atoms
             || self.reflects
             || self.scopes.table().is_some()
             || self.unit.purpose == Some(Purpose::Entry) && self.is_in_function;

@@ -1,4 +1,4 @@
 //! The tests that do not fit the conformance cases in `tests/cases`.
 
 mod model;
-mod slips;
+mod warnings;

@@ -1,7 +1,8 @@
 //! Sequencing, errors, reflection and files, and what the lowering calls for `try` and `%`.
 
 use super::text::string;
-use super::{computed, fault, proper_list};
+use crate::languages::theory::native::fault;
+use crate::languages::theory::native::{computed, proper_list};
 use crate::languages::theory::reading;
 use crate::machine::{Machine, Native, Outcome, Search, Signal};
 use crate::source::Source;

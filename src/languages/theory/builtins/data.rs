@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashSet;
 
-use super::computed;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::theory::fraction::is_rational;
+use crate::languages::theory::native::computed;
 use crate::languages::theory::number::Numeric;
 use crate::languages::theory::object;
 use crate::machine::{Machine, Native, Outcome, Signal};

@@ -1,8 +1,8 @@
 //! The loops over lists that only the library calls. Each takes first the name to report faults under.
 
 use super::data::equal;
-use super::fault;
 use super::numbers::number;
+use crate::languages::theory::native::fault;
 use crate::languages::theory::object::items;
 use crate::machine::{Machine, Native, Signal};
 use crate::value::Value;
@@ -59,7 +59,8 @@ fn search(
         if is_wanted(machine, item)? {
             break;
         }
-        (index, rest) = (index + 1, next);
+        index += 1;
+        rest = next;
     }
     machine.charge(index / 4);
     Ok((index, rest))

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::own_fault;
 use crate::compiler::Intrinsic;
 use crate::languages::theory::fraction::{Fraction, Operator, is_rational};
+use crate::languages::theory::native::own_fault;
 use crate::languages::theory::number::{Numeric, quick_real};
 use crate::machine::{Machine, Native, Outcome, Signal};
 use crate::value::{Heap, Number, Value};

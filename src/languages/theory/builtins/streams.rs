@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::own_fault;
+use crate::languages::theory::native::own_fault;
 use crate::languages::theory::read::spell;
 use crate::languages::theory::reading::{self, POSITION, Waiting};
 use crate::languages::theory::syntax::{Body, Procedure};

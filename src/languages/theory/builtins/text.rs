@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::own_fault;
 use crate::compiler::{Computation, Intrinsic};
+use crate::languages::theory::native::own_fault;
 use crate::languages::theory::print::{self};
 use crate::machine::{Machine, Native, Outcome, Signal, Stream};
 use crate::value::{Heap, Kind, Value};

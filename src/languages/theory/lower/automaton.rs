@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::Lowering;
 use super::frame::Private;
 use super::polish::{Operands, Polish};
-use super::procedure::Making;
+use super::procedure::PendingProcedure;
 use crate::compiler::{ExprId, Lambda, Node, Role, VarId};
 use crate::languages::theory::builtins::IS_SAME;
 use crate::languages::theory::object::STATE;
@@ -34,8 +34,13 @@ struct Context<'c> {
 }
 
 impl Lowering<'_> {
-    pub(super) fn automaton(&mut self, making: &Making, tape_count: usize, states: &[State]) -> ExprId {
-        let span = making.span;
+    pub(super) fn automaton(
+        &mut self,
+        pending: &PendingProcedure,
+        tape_count: usize,
+        states: &[State],
+    ) -> ExprId {
+        let span = pending.span;
         if let Some((target, span)) = State::unknown_target(states) {
             let names = [target].into_iter().chain(states.iter().map(|state| state.name));
             let names = names.map(|name| self.tree.constant(name.into(), span)).collect();
@@ -46,9 +51,12 @@ impl Lowering<'_> {
         let functions: Vec<_> =
             states.iter().map(|state| self.tree.variable(tape::state_name(state.name))).collect();
         let indexes = states.iter().enumerate().rev().map(|(index, state)| (state.name, index)).collect();
-        let note =
-            self.machine.heap.new_object(Kind::Tuple, STATE, &[making.name.map_or(Value::NULL, Value::from)]);
-        let runner = self.runner(making, functions[0], tape_count);
+        let note = self.machine.heap.new_object(
+            Kind::Tuple,
+            STATE,
+            &[pending.name.map_or(Value::NULL, Value::from)],
+        );
+        let runner = self.runner(pending, functions[0], tape_count);
         let mut definitions = Vec::new();
         for (index, state) in states.iter().enumerate() {
             let (tapes, cells) = (self.temporaries(tape_count), self.temporaries(tape_count));
@@ -59,7 +67,7 @@ impl Lowering<'_> {
             );
             definitions.push(self.tree.add(Node::SetLocal(functions[index], function), span));
         }
-        let entry = self.entry(making, runner, tape_count);
+        let entry = self.entry(pending, runner, tape_count);
         let body = self.sequence(definitions, entry, span);
         self.tree.scope(&functions, body, span)
     }
@@ -82,22 +90,22 @@ impl Lowering<'_> {
         self.native(native, vec![tape], span)
     }
 
-    fn runner(&mut self, making: &Making, first: VarId, tape_count: usize) -> ExprId {
-        let (span, tapes, mut frame) = (making.span, self.temporaries(tape_count), self.open_frame(false));
+    fn runner(&mut self, pending: &PendingProcedure, first: VarId, tape_count: usize) -> ExprId {
+        let (span, tapes, mut frame) = (pending.span, self.temporaries(tape_count), self.open_frame(false));
         if !self.is_library {
-            self.bind_captures(&mut frame, &making.captures, span);
+            self.bind_captures(&mut frame, &pending.captures, span);
         }
         let start = self.call_variable(first, &tapes, span);
         let body = self.close_frame(frame, start, span);
         // The library's states never assign a capture, so they can read the closure's own.
-        for &(name, variable) in making.captures.iter().filter(|_| self.is_library) {
+        for &(name, variable) in pending.captures.iter().filter(|_| self.is_library) {
             self.scope.bind(name, Some(Private::Lexical(variable)));
         }
         self.tree.lambda(Lambda::new(Role::Thunk, tapes, body), span)
     }
 
-    fn entry(&mut self, making: &Making, runner: ExprId, tape_count: usize) -> ExprId {
-        let (span, variable) = (making.span, self.tree.variable(tape::runner_name()));
+    fn entry(&mut self, pending: &PendingProcedure, runner: ExprId, tape_count: usize) -> ExprId {
+        let (span, variable) = (pending.span, self.tree.variable(tape::runner_name()));
         let (parameters, tapes) = (self.temporaries(tape_count), self.temporaries(tape_count));
         let mut parts = vec![self.call_variable(variable, &tapes, span)];
         parts.extend(self.locals(&tapes, span));
@@ -106,8 +114,8 @@ impl Lowering<'_> {
         let bindings = tapes.into_iter().zip(copies).collect();
         // Without a span the body is no step of its own, so a call stops first in the first state.
         let body = self.tree.add(Node::Let { bindings, body }, Span { end: span.start, ..span });
-        let name = making.name.or(Some(symbol!("automaton")));
-        let entry = self.tree.lambda(Lambda { name, ..making.lambda(parameters, None, body) }, span);
+        let name = pending.name.or(Some(symbol!("automaton")));
+        let entry = self.tree.lambda(Lambda { name, ..pending.lambda(parameters, None, body) }, span);
         self.tree.with(variable, runner, entry, span)
     }
 

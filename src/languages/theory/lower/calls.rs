@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::Lowering;
 use crate::compiler::{DebugNode, ExprId, Node};
 use crate::languages::theory::builtins::{self, APPLY, EQUAL_TO_NUMBER, EQUAL_TO_TEXT, IS_SAME, SPREAD};
+use crate::languages::theory::native;
 use crate::languages::theory::object;
 use crate::languages::theory::syntax::{Expr, Form};
 use crate::machine::Native;
@@ -39,10 +40,7 @@ impl Lowering<'_> {
     /// that. It is a shortcut for the real call, which the debugger can step into.
     pub(super) fn inline(&mut self, callee: &Expr, arguments: &[Rc<Expr>], span: Span) -> Option<ExprId> {
         let (&Form::Name(name), [argument]) = (&callee.form, arguments) else { return None };
-        let procedure = self
-            .machine
-            .global(name)
-            .filter(|_| !has_spread(arguments))?;
+        let procedure = self.machine.global(name).filter(|_| !has_spread(arguments))?;
         let library_name = object::library_name(self.machine, procedure)?.name();
         let number = ["zero?", "one?", "two?"].iter().position(|&known| known == library_name)?;
         let (variable, value) = (self.tree.temporary(), self.expression(argument));
@@ -120,7 +118,7 @@ impl Lowering<'_> {
         match &self.tree[expr].node {
             Node::Constant(value) => value.is(Kind::Text),
             Node::Call(call) => matches!(self.tree[call.callee].node, Node::Constant(callee)
-                if self.machine.as_native(callee).is_some_and(builtins::gives_text)),
+                if self.machine.as_native(callee).is_some_and(native::gives_text)),
             _ => false,
         }
     }

@@ -15,8 +15,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::builtins::{self, CAUGHT, MISPLACED_SPREAD, NOT_BOOLEAN, TRY};
+use super::read;
 use super::syntax::{Expr, Facts, Form, Literal};
-use super::topics;
 use crate::compiler::{DebugNode, Expect, ExprId, Lambda, Names, Node, Role, Tree};
 use crate::machine::{Machine, Native, Outcome};
 use crate::source::{Source, Span};
@@ -162,7 +162,9 @@ impl Lowering<'_> {
     fn read(&mut self, name: Symbol, span: Span) -> ExprId {
         match (self.scope.get(name).flatten(), builtins::find(name).filter(|_| self.is_library)) {
             (Some(Private::Lexical(variable)), _) => self.tree.local(variable, span),
-            (Some(Private::Promoted(variable)), _) => self.tree.debug(DebugNode::Promoted(name, variable), span),
+            (Some(Private::Promoted(variable)), _) => {
+                self.tree.debug(DebugNode::Promoted(name, variable), span)
+            }
             (Some(Private::Optional(variable)), _) => {
                 let value = if self.is_library {
                     self.tree.local(variable, span)
@@ -184,7 +186,7 @@ impl Lowering<'_> {
     fn define(&mut self, name: Symbol, value: &Expr, span: Span) -> ExprId {
         let value = self.named(value, Some(name));
         let mut definition = self.tree.add(Node::DefineGlobal(self.global(name), value), span);
-        if self.is_library && topics::is_library_variable(name) {
+        if self.is_library && read::is_library_variable(name) {
             definition = self.tree.add(Node::DefineGlobal(name, definition), span);
         }
         let void = self.tree.constant(Value::VOID, span);

@@ -10,6 +10,7 @@ use super::Lowering;
 use super::frame::{Frame, Private};
 use crate::compiler::{DebugNode, ExprId, Node, VarId};
 use crate::languages::theory::builtins::{self, IS_SAME};
+use crate::languages::theory::native;
 use crate::languages::theory::object;
 use crate::languages::theory::polish::{
     BIND_OPERANDS, COUNT_OPERANDS, EVALUATE, OPERAND, PREFIX_ARITY, USUAL_OPERANDS, operand_name,
@@ -155,7 +156,7 @@ impl Lowering<'_> {
         let is_builtin = |guess: &Guess| match *guess {
             Guess::Operand { .. } => true,
             Guess::Known(callee, _) => {
-                self.machine.as_native(callee).is_some_and(|it| !builtins::sees_variables(it))
+                self.machine.as_native(callee).is_some_and(|it| !native::sees_variables(it))
             }
             Guess::Procedure(_) => false,
         };

@@ -8,13 +8,14 @@ use super::frame::Frame;
 use super::polish::{Operands, Polish};
 use crate::compiler::{ExprId, Lambda, Node, Role, VarId};
 use crate::languages::theory::builtins::APPLY_RULES;
+use crate::languages::theory::object;
+use crate::languages::theory::read;
 use crate::languages::theory::syntax::{Body, Expr, Procedure};
-use crate::languages::theory::{object, topics};
 use crate::source::Span;
 use crate::value::{Symbol, Value, symbol};
 
 /// A procedure whose code is being written.
-pub(super) struct Making {
+pub(super) struct PendingProcedure {
     pub name: Option<Symbol>,
     pub note: Value,
     /// The variables around the closure that hold the captured values.
@@ -22,7 +23,7 @@ pub(super) struct Making {
     pub span: Span,
 }
 
-impl Making {
+impl PendingProcedure {
     pub fn lambda(&self, parameters: Vec<VarId>, rest: Option<VarId>, body: ExprId) -> Lambda {
         Lambda { name: self.name, note: self.note, rest, ..Lambda::new(Role::Function, parameters, body) }
     }
@@ -43,28 +44,28 @@ impl Lowering<'_> {
             bindings.push((variable, self.read(name, span)));
             captures.push((name, variable));
         }
-        let library_name = name.filter(|&name| self.is_library && topics::is_library_variable(name));
+        let library_name = name.filter(|&name| self.is_library && read::is_library_variable(name));
         let note = object::new_note(&mut self.machine.heap, procedure, library_name);
-        let making = Making { name, note, captures, span };
+        let pending = PendingProcedure { name, note, captures, span };
         let defining = name.map(|name| (name, procedure.prefix_arity)).or(self.defining);
         let around = (mem::take(&mut self.scope), mem::replace(&mut self.defining, defining));
         let body = match &procedure.body {
             Body::Lambda { parameters, is_variadic, body } => {
-                self.lambda(&making, parameters, *is_variadic, body)
+                self.lambda(&pending, parameters, *is_variadic, body)
             }
             Body::Polish(items) => {
                 let rest = self.tree.temporary();
-                let (captures, operands) = (&making.captures[..], Operands::Chain(rest));
+                let (captures, operands) = (&pending.captures[..], Operands::Chain(rest));
                 let body = self.polish(&Polish { items, captures, operands, test: None, span });
-                self.tree.lambda(making.lambda(Vec::new(), Some(rest), body), span)
+                self.tree.lambda(pending.lambda(Vec::new(), Some(rest), body), span)
             }
-            Body::Automaton(states) => self.automaton(&making, procedure.prefix_arity, states),
+            Body::Automaton(states) => self.automaton(&pending, procedure.prefix_arity, states),
             Body::Rules(_) => {
                 let (stream, rules) =
                     (self.tree.temporary(), self.machine.heap.new_foreign(procedure.clone(), 0));
                 let arguments = vec![self.tree.local(stream, span), self.tree.constant(rules, span)];
                 let body = self.native(&APPLY_RULES, arguments, span);
-                self.tree.lambda(making.lambda(vec![stream], None, body), span)
+                self.tree.lambda(pending.lambda(vec![stream], None, body), span)
             }
         };
         (self.scope, self.defining) = around;
@@ -79,10 +80,16 @@ impl Lowering<'_> {
         }
     }
 
-    fn lambda(&mut self, making: &Making, names: &[Symbol], is_variadic: bool, body: &Expr) -> ExprId {
-        let span = making.span;
-        let mut frame = self.open_frame(self.is_closed(body.facts, names.len() + making.captures.len()));
-        self.bind_captures(&mut frame, &making.captures, span);
+    fn lambda(
+        &mut self,
+        pending: &PendingProcedure,
+        names: &[Symbol],
+        is_variadic: bool,
+        body: &Expr,
+    ) -> ExprId {
+        let span = pending.span;
+        let mut frame = self.open_frame(self.is_closed(body.facts, names.len() + pending.captures.len()));
+        self.bind_captures(&mut frame, &pending.captures, span);
         let mut parameter = |name: Symbol| {
             let variable = self.tree.temporary();
             self.bind_variable(&mut frame, name, variable, span);
@@ -96,6 +103,6 @@ impl Lowering<'_> {
             lowered = self.tree.step(lowered, body.span());
         }
         let lowered = self.close_frame(frame, lowered, body.span());
-        self.tree.lambda(making.lambda(parameters, rest, lowered), span)
+        self.tree.lambda(pending.lambda(parameters, rest, lowered), span)
     }
 }

@@ -6,6 +6,7 @@
 
 use crate::compiler::Names;
 use crate::languages::theory::builtins;
+use crate::languages::theory::native;
 use crate::languages::theory::syntax::{Body, Expr, Facts, Form, Literal};
 use crate::machine::Machine;
 use crate::value::{Kind, Symbol, Value, symbol};
@@ -60,7 +61,7 @@ struct Search {
 
 impl Search {
     fn uses(&mut self, name: Symbol) {
-        self.uses_computed_names |= builtins::find(name).is_some_and(builtins::sees_variables);
+        self.uses_computed_names |= builtins::find(name).is_some_and(native::sees_variables);
         self.free.extend(self.bound.as_ref().is_some_and(|bound| bound.get(name).is_none()).then_some(name));
     }
 
@@ -110,7 +111,7 @@ impl Search {
                     }
                     // No stream is open once the program has been read.
                     ("parse", _) => {}
-                    _ => self.uses_computed_names |= builtins::sees_variables(native),
+                    _ => self.uses_computed_names |= native::sees_variables(native),
                 }
                 self.visit_children(expr);
             }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::items::{Group, Item, Items};
+use super::items::{Group, Item, Items, call_of};
 use super::{Action, LibraryMacro};
 use crate::languages::theory::syntax::{Body, Expr, Form, Literal, Operation, Procedure, State, Transition};
 use crate::languages::theory::topics;
@@ -45,7 +45,7 @@ fn call(items: &mut Items) -> Result<Form, SyntaxError> {
         return Ok(Form::Literal(Literal::Null));
     }
     if let Some((name, anchor)) = items.name_if() {
-        return Ok(Form::call_of(name, anchor, items.expressions()?));
+        return Ok(call_of(name, anchor, items.expressions()?));
     }
     let callee = items.take("a procedure to call", |item| match item {
         Item::Expr(expr) if !matches!(expr.form, Form::Spread(_)) => Some(Rc::clone(expr)),

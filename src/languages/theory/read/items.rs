@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::token::{Lexeme, Token};
+use crate::languages::theory::builtins;
 use crate::languages::theory::syntax::{Anchor, Body, Expr, Form, Literal};
 use crate::source::{Span, SyntaxError};
 use crate::value::{Number, Symbol};
@@ -191,4 +192,12 @@ fn bracketed<'g>(item: &'g Item, opener: &str) -> Option<Items<'g>> {
 
 fn named(item: &Item) -> Option<(Symbol, Anchor)> {
     item.token().and_then(|token| Some((token.name()?, token.anchor)))
+}
+
+/// A call of the built-in with this name, or of the variable if there is none.
+pub fn call_of(name: Symbol, anchor: Anchor, arguments: Vec<Rc<Expr>>) -> Form {
+    match builtins::find(name) {
+        Some(native) => Form::Builtin(native, arguments),
+        None => Form::Call(Expr::new(Form::Name(name), anchor), arguments),
+    }
 }

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::Action;
 use super::forms::{self, Built};
-use super::items::Items;
+use super::items::{Items, call_of};
 use crate::languages::theory::syntax::{Anchor, Expr, Form, Literal};
-use crate::languages::theory::unparse;
+use crate::languages::theory::{topics, unparse};
 use crate::source::SyntaxError;
 use crate::value::{Number, Symbol};
 
@@ -30,7 +30,7 @@ macro_rules! library_macros {
         static MACROS: &[LibraryMacro] = &[$(LibraryMacro {
             name: $name,
             build: |$items| {
-                let $make = Maker(Anchor::made_up($items.anchor.span));
+                let $make = ExprBuilder(Anchor::made_up($items.anchor.span));
                 $make.finish($built)
             },
         },)*];
@@ -84,7 +84,7 @@ library_macros! { items, make,
     "pop!" => {
         let (name, anchor) = items.name("a variable")?;
         let [first, rest] = ["car", "cdr"].map(|half| make.builtin(half, [Expr::new(Form::Name(name), anchor)]));
-        Form::call_of(Symbol::new("begin0"), make.0, vec![first, make.expr(Form::Set(name, rest))])
+        call_of(Symbol::new("begin0"), make.0, vec![first, make.expr(Form::Set(name, rest))])
     },
     // Its operands are tokens, not expressions, so the reader takes them before it would come here.
     "syntax-rules" => Form::Literal(Literal::Null),
@@ -116,9 +116,9 @@ impl From<Action> for Built {
 
 /// Makes expressions that stand for a macro's use.
 #[derive(Clone, Copy)]
-struct Maker(Anchor);
+struct ExprBuilder(Anchor);
 
-impl Maker {
+impl ExprBuilder {
     fn finish(self, built: impl Into<Built>) -> Result<Built, SyntaxError> {
         Ok(built.into())
     }
@@ -136,7 +136,7 @@ impl Maker {
     }
 
     fn builtin(self, name: &str, arguments: impl IntoIterator<Item = Rc<Expr>>) -> Rc<Expr> {
-        self.expr(Form::call_of(Symbol::new(name), self.0, arguments.into_iter().collect()))
+        self.expr(call_of(Symbol::new(name), self.0, arguments.into_iter().collect()))
     }
 
     /// Sets the variable that comes next to what `new` makes of it and of the other operands.
@@ -160,4 +160,9 @@ impl Maker {
             (self.literal(Literal::Boolean(stop_at)), self.expr(self.connective(stop_at, rest)));
         Form::If(if stop_at { [test, stop, rest] } else { [test, rest, stop] })
     }
+}
+
+/// Whether programs see what the library defines under this name.
+pub fn is_library_variable(name: Symbol) -> bool {
+    topics::library_of(name).is_some() && LibraryMacro::find(name).is_none()
 }

@@ -14,7 +14,7 @@ mod token;
 
 use std::rc::Rc;
 
-pub use macros::LibraryMacro;
+pub use macros::{LibraryMacro, is_library_variable};
 pub use origins::{Parsed, recover_anchors};
 pub use rules::Rules;
 pub use token::{Token, is_one_begin, item_end, spell, tokenize};
@@ -22,11 +22,9 @@ pub use token::{Token, is_one_begin, item_end, spell, tokenize};
 use super::syntax::{Anchor, Body, Expr, Form, Procedure};
 use crate::source::{Brackets, MAX_NESTING, Scanner, Source, Span, SyntaxError};
 use crate::value::{Symbol, symbol};
-use items::{Group, Item};
+use items::{Group, Item, call_of};
 use stack::Stack;
-
-/// The most tokens that one macro use may unfold into, those of the uses inside it included.
-const MAX_EXPANDED_TOKENS: usize = 1 << 23;
+use token::{MAX_EXPANDED_TOKENS, never_closed, too_long};
 
 #[derive(Clone, Copy)]
 pub enum Macro {
@@ -164,8 +162,8 @@ impl Reader {
         self.done.into_vec()
     }
 
-    /// Reads to the end, or until an action is due. [`Reader::expand`], [`Reader::pass_over`] or
-    /// [`Reader::stand_for_void`] then lets it go on.
+    /// Reads to the end, or until an action is due. [`Reader::expand`], [`Reader::skip_macro_use`] or
+    /// [`Reader::replace_with_void`] then lets it go on.
     pub fn read(&mut self, macros: &dyn Fn(Symbol) -> Option<Macro>) -> Result<Option<Action>, SyntaxError> {
         while self.wants_one.is_none() || self.done.top().is_none() {
             let Some(token) = self.input.tokens.get(self.input.position).cloned() else {
@@ -195,7 +193,9 @@ impl Reader {
                 self.input = outer;
             }
         }
-        (self.brackets, self.expansions, self.expanded_tokens) = (0, 0, 0);
+        self.brackets = 0;
+        self.expansions = 0;
+        self.expanded_tokens = 0;
         let starts_line =
             |token: &Token| token.sign() == "(" && text[..token.anchor.span.start as usize].ends_with('\n');
         let distance = self.input.tokens[self.input.position..].iter().position(starts_line);
@@ -246,12 +246,13 @@ impl Reader {
             self.uses_left = self.uses_left.saturating_sub(1);
             match found {
                 Macro::Library(known) if !is_passed_over && name != symbol!("syntax-rules") => {
-                    (head, library_macro) = (known.name, Some(known));
+                    head = known.name;
+                    library_macro = Some(known);
                 }
                 _ => {
                     self.input.position += 1;
                     return match found {
-                        _ if is_passed_over => self.pass_over().map(|()| None),
+                        _ if is_passed_over => self.skip_macro_use().map(|()| None),
                         Macro::Library(_) => self.read_rules().map(|()| None),
                         Macro::Defined => Ok(Some(Action::Expand(name))),
                     };
@@ -365,7 +366,7 @@ impl Reader {
     }
 
     /// Keeps the pending use as text, up to the `)` that balances it.
-    pub fn pass_over(&mut self) -> Result<(), SyntaxError> {
+    pub fn skip_macro_use(&mut self) -> Result<(), SyntaxError> {
         let start = self.input.position - 2;
         let mut depth = 0;
         let length = self.input.tokens[start..].iter().position(|token| {
@@ -377,9 +378,9 @@ impl Reader {
         self.add(Item::Expr(Expr::new(Form::Unexpanded(text.into()), self.pending)))
     }
 
-    pub fn stand_for_void(&mut self) -> Result<(), SyntaxError> {
+    pub fn replace_with_void(&mut self) -> Result<(), SyntaxError> {
         let anchor = Anchor::made_up(self.pending.span);
-        self.add(Item::Expr(Expr::new(Form::call_of(symbol!("void"), anchor, Vec::new()), anchor)))
+        self.add(Item::Expr(Expr::new(call_of(symbol!("void"), anchor, Vec::new()), anchor)))
     }
 
     fn read_rules(&mut self) -> Result<(), SyntaxError> {
@@ -393,14 +394,6 @@ impl Reader {
 fn deepen(depth: &mut usize, span: Span) -> Result<(), SyntaxError> {
     *depth += 1;
     if *depth > MAX_NESTING { Err(SyntaxError::too_deep(span)) } else { Ok(()) }
-}
-
-fn never_closed(opener: &Token) -> SyntaxError {
-    SyntaxError::unfinished(format!("this {} is never closed", opener.sign()), opener.anchor.span)
-}
-
-fn too_long(span: Span) -> SyntaxError {
-    SyntaxError::new(format!("the expansion is longer than the limit of {MAX_EXPANDED_TOKENS} tokens"), span)
 }
 
 /// The tokens of text that a program made, all of which stand for `span`.

@@ -118,7 +118,8 @@ pub fn recover_anchors(
     for Piece { range, hash, .. } in pieces(expansion) {
         if let Some(candidates) = known.get_mut(&(hash, range.len())).filter(|_| range.start >= covered) {
             let original = candidates.places[candidates.uses % candidates.places.len()];
-            (covered, candidates.uses) = (range.end, candidates.uses + 1);
+            covered = range.end;
+            candidates.uses += 1;
             expansion[range]
                 .iter_mut()
                 .zip(original)

@@ -8,8 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::token::{Token, item_end, spell};
-use super::{MAX_EXPANDED_TOKENS, never_closed, too_long};
+use super::token::{MAX_EXPANDED_TOKENS, Token, item_end, never_closed, spell, too_long};
 use crate::languages::theory::syntax::Anchor;
 use crate::source::{MAX_NESTING, Span, SyntaxError};
 use crate::value::{Symbol, symbol};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::languages::theory::number::Numeric;
 use crate::languages::theory::syntax::{Anchor, Literal};
-use crate::source::{Scanner, SyntaxError, is_blank};
+use crate::source::{Scanner, Span, SyntaxError, is_blank};
 use crate::value::{Symbol, symbol};
 
 const PUNCTUATION: [&str; 9] = ["(", ")", "[", "]", "{", "}", "%", "\\", ":"];
@@ -154,4 +154,15 @@ pub fn item_end(tokens: &[Token], start: usize) -> Result<usize, usize> {
 pub fn is_one_begin(tokens: &[Token]) -> bool {
     matches!(tokens, [opener, head, ..] if opener.sign() == "(" && head.name() == Some(symbol!("begin")))
         && item_end(tokens, 0) == Ok(tokens.len())
+}
+
+/// The most tokens that one macro use may unfold into, those of the uses inside it included.
+pub const MAX_EXPANDED_TOKENS: usize = 1 << 23;
+
+pub fn never_closed(opener: &Token) -> SyntaxError {
+    SyntaxError::unfinished(format!("this {} is never closed", opener.sign()), opener.anchor.span)
+}
+
+pub fn too_long(span: Span) -> SyntaxError {
+    SyntaxError::new(format!("the expansion is longer than the limit of {MAX_EXPANDED_TOKENS} tokens"), span)
 }

@@ -8,7 +8,7 @@ use crate::machine::Machine;
 use crate::value::Symbol;
 
 #[derive(Default)]
-pub struct Survey {
+pub struct FileAnalysis {
     /// The names that the file may define in the context that it runs in.
     pub top_keys: FxHashSet<Symbol>,
     /// The names that it may assign anywhere, quoted code included.
@@ -50,21 +50,21 @@ pub fn own_keys(expressions: &[Syntax], keys: &mut Vec<Key>) {
     }
 }
 
-impl Survey {
-    pub fn of(machine: &Machine, forms: &[Syntax]) -> Survey {
-        let mut walk = Walk { machine, survey: Survey::default(), found: Found::default() };
+impl FileAnalysis {
+    pub fn of(machine: &Machine, forms: &[Syntax]) -> FileAnalysis {
+        let mut walk = Walk { machine, analysis: FileAnalysis::default(), found: Found::default() };
         forms.iter().for_each(|form| walk.visit(form, false));
-        let Walk { mut survey, found, .. } = walk;
+        let Walk { mut analysis, found, .. } = walk;
         let mut top_keys = Vec::new();
         own_keys(forms, &mut top_keys);
-        survey.top_keys = top_keys.into_iter().map(|key| key.name).collect();
+        analysis.top_keys = top_keys.into_iter().map(|key| key.name).collect();
         // Where a keyword is also assigned, only the running program knows which of the two a call means.
-        survey.reflects_everywhere |= found.as_value.iter().any(|name| !found.bindings.contains_key(name))
-            || found.as_head.iter().any(|name| survey.keys.contains(name));
+        analysis.reflects_everywhere |= found.as_value.iter().any(|name| !found.bindings.contains_key(name))
+            || found.as_head.iter().any(|name| analysis.keys.contains(name));
         // An unquoted key is just itself the first time.
-        survey.rebinds_atoms |= survey.exposes_contexts
+        analysis.rebinds_atoms |= analysis.exposes_contexts
             || found.unquoted.iter().any(|name| found.bindings[name] > 1 || machine.global(*name).is_some());
-        survey
+        analysis
     }
 }
 
@@ -80,7 +80,7 @@ struct Found {
 
 struct Walk<'m> {
     machine: &'m Machine,
-    survey: Survey,
+    analysis: FileAnalysis,
     found: Found,
 }
 
@@ -101,7 +101,7 @@ impl Walk<'_> {
             Some(name) => self.visit_name(name),
             None => self.visit(head, is_quoted),
         }
-        self.survey.exposes_contexts |= keyword == Some(Keyword::ExposesContext);
+        self.analysis.exposes_contexts |= keyword == Some(Keyword::ExposesContext);
         if let Some(keyword) = keyword.filter(|&keyword| keyword.assigns() || keyword == Keyword::Let) {
             pairs(operands).for_each(|(key, _)| self.visit_key(key, keyword));
         }
@@ -124,7 +124,7 @@ impl Walk<'_> {
     fn visit_name(&mut self, name: Symbol) {
         let value = self.machine.global(name).filter(|&value| Some(value) != self.machine.builtin(name));
         let native = value.and_then(|value| self.machine.as_native(value));
-        self.survey.reflects_everywhere |=
+        self.analysis.reflects_everywhere |=
             native.is_some_and(|native| needs_context(Symbol::new(native.name())));
     }
 
@@ -133,9 +133,9 @@ impl Walk<'_> {
         match key.quoted_name().or(key.name()) {
             Some(name) => {
                 *self.found.bindings.entry(name).or_default() += 1;
-                self.survey.keys.extend(keyword.assigns().then_some(name));
+                self.analysis.keys.extend(keyword.assigns().then_some(name));
             }
-            None => self.survey.rebinds_atoms = true,
+            None => self.analysis.rebinds_atoms = true,
         }
     }
 }

@@ -17,8 +17,8 @@ fn warnings(code: &str) -> Vec<String> {
 }
 
 #[test]
-fn each_slip_gets_one_warning_at_its_place() {
-    let slips = [
+fn each_mistake_gets_one_warning_at_its_place() {
+    let mistakes = [
         ("(lenght (1 2))", "lenght: lenght is not bound", "did you mean length?"),
         ("{count -> (cuont 1)}", "cuont:", "did you mean count?"),
         ("(sqrt 4)", "sqrt:", "(include \"stdmath\") defines it"),
@@ -42,7 +42,7 @@ fn each_slip_gets_one_warning_at_its_place() {
         ("{x:Strng -> x}", "Strng: Strng is neither a type nor bound", "String"),
         ("{0 -> 1}", "0: a parameter is a name", ""),
     ];
-    for (code, start, help) in slips {
+    for (code, start, help) in mistakes {
         let found = warnings(code);
         assert!(
             matches!(&found[..], [only] if only.starts_with(start) && only.contains(help)),

@@ -1,0 +1,83 @@
+//! What built-ins are written with, and what can be told of one from its declaration.
+
+use crate::machine::{Machine, Native, Signal};
+use crate::value::{Symbol, Value};
+
+pub fn prefix_arity(native: &Native) -> usize {
+    match native.name() {
+        _ if *native.arity.end() != Native::MANY => *native.arity.end(),
+        "display" | "putchar" | "void" => 1,
+        "list" | "i2s" => 2048,
+        _ => 2,
+    }
+}
+
+/// Whether it can look a variable up, or run code that does.
+pub fn sees_variables(native: &Native) -> bool {
+    matches!(native.name(), "eval" | "load" | "parse" | "defined?")
+}
+
+pub fn gives_boolean(native: &Native) -> bool {
+    let name = native.name();
+    name.ends_with('?')
+        || name.starts_with("is")
+        || matches!(name, "=" | "!=" | "<" | "<=" | ">" | ">=" | "&" | "|" | "xor" | "not" | "inan")
+}
+
+pub fn gives_text(native: &Native) -> bool {
+    matches!(native.name(), "charat" | "strcar" | "strcdr" | "substr" | "strcat" | "peek-tkn" | "pop-tkn")
+}
+
+/// An error with exactly this message.
+pub fn fault(message: impl Into<String>) -> Signal {
+    Signal::fault("error", message)
+}
+
+/// An error of the running built-in, under its name.
+pub fn own_fault(machine: &Machine, message: &str) -> Signal {
+    fault(format!("{}: {message}", machine.running_native().map_or("", Native::name)))
+}
+
+/// The items of a list that ends in null.
+pub fn proper_list(machine: &mut Machine, list: Value) -> Result<Vec<Value>, Signal> {
+    match machine.heap.chain(list) {
+        Some((items, Value::NULL)) => {
+            machine.charge(items.len() / 4);
+            Ok(items)
+        }
+        _ => Err(Signal::expected("a proper list", list)),
+    }
+}
+
+/// A built-in of one or two arguments that needs only the heap and cannot fail, so it is never called.
+macro_rules! computed {
+    ($name:literal, $count:literal, |$heap:pat_param, $first:pat_param, $second:pat_param| $body:expr) => {
+        $crate::languages::theory::native::computed!($name, "", "", $count, |$heap, $first, $second| $body)
+    };
+    ($name:literal, $signature:expr, $summary:literal, $count:literal,
+     |$heap:pat_param, $first:pat_param, $second:pat_param| $body:expr) => {{
+        use $crate::compiler::{Computation, Intrinsic};
+        use $crate::value::{Heap, Value};
+        fn compute($heap: &mut Heap, $first: Value, $second: Value) -> Value {
+            $body
+        }
+        $crate::machine::Native::new($name, $signature, $summary, $count..=$count, |machine, arguments| {
+            Ok(compute(&mut machine.heap, arguments[0], arguments[$count - 1]))
+        })
+        .inline(&[Intrinsic::Compute(
+            $count,
+            Computation(|heap, first, second| Some(compute(heap, first, second))),
+        )])
+    }};
+}
+pub(super) use computed;
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// What a message calls a procedure.
+pub fn procedure_name(machine: &Machine, procedure: Value) -> &'static str {
+    let defined = || machine.code_of(procedure)?.name.map(Symbol::name);
+    machine.as_native(procedure).map(Native::name).or_else(defined).unwrap_or("the procedure")
+}
