@@ -155,7 +155,6 @@ fn fuzz(language: &'static dyn Language) -> Vec<String> {
         }
     };
     let failures: Vec<_> = (0..programs).filter_map(&mut fails).take(10).collect();
-    eprintln!("COUNT {} {compared}", language.profile().name);
     assert!(
         !failures.is_empty() || compared * 100 >= programs * MIN_COMPARED_PERCENT,
         "{}: only {compared} of {programs} programs were compared; the others ran into a limit",

@@ -36,7 +36,7 @@ const MAX_STEPS: &str = "200000000";
 const MAX_COLLECTED_STEPS: &str = "10000";
 
 /// How many of a language's cases must end within that limit, and so be compared.
-const MIN_COMPARED_PERCENT: usize = 50;
+const MIN_COMPARED_PERCENT: usize = 75;
 
 impl Case {
     fn run(&self, language: &str, mode: &str) -> Ran {
@@ -90,7 +90,6 @@ fn run_all(language: &str, mode: &str, min_cases: usize) {
         }
     }
     let total = count + cut_short;
-    eprintln!("COUNT {language} {mode} {count} {total}");
     assert!(total >= min_cases, "only {total} cases were found, of at least {min_cases}");
     assert!(
         count * 100 >= total * MIN_COMPARED_PERCENT,

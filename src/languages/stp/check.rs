@@ -345,7 +345,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Warns of an unquoted key that is bound by a mistake, and gives whether it is bound at all.
+    /// Warns of an unquoted key that is bound by mistake, and gives whether it is bound at all.
     fn check_unquoted(&mut self, name: Symbol, span: Span, value: &Syntax, is_local: bool) -> bool {
         let holds =
             self.all(name).map(|index| self.variables[index].holds).find(|&holds| holds != Holds::Nothing);

@@ -114,15 +114,15 @@ impl<'s> Reader<'s> {
     }
 
     /// Reads from an opening bracket to the one that closes it.
-    fn bracketed(&mut self, kind: Token) -> Read<(Items, Span)> {
-        self.brackets.open(kind.span.start as usize)?;
+    fn bracketed(&mut self, opener: Token) -> Read<(Items, Span)> {
+        self.brackets.open(opener.span.start as usize)?;
         self.advance()?;
         let mut found = Items::default();
-        self.items(&mut found, kind.text == "{")?;
+        self.items(&mut found, opener.text == "{")?;
         let closer = self.next.ok_or_else(|| self.brackets.unclosed())?;
         self.brackets.close(closer.span.start as usize)?;
         self.advance()?;
-        Ok((found, kind.span.to(closer.span)))
+        Ok((found, opener.span.to(closer.span)))
     }
 
     fn expression(&mut self) -> Read<Syntax> {
@@ -196,8 +196,8 @@ impl<'s> Reader<'s> {
         Ok(left)
     }
 
-    fn indexed(&mut self, left: Syntax, kind: Token) -> Read<Syntax> {
-        let (Items { mut items, .. }, span) = self.bracketed(kind)?;
+    fn indexed(&mut self, left: Syntax, opener: Token) -> Read<Syntax> {
+        let (Items { mut items, .. }, span) = self.bracketed(opener)?;
         let index = match items.len() {
             0 => return Err(SyntaxError::new("expected an index between these brackets", span)),
             1 => items.remove(0),

@@ -11,7 +11,7 @@ use super::native;
 use super::profile::PROFILE;
 use super::read::{self, Action, LibraryMacro, Macro, Reader};
 use super::syntax::{Body, Expr, Facts, Form, Literal, Procedure, State};
-use super::{builtins, fault, tape};
+use super::{builtins, message, tape};
 use crate::machine::{Definition, FindLibrary, Native, Outline};
 use crate::source::{Diagnostic, Scanner, Source, Span, SyntaxError, with_deep_stack};
 use crate::value::{Symbol, symbol};
@@ -221,8 +221,8 @@ impl<'s> Checker<'s> {
             _ => {}
         }
         for (name, span) in names.into_iter().filter(|&(name, _)| !self.may_be_bound(name)) {
-            let help = fault::suggestion(name, self.bound.keys().chain(self.macros.keys()).copied());
-            warnings.push((Diagnostic { help, ..Diagnostic::warning(fault::unbound(name)) }, span));
+            let help = message::suggestion(name, self.bound.keys().chain(self.macros.keys()).copied());
+            warnings.push((Diagnostic { help, ..Diagnostic::warning(message::unbound(name)) }, span));
         }
     }
 
@@ -241,7 +241,7 @@ fn arity_error(name: &str, least: usize, is_variadic: bool, arguments: &[Rc<Expr
     let is_unknown = arguments.iter().any(|it| matches!(it.form, Form::Spread(_) | Form::Unexpanded(_)));
     let fits = arguments.len() == least || is_variadic && arguments.len() > least;
     (!is_unknown && !fits)
-        .then(|| fault::wrong_arity(name, &fault::arguments(least, is_variadic), arguments.len()))
+        .then(|| message::wrong_arity(name, &message::arguments(least, is_variadic), arguments.len()))
 }
 
 fn never_boolean(test: &Expr) -> Option<String> {

@@ -1,13 +1,14 @@
 //! Errors: their wording, catching them, and where an uncaught one is reported.
 
 use super::builtins::{EXIT, RESULT_OF_TRY};
+use super::message::{arguments, suggestion, unbound, wrong_arity};
 use super::native::{counted, procedure_name};
 use super::read::Action;
 use super::reading::{self, POSITION, RESUME, Waiting};
 use super::syntax::Facts;
-use super::{check, object, topics};
+use super::{check, object};
 use crate::machine::{Fault, Machine, Native, Outcome, Signal};
-use crate::source::{Diagnostic, nearest_name};
+use crate::source::Diagnostic;
 use crate::value::{Kind, Symbol, Value};
 
 /// Hands the fault's message to the innermost `try`, or ends the program.
@@ -97,26 +98,4 @@ fn advice(machine: &Machine, name: Symbol) -> Option<String> {
         ));
     }
     suggestion(name, defined.chain(written))
-}
-
-/// The library that has a name, or else a known name that is close to it.
-pub fn suggestion(name: Symbol, known: impl Iterator<Item = Symbol>) -> Option<String> {
-    match topics::library_of(name) {
-        Some(file) => Some(format!("(include \"{file}\") defines it")),
-        None => {
-            nearest_name(name.name(), known.map(Symbol::name)).map(|near| format!("did you mean {near}?"))
-        }
-    }
-}
-
-pub fn unbound(name: Symbol) -> String {
-    format!("the variable {name} is not bound")
-}
-
-pub fn wrong_arity(name: &str, expected: &str, found: usize) -> String {
-    format!("wrong arity: {name} takes {expected}, but is given {found}")
-}
-
-pub fn arguments(least: usize, is_variadic: bool) -> String {
-    format!("{}{}", if is_variadic { "at least " } else { "" }, counted(least, "argument"))
 }

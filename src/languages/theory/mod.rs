@@ -10,6 +10,7 @@ mod fault;
 mod fraction;
 mod inspect;
 mod lower;
+mod message;
 mod native;
 mod number;
 mod object;

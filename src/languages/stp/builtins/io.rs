@@ -42,8 +42,8 @@ fn civil_date(mut days: u64) -> [u64; 3] {
         if days < length {
             return [year, month, days + 1];
         }
-        days = days - length;
-        year = year + month / 12;
+        days -= length;
+        year += month / 12;
         month = month % 12 + 1;
     }
 }
