@@ -17,6 +17,7 @@ mod intrinsic;
 mod names;
 mod op;
 mod role;
+mod specialise;
 mod tree;
 mod verify;
 
@@ -25,7 +26,9 @@ pub use generate::compile;
 pub use intrinsic::{Computation, Gathering, Gives, Intrinsic, Storing};
 pub use names::Names;
 pub use op::{Op, Register};
-pub use tree::{Arity, Call, CalleeTime, Expect, Expr, ExprId, Label, Lambda, Node, Role, Tree, VarId};
+pub use tree::{
+    Arity, Call, CalleeTime, DebugNode, Expect, Expr, ExprId, Label, Lambda, Node, Role, Tree, VarId,
+};
 pub use verify::{Invalid, Tables};
 
 use crate::value::{CodeId, Symbol, Value};

@@ -55,7 +55,7 @@ impl Routine {
 }
 
 /// Where a program, a library or an entry runs.
-pub struct Surroundings {
+pub struct ProgramContext {
     /// The named scope that it declares in.
     pub scope: Value,
     /// The variables of a paused frame, or null. That frame's scope, error and function then count.
@@ -71,10 +71,10 @@ pub struct Surroundings {
 pub fn program(
     machine: &mut Machine,
     syntax: &Rc<Syntax>,
-    surroundings: &Surroundings,
+    program_context: &ProgramContext,
 ) -> Result<Value, Diagnostic> {
     let (mut this, span) = (Lowering::new(machine, syntax), syntax[syntax.root].span);
-    let Surroundings { mut scope, locals, mut error, mut function, ending } = *surroundings;
+    let ProgramContext { mut scope, locals, mut error, mut function, ending } = *program_context;
     for (name, variable, value) in this.machine.declare_locals(&mut this.tree, locals) {
         if let Some(index) = error::state_names().iter().position(|&known| known == name) {
             error[index] = value;
@@ -165,7 +165,9 @@ impl Lowering<'_> {
     fn function_for(&mut self, name: Symbol, labels: &[Symbol], body: Id) -> Lambda {
         self.scopes.depth += 1;
         // A variant without one of these labels will need the variable that the label hides.
-        labels.iter().for_each(|&label| drop(self.candidates(label)));
+        for &label in labels {
+            self.candidates(label);
+        }
         let span = self.syntax[body].span;
         let (parameters, body) = self.routine(Some(name), labels, body, |this, labels| {
             let body = this.scope(body, labels, |this| this.body(body));
@@ -208,13 +210,12 @@ impl Lowering<'_> {
         let labels: Vec<_> = labels.iter().map(parameter).collect();
         let body = lower(self, &labels);
         let body = self.tree.add(Node::Block { label: self.routine.end, body }, span);
-        let body =
-            self.with_routine_state(body, [counted(0); 2], reflects || self.machine.settings().probes, span);
+        let body = self.with_routine_state(body, [counted(0); 2], reflects, span);
         self.routine = around;
         (labels.into_iter().map(|(_, variable)| variable).collect(), body)
     }
 
-    /// Declares the routine's hidden variables, as far as its own code needs them or other code may.
+    /// Declares the routine's hidden variables. Those that no code of the program can need are debug-only.
     fn with_routine_state(
         &mut self,
         body: ExprId,
@@ -222,12 +223,13 @@ impl Lowering<'_> {
         hosts_other_code: bool,
         span: Span,
     ) -> ExprId {
-        if !hosts_other_code && !self.routine.uses_error_state {
-            return body;
+        for variable in self.routine.error_state {
+            self.tree[variable].is_debug_only = !hosts_other_code && !self.routine.uses_error_state;
         }
         let function = self.routine.function.map_or(Value::NULL, Value::from);
-        let function = hosts_other_code.then(|| (self.tree.variable(function_variable()), function));
-        let values = self.routine.error_state.into_iter().zip(error).chain(function);
+        let variable = self.tree.variable(function_variable());
+        self.tree[variable].is_debug_only = !hosts_other_code;
+        let values = self.routine.error_state.into_iter().zip(error).chain([(variable, function)]);
         let bindings = values.map(|(variable, value)| (variable, self.tree.constant(value, span))).collect();
         self.tree.add(Node::Let { bindings, body }, span)
     }
