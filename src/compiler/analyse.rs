@@ -10,7 +10,7 @@ pub struct Traits {
     /// It assigns a local variable.
     pub assigns: bool,
     /// It may run unknown code or change a global.
-    pub is_loud: bool,
+    pub has_effects: bool,
     /// It holds a function that the user wrote.
     pub has_function: bool,
     /// It holds a step, outside any function.
@@ -60,7 +60,7 @@ impl Analysis {
                 lambda.parameters.iter().chain(&lambda.rest).for_each(|variable| declare(variable, depth));
             }
             Node::Local(variable) | Node::Force(variable) | Node::SetLocal(variable, _) => {
-                traits.is_loud = matches!(node, Node::Force(_));
+                traits.has_effects = matches!(node, Node::Force(_));
                 let usage = &mut self.usage[variable.0 as usize];
                 traits.assigns = matches!(node, Node::SetLocal(..));
                 usage.is_captured |= usage.depth != depth;
@@ -70,15 +70,15 @@ impl Analysis {
                 if let CalleeTime::Held(holder) = &call.callee_time {
                     declare(holder, depth);
                 }
-                traits.is_loud = intrinsic_of(tree, call, linker).is_none();
+                traits.has_effects = intrinsic_of(tree, call, linker).is_none();
             }
-            Node::SetGlobal(..) | Node::DefineGlobal(..) | Node::Bind(..) => traits.is_loud = true,
+            Node::SetGlobal(..) | Node::DefineGlobal(..) | Node::Bind(..) => traits.has_effects = true,
             _ => {}
         }
         node.for_each_child(|child| {
             let inner = with_more_stack(|| self.visit(tree, child, depth, linker));
             traits.assigns |= inner.assigns;
-            traits.is_loud |= inner.is_loud;
+            traits.has_effects |= inner.has_effects;
             traits.has_function |= inner.has_function;
             traits.has_step |= inner.has_step;
         });

@@ -3,59 +3,45 @@
 //! It knows no language and touches no file. A request only starts work; [`Debugger::advance`] does
 //! it in short slices, and what comes of it is told in [`Event`]s.
 //!
-//! Time is the count of steps passed. There are three kinds of work:
+//! Time is the count of steps passed. Each folder has one job:
 //!
-//! - `forward` runs the present machine towards a goal, live or by replay.
-//! - `seek`, `search`, `origin`, `history` and `census` replay a *copy*, so cancelling them costs nothing.
-//! - `aside` runs the user's evaluations and reloads on top of the present machine.
+//! - `run` drives the present machine: towards a goal, or through a job such as an evaluation.
+//! - `timeline` keeps the past, and goes back to a moment by replaying a *copy*, so cancelling costs nothing.
+//! - `stops` decides where a move ends early: breakpoints, watchpoints and errors.
+//! - `questions` answers questions about the whole run, also by replaying a copy.
+//! - `inspect` describes the present: the stack, variables and watches.
+//! - `reload` takes in files that have been saved.
 
-mod aside;
-mod breakpoints;
-mod census;
-mod evaluation;
 mod event;
-mod forward;
-mod history;
-mod inspector;
-mod journal;
+mod inspect;
 mod lines;
-mod origin;
-mod parts;
+mod questions;
 mod reload;
-mod retry;
-mod running;
-mod samples;
-mod search;
-mod seek;
-mod spot;
-mod stack;
+mod run;
 mod stops;
 #[cfg(test)]
 mod tests;
 mod timeline;
-mod variable;
-mod watches;
-mod watchpoints;
 
 use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-pub use breakpoints::{Breakpoint, Position};
-pub use census::FunctionCount;
 pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, short_place};
-pub use history::History;
-pub use inspector::{Inspector, Row, RowKind};
-pub use journal::World;
+pub use inspect::inspector::{Inspector, Row, RowKind};
+pub use inspect::stack::FrameRow;
+pub use inspect::variable::Variable;
+pub use inspect::watches::Watch;
+pub use questions::history::History;
+pub use questions::profiler::FunctionCount;
 pub use reload::{FileStatus, Reloaded};
-pub use stack::FrameRow;
+pub use stops::breakpoints::{Breakpoint, Position};
 pub use timeline::Extent;
-pub use variable::Variable;
-pub use watches::Watch;
+pub use timeline::journal::World;
 
 use crate::machine::{Failure, Language, Machine, Settings, Style};
 use crate::source::{Diagnostic, Source};
-use journal::Outside;
+use timeline::journal::DirectHost;
 use timeline::{Run, Timeline};
 
 /// The ticks in one slice of work: well under a millisecond's worth.
@@ -107,15 +93,15 @@ pub struct Debugger {
     is_unpinned: bool,
     timeline: Timeline,
     /// What to return to if the run that has just begun turns out not to be one.
-    previous: Option<running::Previous>,
+    previous: Option<run::lifecycle::Previous>,
     main: Option<Rc<Source>>,
     /// Where the present machine is heading. At most one of this and `replay` is there.
-    goal: Option<forward::Goal>,
+    goal: Option<run::forward::Goal>,
     replay: Option<Box<dyn Replay>>,
-    aside: Option<aside::Aside>,
-    jobs: VecDeque<aside::Job>,
+    active_job: Option<run::jobs::ActiveJob>,
+    jobs: VecDeque<run::jobs::Job>,
     /// The runs that wait for an evaluation on top of them, outermost first.
-    waiting_runs: Vec<evaluation::WaitingRun>,
+    waiting_runs: Vec<run::evaluation::WaitingRun>,
     /// The files that the user has loaded, which each new run loads again.
     loads: Vec<Rc<Source>>,
     /// How values are written in events.
@@ -124,16 +110,16 @@ pub struct Debugger {
     pause: Option<Pause>,
     /// The failure that the user has been shown. Running into it again ends the run.
     shown_failure: Option<Failure>,
-    selection: stack::Selection,
+    selection: inspect::stack::Selection,
     stack_height: OnceCell<usize>,
     stops: stops::Stops,
     watches: Vec<Watch>,
     files: reload::Files,
     versions: reload::Versions,
     counts_lines: bool,
-    traced: Option<origin::Traced>,
+    traced: Option<questions::origin::Traced>,
     revision: u64,
-    outside: Outside,
+    direct_host: DirectHost,
     /// The work at which the move or the evaluation that is under way has had all the steps that it may take.
     work_limit: u64,
 }
@@ -145,18 +131,18 @@ impl Debugger {
         world: World,
         events: Events,
     ) -> Result<Debugger, Diagnostic> {
-        let outside = Outside { world, events };
-        let machine = outside.new_machine(language, Settings { probes: true, ..settings })?;
+        let direct_host = DirectHost { world, events };
+        let machine = direct_host.new_machine(language, Settings { probes: true, ..settings })?;
         let present = Run { machine, epoch: 0 };
         Ok(Debugger {
-            timeline: Timeline::new(&present, &outside, 0),
+            timeline: Timeline::new(&present, &direct_host, 0),
             present,
             is_unpinned: false,
             previous: None,
             main: None,
             goal: None,
             replay: None,
-            aside: None,
+            active_job: None,
             jobs: VecDeque::new(),
             waiting_runs: Vec::new(),
             loads: Vec::new(),
@@ -164,16 +150,16 @@ impl Debugger {
             is_blocked: false,
             pause: None,
             shown_failure: None,
-            selection: stack::Selection::default(),
+            selection: inspect::stack::Selection::default(),
             stack_height: OnceCell::new(),
-            stops: stops::Stops::new(outside.events.clone()),
+            stops: stops::Stops::new(direct_host.events.clone()),
             watches: Vec::new(),
             files: reload::Files::default(),
             versions: reload::Versions::new(language),
             counts_lines: false,
             traced: None,
             revision: 0,
-            outside,
+            direct_host,
             work_limit: u64::MAX,
         })
     }
@@ -184,7 +170,7 @@ impl Debugger {
 
     /// The program's state, without any evaluation that is under way on top of it.
     pub fn machine(&self) -> &Machine {
-        self.aside.as_ref().map_or(&self.present.machine, aside::Aside::program)
+        self.active_job.as_ref().map_or(&self.present.machine, run::jobs::ActiveJob::program)
     }
 
     /// The source that the run began with.
@@ -203,7 +189,7 @@ impl Debugger {
     }
 
     fn has_work(&self) -> bool {
-        self.goal.is_some() || self.replay.is_some() || self.aside.is_some() || !self.jobs.is_empty()
+        self.goal.is_some() || self.replay.is_some() || self.active_job.is_some() || !self.jobs.is_empty()
     }
 
     /// Where the program stands. It stays while an evaluation or a replay is under way.
@@ -264,8 +250,8 @@ impl Debugger {
             self.replay = replay.advance(self).or(self.replay.take());
         } else if let Some(reload) = self.take_urgent_reload() {
             self.begin_job(reload);
-        } else if self.aside.is_some() {
-            self.advance_aside();
+        } else if self.active_job.is_some() {
+            self.advance_job();
         } else if let Some(job) = self.next_job() {
             self.begin_job(job);
         } else if self.goal.is_some() {
@@ -284,10 +270,10 @@ impl Debugger {
 
     /// Cancels an evaluation or a replay, or else pauses the program.
     pub fn interrupt(&mut self) {
-        if self.aside.is_none() && self.is_evaluation_unseen() {
-            self.end_evaluation(evaluation::Ended::Abandoned);
+        if self.active_job.is_none() && self.is_evaluation_unseen() {
+            self.end_evaluation(run::evaluation::Ended::Abandoned);
             self.cancel_jobs();
-            return self.tell(Event::Note("cancelled".to_owned()));
+            return self.emit(Event::Note("cancelled".to_owned()));
         }
         let was_blocked = std::mem::take(&mut self.is_blocked);
         let replay = self.replay.take();
@@ -297,7 +283,7 @@ impl Debugger {
         // A reload that is cancelled says so itself.
         let is_reloading = self.is_reloading();
         if self.cancel_jobs() && !is_reloading || replay.is_some() {
-            self.tell(Event::Note("cancelled".to_owned()));
+            self.emit(Event::Note("cancelled".to_owned()));
         }
         if self.goal.is_some() || self.is_in_run() && self.pause.is_none() {
             self.pause_soon(was_blocked);
@@ -314,19 +300,19 @@ impl Debugger {
         SLICE.min(self.work_limit.saturating_sub(self.present.machine.work()))
     }
 
-    fn tell(&self, mut event: Event) {
+    fn emit(&self, mut event: Event) {
         event.follow_edits(&self.versions);
-        self.outside.events.push(event);
+        self.direct_host.events.push(event);
     }
 
     /// Reports a refusal that only came up while the work was being done.
     fn refuse(&self, refusal: Refusal) {
-        self.tell(Event::Error(Diagnostic::error(refusal.to_string())));
+        self.emit(Event::Error(Diagnostic::error(refusal.to_string())));
     }
 
     /// Clears the way for a move through time.
     fn prepare_move(&mut self) -> Result<(), Refusal> {
-        if self.aside.is_some() || !self.jobs.is_empty() || self.is_evaluation_unseen() {
+        if self.active_job.is_some() || !self.jobs.is_empty() || self.is_evaluation_unseen() {
             return Err(Refusal::Busy);
         }
         if self.goal.is_some() {

@@ -106,7 +106,7 @@ impl Walker {
             }
             10 if debugger.watchpoints().is_empty() => debugger.stop_on(name),
             11 if debugger.extent().now < last => {
-                debugger.head_for(forward::Goal::To(debugger.extent().now + 1));
+                debugger.run_towards(run::forward::Goal::To(debugger.extent().now + 1));
                 Ok(())
             }
             _ => debugger.goto(step),

@@ -20,9 +20,9 @@ impl Machine {
         if let (Value::UNBOUND, &Op::CallGlobal { cell, .. } | &Op::TailCallGlobal { cell, .. }) =
             (callee, self.last_op(self.current))
         {
-            match self.language.fault(self, Fault::Unbound(self.ledger.globals.name(cell))) {
+            match self.language.fault(self, Fault::Unbound(self.state.globals.name(cell))) {
                 Ok(substitute) => (callee, self.stack[base]) = (substitute, substitute),
-                signal => return self.settle(base, count, signal),
+                signal => return self.finish_call(base, count, signal),
             }
         }
         let outcome = if let Some(code) = callee.as_code() {
@@ -40,7 +40,7 @@ impl Machine {
                 machine.language.call(machine, callee, arguments)
             })
         };
-        self.settle(base, count, outcome)
+        self.finish_call(base, count, outcome)
     }
 
     /// Leaves one value for each parameter and gives their number, or nothing if the function refuses the call.
@@ -85,7 +85,7 @@ impl Machine {
         }
         self.current = Frame::new(self.codes.get(code).ops().as_ptr(), base);
         self.next = Next::Fetch;
-        self.ledger.clock.fuel -= 1;
+        self.state.clock.fuel -= 1;
     }
 
     fn suspend_current(&mut self) {
@@ -94,13 +94,13 @@ impl Machine {
 
     /// Deals with the outcome of the call at `base`.
     #[inline]
-    pub(super) fn settle(&mut self, base: usize, count: usize, outcome: Outcome) -> Option<Stop> {
+    pub(super) fn finish_call(&mut self, base: usize, count: usize, outcome: Outcome) -> Option<Stop> {
         match outcome {
             Ok(value) => (self.stack[base], self.next) = (value, Next::Resume),
             Err(signal) => match &*signal.0 {
                 Action::Call { call, then, from } => self.request_call(base, call.as_slice(), *then, *from),
                 &Action::Resume { continuation, value } => self.reinstate(continuation, value),
-                _ => return self.settle_trouble(base, count, signal),
+                _ => return self.handle_rare_signal(base, count, signal),
             },
         }
         None
@@ -127,13 +127,13 @@ impl Machine {
     }
 
     #[cold]
-    fn settle_trouble(&mut self, base: usize, count: usize, signal: Signal) -> Option<Stop> {
+    fn handle_rare_signal(&mut self, base: usize, count: usize, signal: Signal) -> Option<Stop> {
         let outcome = match *signal.0 {
             Action::Fault(fault) => self.language.fault(self, fault),
             _ => Err(signal),
         };
         match outcome.map_err(|signal| *signal.0) {
-            Ok(value) => return self.settle(base, count, Ok(value)),
+            Ok(value) => return self.finish_call(base, count, Ok(value)),
             Err(Action::Call { call, then, from }) => self.request_call(base, call.as_slice(), then, from),
             Err(Action::Resume { continuation, value }) => self.reinstate(continuation, value),
             Err(Action::Blocked) => {
@@ -171,7 +171,7 @@ impl Machine {
 
     /// Has the language answer an unbound global, with a value for register `to`.
     fn answer_unbound(&mut self, cell: u32, dest: Option<u16>) {
-        let call = [self.native(&UNBOUND), self.ledger.globals.name(cell).into()];
+        let call = [self.native(&UNBOUND), self.state.globals.name(cell).into()];
         self.interrupt(if dest.is_some() { Internal::Deliver } else { Internal::Discard }, &call);
         self.stack[self.current.base() + 1] = Value::count(dest.unwrap_or(0).into());
     }
@@ -182,7 +182,7 @@ impl Machine {
         let register = |machine: &Machine, register: u16| machine.stack[frame + usize::from(register)];
         match *self.last_op(self.current) {
             Op::LoadGlobal { dest, cell } => self.answer_unbound(cell, Some(dest)),
-            Op::StoreGlobal { source, cell } if self.ledger.globals.get(cell) == Value::UNBOUND => {
+            Op::StoreGlobal { source, cell } if self.state.globals.get(cell) == Value::UNBOUND => {
                 if self.dialect.dynamic_scope {
                     self.bind_here(cell, register(self, source));
                 } else {

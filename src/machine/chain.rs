@@ -11,7 +11,7 @@ const FULL_SCOPES: usize = 100;
 impl Machine {
     /// The extents that a frame can see, innermost first, and then the globals that programs defined.
     pub fn dynamic_scopes(&self, frame: Option<&FrameView>) -> Vec<ScopeView> {
-        let (trail, globals) = (&self.ledger.trail, &self.ledger.globals);
+        let (trail, globals) = (&self.state.trail, &self.state.globals);
         let visible = self.visible_bindings(frame.map(|frame| frame.depth));
         // For each cell, the oldest entry that the walk has passed.
         let mut newer: Vec<Option<usize>> = vec![None; globals.len()];

@@ -25,14 +25,14 @@ impl Machine {
             }
         }
         if notice {
-            let (ledger, globals) = (&self.ledger, self.ledger.globals.len());
-            let values = (0..globals as u32).map(|cell| ledger.globals.get(cell));
+            let (state, globals) = (&self.state, self.state.globals.len());
+            let values = (0..globals as u32).map(|cell| state.globals.get(cell));
             self.tracking.before = Some(Before {
-                bindings: values.chain(ledger.trail.iter().map(|entry| entry.value)).collect(),
+                bindings: values.chain(state.trail.iter().map(|entry| entry.value)).collect(),
                 globals,
-                console: ledger.console.state(),
+                console: state.console.state(),
                 collect_at: self.collect_at,
-                files: ledger.files.len(),
+                files: state.files.len(),
             });
             self.put_off_collector();
         }
@@ -40,15 +40,14 @@ impl Machine {
 
     /// Adds the variables that hold another value than when noticing began to the [user's writes](Machine::user_writes).
     pub fn note_changed_bindings(&mut self) {
-        let (ledger, Some(before)) = (&self.ledger, &self.tracking.before) else { return };
+        let (state, Some(before)) = (&self.state, &self.tracking.before) else { return };
         let (globals, trail) = before.bindings.split_at(before.globals);
         let then = globals.iter().copied().chain(std::iter::repeat(Value::UNBOUND));
-        let cells = (0..ledger.globals.len() as u32)
-            .zip(then)
-            .filter(|&(cell, then)| ledger.globals.get(cell) != then);
+        let cells =
+            (0..state.globals.len() as u32).zip(then).filter(|&(cell, then)| state.globals.get(cell) != then);
         let hidden =
-            ledger.trail.iter().zip(trail).enumerate().filter(|(_, (entry, then))| entry.value != **then);
-        self.tracking.user_writes.extend(cells.map(|(cell, _)| Place::Global(ledger.globals.name(cell))));
+            state.trail.iter().zip(trail).enumerate().filter(|(_, (entry, then))| entry.value != **then);
+        self.tracking.user_writes.extend(cells.map(|(cell, _)| Place::Global(state.globals.name(cell))));
         self.tracking.user_writes.extend(hidden.map(|(index, _)| Place::Shadowed(index)));
     }
 
@@ -80,17 +79,17 @@ impl Machine {
     /// Whether an object or a binding has been written, or input or a random number taken. What a
     /// language counts or flags in hidden globals is no change.
     pub fn was_changed(&self) -> bool {
-        let (ledger, Some(before)) = (&self.ledger, &self.tracking.before) else { return false };
+        let (state, Some(before)) = (&self.state, &self.tracking.before) else { return false };
         let (globals, trail) = before.bindings.split_at(before.globals);
         let differs = |cell: u32| {
-            let (now, then) = (ledger.globals.get(cell), globals.get(cell as usize).copied());
+            let (now, then) = (state.globals.get(cell), globals.get(cell as usize).copied());
             now != then.unwrap_or(Value::UNBOUND)
-                && !(now.is_immediate() && ledger.globals.name(cell).is_hidden())
+                && !(now.is_immediate() && state.globals.name(cell).is_hidden())
         };
         self.heap.was_written()
-            || (0..ledger.globals.len() as u32).any(differs)
-            || !ledger.trail.iter().map(|entry| &entry.value).eq(trail)
-            || ledger.console.state() != before.console
-            || ledger.files.len() != before.files
+            || (0..state.globals.len() as u32).any(differs)
+            || !state.trail.iter().map(|entry| &entry.value).eq(trail)
+            || state.console.state() != before.console
+            || state.files.len() != before.files
     }
 }

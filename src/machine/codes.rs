@@ -142,7 +142,7 @@ impl Linker for Machine {
     }
 
     fn global_cell(&mut self, name: Symbol) -> u32 {
-        self.ledger.globals.cell(name)
+        self.state.globals.cell(name)
     }
 
     fn global_value(&self, name: Symbol) -> Value {
@@ -155,15 +155,12 @@ impl Linker for Machine {
     }
 
     fn install(&mut self, code: Code, constants: &[Value]) -> Result<CodeId, InstallError> {
-        let tables = Tables {
-            constants: constants.len(),
-            globals: self.ledger.globals.len(),
-            codes: self.codes.len(),
-        };
+        let tables =
+            Tables { constants: constants.len(), globals: self.state.globals.len(), codes: self.codes.len() };
         code.verify(tables).map_err(|reason| InstallError::Invalid { reason, listing: code.to_string() })?;
         for op in code.ops() {
             if let Op::Bind { cell, .. } = *op {
-                self.ledger.globals.mark_dynamic(cell);
+                self.state.globals.mark_dynamic(cell);
             }
         }
         let codes = &mut self.codes;

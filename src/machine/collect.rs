@@ -15,9 +15,9 @@ impl Machine {
         let stack = self.current.base() * size_of::<Value>() + self.frames.len() * size_of::<Frame>();
         self.heap.bytes()
             + self.codes.bytes
-            + self.ledger.symbols.bytes()
+            + self.state.symbols.bytes()
             + stack
-            + size_of_val(&self.ledger.trail[..])
+            + size_of_val(&self.state.trail[..])
     }
 
     /// About how much of [`Machine::memory`] is no garbage: what the last collection left, and the growth of the stack and the symbols since.
@@ -28,11 +28,11 @@ impl Machine {
 
     /// About how many bytes a clone takes. Clones share their code.
     pub fn copy_size(&self) -> usize {
-        let tables = self.codes.len() * 40 + self.ledger.globals.len() * 16;
+        let tables = self.codes.len() * 40 + self.state.globals.len() * 16;
         self.heap.bytes()
             + size_of_val(&self.stack[..])
             + size_of_val(&self.frames[..])
-            + size_of_val(&self.ledger.trail[..])
+            + size_of_val(&self.state.trail[..])
             + tables
     }
 
@@ -78,7 +78,7 @@ impl Machine {
     }
 
     pub(super) fn collect_if_due(&mut self) -> Result<(), Failure> {
-        self.ledger.symbols.add_logged();
+        self.state.symbols.add_logged();
         if self.memory() > self.collect_at || self.should_widen_list() {
             if !self.is_trial {
                 self.collect();
@@ -119,9 +119,9 @@ impl Machine {
         let top = self.top();
         let mut collector = self.heap.collector(pass, self.codes.len());
         collector.roots(&mut self.stack[..top]);
-        collector.roots(self.ledger.globals.roots());
-        collector.roots(self.ledger.trail.iter_mut().map(|shadowed| &mut shadowed.value));
-        collector.roots(self.ledger.files.iter_mut().flat_map(LoadedFile::roots));
+        collector.roots(self.state.globals.roots());
+        collector.roots(self.state.trail.iter_mut().map(|shadowed| &mut shadowed.value));
+        collector.roots(self.state.files.iter_mut().flat_map(LoadedFile::roots));
         collector
             .roots(self.levels.iter_mut().flat_map(|level| [&mut level.locals, &mut level.continuation]));
         let suspended = self.levels.iter_mut().flat_map(|level| &mut level.suspended);

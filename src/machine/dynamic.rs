@@ -28,9 +28,9 @@ impl Machine {
     /// Makes sure that the trail has what a binding in `extent` hides.
     #[inline(always)]
     fn shadow(&mut self, cell: u32, extent: usize) {
-        let (trail, extent) = (&mut self.ledger.trail, extent as u32);
+        let (trail, extent) = (&mut self.state.trail, extent as u32);
         if !trail.iter().rev().take_while(|entry| entry.extent >= extent).any(|entry| entry.cell == cell) {
-            trail.push(Shadowed { value: self.ledger.globals.get(cell), cell, extent });
+            trail.push(Shadowed { value: self.state.globals.get(cell), cell, extent });
         }
     }
 
@@ -38,19 +38,19 @@ impl Machine {
     /// nothing in this file needs to look for code that did.
     #[inline(always)]
     pub(super) fn try_bind(&mut self, cell: u32, value: Value, extent: usize) -> bool {
-        let is_plain = self.ledger.globals.stamps.is_none();
+        let is_plain = self.state.globals.stamps.is_none();
         if is_plain {
             self.shadow(cell, extent);
-            self.ledger.globals.replace(cell, value);
+            self.state.globals.replace(cell, value);
         }
         is_plain
     }
 
     pub(super) fn bind_cell(&mut self, cell: u32, value: Value, extent: usize) {
-        let length = self.ledger.trail.len();
-        self.ledger.globals.mark_dynamic(cell);
+        let length = self.state.trail.len();
+        self.state.globals.mark_dynamic(cell);
         self.shadow(cell, extent);
-        if self.ledger.trail.len() > length {
+        if self.state.trail.len() > length {
             self.shadow_stamp(cell, length);
         }
         self.store_cell(cell, value);
@@ -67,21 +67,21 @@ impl Machine {
     /// Binds names, which all differ, in the extent of the code that called the running built-in.
     pub fn bind(&mut self, bindings: impl Iterator<Item = (Symbol, Value)>) {
         let extent = self.current_extent().unwrap_or(0) as u32;
-        let trail = &self.ledger.trail;
+        let trail = &self.state.trail;
         let own = trail.iter().rev().take_while(|entry| entry.extent >= extent).count();
         let own = trail.len() - own..trail.len();
         let many: Option<FxHashSet<u32>> =
             (own.len() > FEW).then(|| trail[own.clone()].iter().map(|entry| entry.cell).collect());
         for (name, value) in bindings {
-            let cell = self.ledger.globals.cell(name);
+            let cell = self.state.globals.cell(name);
             let is_bound = match &many {
                 Some(cells) => cells.contains(&cell),
-                None => self.ledger.trail[own.clone()].iter().any(|entry| entry.cell == cell),
+                None => self.state.trail[own.clone()].iter().any(|entry| entry.cell == cell),
             };
             if !is_bound {
-                self.ledger.globals.mark_dynamic(cell);
-                self.shadow_stamp(cell, self.ledger.trail.len());
-                self.ledger.trail.push(Shadowed { value: self.ledger.globals.get(cell), cell, extent });
+                self.state.globals.mark_dynamic(cell);
+                self.shadow_stamp(cell, self.state.trail.len());
+                self.state.trail.push(Shadowed { value: self.state.globals.get(cell), cell, extent });
             }
             self.store_cell(cell, value);
         }
@@ -99,7 +99,7 @@ impl Machine {
             let code = self.code_at(frame);
             let register = usize::from(code.site(self.index_of(frame).saturating_sub(1)).extent);
             // A paused frame may stand past the start of an extent that its last operation knows nothing of.
-            let newest = self.ledger.trail.last().map(|entry| entry.extent as usize);
+            let newest = self.state.trail.last().map(|entry| entry.extent as usize);
             let own = (register > 0 || code.role == Role::Function).then_some(frame.base() + register);
             if let Some(extent) = own.max(newest.filter(|&newest| newest >= frame.base())) {
                 return Some(extent);
@@ -111,37 +111,37 @@ impl Machine {
     /// Undoes the bindings of an extent and of those inside it.
     #[inline(always)]
     pub(super) fn unbind(&mut self, extent: usize) {
-        while let Some(entry) = self.ledger.trail.pop_if(|entry| entry.extent as usize >= extent) {
-            self.ledger.globals.replace(entry.cell, entry.value);
-            if self.ledger.globals.stamps.is_some() {
-                self.restore_stamp(entry.cell, self.ledger.trail.len());
+        while let Some(entry) = self.state.trail.pop_if(|entry| entry.extent as usize >= extent) {
+            self.state.globals.replace(entry.cell, entry.value);
+            if self.state.globals.stamps.is_some() {
+                self.restore_stamp(entry.cell, self.state.trail.len());
             }
         }
     }
 
     /// Hands the bindings of the extents above `extent` over to it, when a tail call drops their frames.
     pub(super) fn merge_bindings(&mut self, extent: usize) {
-        let above = self.ledger.trail.iter_mut().rev().take_while(|entry| entry.extent as usize > extent);
+        let above = self.state.trail.iter_mut().rev().take_while(|entry| entry.extent as usize > extent);
         above.for_each(|entry| entry.extent = extent as u32);
     }
 
     /// Whether a dynamic binding hides the global one of a cell.
     pub(super) fn is_rebound(&self, cell: u32) -> bool {
-        self.ledger.globals.is_dynamic(cell) && self.ledger.trail.iter().rev().any(|entry| entry.cell == cell)
+        self.state.globals.is_dynamic(cell) && self.state.trail.iter().rev().any(|entry| entry.cell == cell)
     }
 
     /// The value of a global beneath all dynamic bindings, if it is bound there.
     pub fn outermost_global(&self, name: Symbol) -> Option<Value> {
-        let cell = self.ledger.globals.find(name)?;
+        let cell = self.state.globals.find(name)?;
         let value =
-            self.oldest_binding(cell).map_or(self.ledger.globals.get(cell), |it| self.ledger.trail[it].value);
+            self.oldest_binding(cell).map_or(self.state.globals.get(cell), |it| self.state.trail[it].value);
         (value != Value::UNBOUND).then_some(value)
     }
 
     /// The index in the trail of the entry that hides a cell's global binding.
     fn oldest_binding(&self, cell: u32) -> Option<usize> {
-        let searched = if self.ledger.globals.is_dynamic(cell) { self.ledger.trail.len() } else { 0 };
-        self.ledger.trail[..searched].iter().position(|entry| entry.cell == cell)
+        let searched = if self.state.globals.is_dynamic(cell) { self.state.trail.len() } else { 0 };
+        self.state.trail[..searched].iter().position(|entry| entry.cell == cell)
     }
 
     /// Assigns the binding of a global that all dynamic ones hide.
@@ -158,9 +158,9 @@ impl Machine {
         match depth {
             Some(depth) if depth < self.depth() => {
                 let end = self.frame_at(depth + 1).base();
-                self.ledger.trail.partition_point(|entry| (entry.extent as usize) < end)
+                self.state.trail.partition_point(|entry| (entry.extent as usize) < end)
             }
-            Some(_) => self.ledger.trail.len(),
+            Some(_) => self.state.trail.len(),
             None => 0,
         }
     }
@@ -168,17 +168,17 @@ impl Machine {
     /// Lifts the bindings that a frame cannot see off the trail, each with its own value, so that a
     /// task can run as if in that frame.
     pub(super) fn suspend_bindings(&mut self, depth: Option<usize>) -> Vec<Shadowed> {
-        let mut suspended = self.ledger.trail.split_off(self.visible_bindings(depth));
+        let mut suspended = self.state.trail.split_off(self.visible_bindings(depth));
         for entry in suspended.iter_mut().rev() {
-            entry.value = self.ledger.globals.replace(entry.cell, entry.value);
+            entry.value = self.state.globals.replace(entry.cell, entry.value);
         }
         suspended
     }
 
     pub(super) fn resume_bindings(&mut self, suspended: Vec<Shadowed>) {
         for entry in suspended {
-            let value = self.ledger.globals.replace(entry.cell, entry.value);
-            self.ledger.trail.push(Shadowed { value, ..entry });
+            let value = self.state.globals.replace(entry.cell, entry.value);
+            self.state.trail.push(Shadowed { value, ..entry });
         }
     }
 }

@@ -42,8 +42,8 @@ impl Machine {
         }
         macro_rules! tick {
             () => {{
-                self.ledger.clock.fuel -= 1;
-                if self.ledger.clock.fuel <= 0 {
+                self.state.clock.fuel -= 1;
+                if self.state.clock.fuel <= 0 {
                     self.next = Next::Fetch;
                     leave!(Exit::Yield);
                 }
@@ -142,17 +142,17 @@ impl Machine {
         macro_rules! global {
             ($cell:expr) => {{
                 trace!($cell, Use);
-                self.ledger.globals.get($cell)
+                self.state.globals.get($cell)
             }};
         }
         macro_rules! pass {
             ($alert:expr, $count:expr, $steps:expr, $first:expr) => {{
-                let steps = self.ledger.steps + u64::from($steps);
+                let steps = self.state.steps + u64::from($steps);
                 if self.wake.is_due(steps, self.frames.len()) || $alert.get() {
                     self.next = Next::Probes { next: $first, end: $first + u32::from($count) };
                     leave!(Exit::Yield);
                 }
-                self.ledger.steps = steps;
+                self.state.steps = steps;
             }};
         }
 
@@ -177,7 +177,7 @@ impl Machine {
                 Op::PeekGlobal { dest, cell } => at.set(dest, global!(cell)),
                 Op::StoreGlobal { source, cell } => {
                     trace!(cell, Assign);
-                    if !self.ledger.globals.try_store(cell, at.get(source)) {
+                    if !self.state.globals.try_store(cell, at.get(source)) {
                         leave!(Exit::Unfinished);
                     }
                 }
@@ -323,7 +323,7 @@ impl Machine {
                 }
                 Op::MakeList { dest, first, count } => at.set(dest, self.heap.new_list(at.row(first, count))),
                 Op::Compute { dest, left, right, run } => {
-                    let is_traced = HAS_PROBES && self.ledger.recording.is_tracing_tables;
+                    let is_traced = HAS_PROBES && self.state.recording.is_tracing_tables;
                     compute!(
                         dest,
                         if is_traced { None } else { run.0(&mut self.heap, at.get(left), at.get(right)) }
@@ -417,7 +417,7 @@ impl Machine {
                 self.stack[base] = value;
                 self.is_pause_due().then_some(Exit::Yield)
             }
-            signal => match self.settle(base, count, signal) {
+            signal => match self.finish_call(base, count, signal) {
                 Some(_) => Some(Exit::Blocked),
                 None => self.make_requested_calls(),
             },
@@ -446,6 +446,6 @@ impl Machine {
 
     #[inline]
     fn is_pause_due(&self) -> bool {
-        self.ledger.clock.fuel <= 0 || self.heap.bytes() > self.collect_at
+        self.state.clock.fuel <= 0 || self.heap.bytes() > self.collect_at
     }
 }

@@ -40,7 +40,7 @@ impl LoadedFile {
 impl Machine {
     /// The main file and the libraries, in the order in which they first ran.
     pub fn files(&self) -> &[LoadedFile] {
-        &self.ledger.files
+        &self.state.files
     }
 
     pub fn libraries(&self) -> impl Iterator<Item = &LoadedFile> {
@@ -53,12 +53,12 @@ impl Machine {
 
     pub fn file_mut(&mut self, id: FileId) -> Option<&mut LoadedFile> {
         let index = self.files().binary_search_by_key(&id, |file| file.id).ok()?;
-        self.ledger.files.get_mut(index)
+        self.state.files.get_mut(index)
     }
 
     /// Remembers a file that is about to run whole, in the place of any earlier run in that scope.
     pub(super) fn add_file(&mut self, source: &Rc<Source>, scope: Value, is_main: bool) -> FileId {
-        let files = &mut self.ledger.files;
+        let files = &mut self.state.files;
         let is_namesake =
             |&index: &usize| files[index].is_main == is_main && files[index].source.is_same_file(source);
         let namesakes: Vec<_> = (0..files.len()).filter(is_namesake).collect();
@@ -100,11 +100,11 @@ impl Machine {
     pub(super) fn forget_replaced_values(&mut self) {
         for index in 0..self.files().len() {
             let (scope, mut values) =
-                (self.files()[index].scope, std::mem::take(&mut self.ledger.files[index].values));
+                (self.files()[index].scope, std::mem::take(&mut self.state.files[index].values));
             values.retain(|&name, value| {
                 value.is_immediate() || self.language.binding(self, scope, name) == Some(*value)
             });
-            self.ledger.files[index].values = values;
+            self.state.files[index].values = values;
         }
     }
 }

@@ -94,7 +94,7 @@ impl Machine {
         if !self.settings.probes {
             return;
         }
-        let (level, recording) = (self.task_count(), &mut self.ledger.recording);
+        let (level, recording) = (self.task_count(), &mut self.state.recording);
         if recording.sources.last().is_some_and(|outer| outer.level == level && outer.file != file)
             && let Some(form) = recording.form()
         {
@@ -107,7 +107,7 @@ impl Machine {
 
     /// The index of the current task's innermost open source that fits. Those inside it were left by a jump, and are closed.
     pub(super) fn return_to_source(&mut self, fits: impl Fn(&Rc<Source>) -> bool) -> Option<usize> {
-        let (level, sources) = (self.task_count(), &self.ledger.recording.sources);
+        let (level, sources) = (self.task_count(), &self.state.recording.sources);
         let index = sources.iter().rposition(|open| open.level == level && fits(&open.source))?;
         self.close_sources(index + 1);
         Some(index)
@@ -115,29 +115,29 @@ impl Machine {
 
     /// Closes the sources from an index on. Their forms stay unfinished.
     pub(super) fn close_sources(&mut self, first: usize) {
-        while self.ledger.recording.sources.len() > first {
+        while self.state.recording.sources.len() > first {
             self.close_form(false);
-            self.ledger.recording.sources.pop();
+            self.state.recording.sources.pop();
         }
         self.update_tracing();
     }
 
     /// Keeps what a new task does out of the footprint of a form that it has interrupted.
     pub(super) fn open_task(&mut self) {
-        if let Some(outer) = self.ledger.recording.sources.last() {
+        if let Some(outer) = self.state.recording.sources.last() {
             self.open_source(&Rc::clone(&outer.source), Purpose::Entry, None);
         }
     }
 
     pub(super) fn close_sources_of_task(&mut self) {
         let level = self.task_count();
-        self.close_sources(self.ledger.recording.sources.partition_point(|open| open.level < level));
+        self.close_sources(self.state.recording.sources.partition_point(|open| open.level < level));
     }
 
     /// Ends the form before, and starts a footprint in the innermost open source.
     pub(super) fn open_form(&mut self, offset: u32, stage: Stage) {
         self.close_form(true);
-        let Some(open) = self.ledger.recording.sources.last_mut().filter(|open| open.file.is_some()) else {
+        let Some(open) = self.state.recording.sources.last_mut().filter(|open| open.file.is_some()) else {
             return;
         };
         let (source, (uses, defines, assigns, includes)) =
@@ -149,7 +149,7 @@ impl Machine {
     }
 
     pub(super) fn close_form(&mut self, is_finished: bool) {
-        let Some(open) = self.ledger.recording.sources.last_mut() else { return };
+        let Some(open) = self.state.recording.sources.last_mut() else { return };
         let (Some(file), Some(form)) = (open.file, open.form.take()) else { return };
         let OpenForm { mut footprint, untouched, .. } = Rc::unwrap_or_clone(form);
         footprint.serial = self.next_serial();
@@ -172,12 +172,12 @@ impl Machine {
 
     /// A number that is higher than that of every footprint so far.
     pub fn next_serial(&mut self) -> u32 {
-        self.ledger.recording.serial += 1;
-        self.ledger.recording.serial
+        self.state.recording.serial += 1;
+        self.state.recording.serial
     }
 
     fn update_tracing(&mut self) {
-        let open = self.ledger.recording.sources.last();
+        let open = self.state.recording.sources.last();
         let current = open.and_then(|open| Some((self.file(open.file?)?, open.form.as_ref()?)));
         let traced = current.filter(|(file, form)| {
             !file.is_main || form.is_in_macro || form.footprint.stage == Stage::Expanded
@@ -186,8 +186,7 @@ impl Machine {
             (traced.is_some(), traced.is_some_and(|(file, _)| file.scope != Value::NULL));
         // What `cells` says of the form before must not hold for this one.
         self.next_serial();
-        (self.ledger.recording.is_tracing, self.ledger.recording.is_tracing_tables) =
-            (is_tracing, is_in_table);
+        (self.state.recording.is_tracing, self.state.recording.is_tracing_tables) = (is_tracing, is_in_table);
     }
 
     /// Says that the form around a place is being expanded, ahead of its turn to run.
@@ -195,7 +194,7 @@ impl Machine {
         let Some(index) = self.return_to_source(|source| Rc::ptr_eq(source.whole(), &place.source)) else {
             return;
         };
-        let form = self.ledger.recording.sources[index].form.as_ref();
+        let form = self.state.recording.sources[index].form.as_ref();
         if form.is_none_or(|form| form.footprint.offset != place.span.start) {
             self.open_form(place.span.start, Stage::Expanded);
         }
@@ -203,7 +202,7 @@ impl Machine {
 
     /// Says that a macro's own code starts or ends running for the current form.
     pub fn set_in_macro(&mut self, is_in_macro: bool) {
-        if let Some(form) = self.ledger.recording.form() {
+        if let Some(form) = self.state.recording.form() {
             form.is_in_macro = is_in_macro;
             self.update_tracing();
         }
@@ -212,7 +211,7 @@ impl Machine {
     /// Whether [`Machine::note_use`] takes notice of variables now.
     #[inline]
     pub fn is_tracing(&self) -> bool {
-        self.ledger.recording.is_tracing
+        self.state.recording.is_tracing
     }
 
     /// Notes that a name was looked up other than by compiled code, whether it is bound or not.
@@ -240,12 +239,12 @@ impl Machine {
 
     /// Whether definitions in a scope are noted now, since the running file went into it.
     pub fn defines_in(&self, scope: Value) -> bool {
-        let file = self.ledger.recording.sources.last().and_then(|open| self.file(open.file?));
+        let file = self.state.recording.sources.last().and_then(|open| self.file(open.file?));
         file.is_some_and(|file| file.scope == scope)
     }
 
     fn note(&mut self, name: Name, access: Access) {
-        let Some(form) = self.ledger.recording.form() else { return };
+        let Some(form) = self.state.recording.form() else { return };
         if !form.noted.insert((name, access)) || name.symbol().is_hidden() {
             return;
         }
@@ -256,7 +255,7 @@ impl Machine {
         }
         if access == Access::Assign
             && self.files_that_defined(name).into_iter().any(|file| self.is_untouched(file, name))
-            && let Some(form) = self.ledger.recording.form()
+            && let Some(form) = self.state.recording.form()
         {
             form.untouched.push(name);
         }
@@ -265,7 +264,7 @@ impl Machine {
     /// Notes an access to a global. After the first of its kind in a form, this is quick.
     #[inline(never)]
     pub(super) fn note_cell(&mut self, cell: u32, access: Access) {
-        let recording = &self.ledger.recording;
+        let recording = &self.state.recording;
         let own = recording.cells.get(cell as usize).filter(|&mark| mark >> ACCESS_BITS == recording.serial);
         let mark = own.copied().unwrap_or(recording.serial << ACCESS_BITS);
         if mark & access as u32 != 0
@@ -274,16 +273,16 @@ impl Machine {
         {
             return;
         }
-        let cells = &mut self.ledger.recording.cells;
+        let cells = &mut self.state.recording.cells;
         cells.resize(cells.len().max(cell as usize + 1), 0);
         cells[cell as usize] = mark | access as u32;
-        let symbol = self.ledger.globals.name(cell);
+        let symbol = self.state.globals.name(cell);
         match access {
             Access::Define => self.note_definition(Value::NULL, Name::Variable(symbol)),
             Access::Assign => self.note(Name::Variable(symbol), access),
             Access::Use => {
                 self.note(Name::Variable(self.language.stands_for(symbol)), access);
-                self.note_inlined(self.ledger.globals.get(cell));
+                self.note_inlined(self.state.globals.get(cell));
             }
         }
     }
@@ -292,13 +291,13 @@ impl Machine {
     pub(super) fn note_inlined(&mut self, function: Value) {
         let Some(code) = self.code_of(function).filter(|_| self.is_tracing()).cloned() else { return };
         for cell in code.inlined_cells() {
-            self.note(Name::Variable(self.ledger.globals.name(cell)), Access::Use);
+            self.note(Name::Variable(self.state.globals.name(cell)), Access::Use);
         }
     }
 
     /// The version of a file that is being run, if one is.
     pub fn running_version(&self, file: FileId) -> Option<&Rc<Source>> {
-        let open = self.ledger.recording.sources.iter().find(|open| open.file == Some(file))?;
+        let open = self.state.recording.sources.iter().find(|open| open.file == Some(file))?;
         // A handler may have left it. With several strands, its frames may only be off the stack for now.
         let is_on_stack = || self.sources_from(0).any(|source| Rc::ptr_eq(&source, &open.source));
         (self.strand() != 0 || is_on_stack()).then(|| open.source.whole())
@@ -306,7 +305,7 @@ impl Machine {
 
     /// What the forms of a file that are under way have done so far.
     pub fn open_footprints(&self, file: FileId) -> impl Iterator<Item = &Footprint> {
-        let sources = self.ledger.recording.sources.iter().filter(move |open| open.file == Some(file));
+        let sources = self.state.recording.sources.iter().filter(move |open| open.file == Some(file));
         sources.filter_map(|open| Some(&open.form.as_ref()?.footprint))
     }
 }

@@ -130,7 +130,7 @@ impl Machine {
     /// The value of a global, if it is bound.
     #[inline]
     pub fn global(&self, name: Symbol) -> Option<Value> {
-        let globals = &self.ledger.globals;
+        let globals = &self.state.globals;
         globals.find(name).map(|cell| globals.get(cell)).filter(|&value| value != Value::UNBOUND)
     }
 
@@ -141,14 +141,14 @@ impl Machine {
 
     /// What a global held before any program ran.
     pub fn builtin(&self, name: Symbol) -> Option<Value> {
-        let globals = &self.ledger.globals;
+        let globals = &self.state.globals;
         globals.builtins.get(globals.find(name)? as usize).copied().filter(|&value| value != Value::UNBOUND)
     }
 
     /// Assigns the newest binding of a global, bound or not. [`Value::UNBOUND`] unbinds it.
     #[inline]
     pub fn set_global(&mut self, name: Symbol, value: Value) {
-        let cell = self.ledger.globals.cell(name);
+        let cell = self.state.globals.cell(name);
         if self.is_tracing() {
             self.note_cell(cell, Access::Assign);
         }
@@ -157,20 +157,20 @@ impl Machine {
 
     /// Binds a global as a definition in the running code does.
     pub fn define_global(&mut self, name: Symbol, value: Value) {
-        let cell = self.ledger.globals.cell(name);
+        let cell = self.state.globals.cell(name);
         self.define_cell(cell, value);
     }
 
     /// Gives a global back what it held before any program ran.
     pub fn reset_global(&mut self, name: Symbol) {
-        let cell = self.ledger.globals.cell(name);
+        let cell = self.state.globals.cell(name);
         self.store_outermost(cell, self.builtin(name).unwrap_or(Value::UNBOUND));
-        Rc::make_mut(&mut self.ledger.globals.index).definers[cell as usize] = None;
+        Rc::make_mut(&mut self.state.globals.index).definers[cell as usize] = None;
     }
 
     /// Assigns the binding of a global that all dynamic ones hide, or [resets](Machine::reset_global) it.
     pub fn rebind_global(&mut self, name: Symbol, value: Option<Value>) {
-        let cell = self.ledger.globals.cell(name);
+        let cell = self.state.globals.cell(name);
         match value {
             Some(value) => self.store_outermost(cell, value),
             None => self.reset_global(name),
@@ -179,19 +179,19 @@ impl Machine {
 
     /// The source whose code last defined a global.
     pub fn definer(&self, name: Symbol) -> Option<&Rc<Source>> {
-        let globals = &self.ledger.globals;
+        let globals = &self.state.globals;
         globals.index.definers[globals.find(name)? as usize].as_ref().map(|definer| &definer.source)
     }
 
     /// Every bound name that is not hidden, built-ins too.
     pub fn global_names(&self) -> impl Iterator<Item = Symbol> + '_ {
-        let names = self.ledger.globals.index.names.iter().copied();
+        let names = self.state.globals.index.names.iter().copied();
         names.filter(|&name| self.global(name).is_some() && !name.is_hidden())
     }
 
     /// The globals that programs defined, in that order, each with its source.
     pub fn defined_globals(&self) -> Vec<(Symbol, &Rc<Source>)> {
-        let index = &self.ledger.globals.index;
+        let index = &self.state.globals.index;
         let definers =
             index.names.iter().zip(&index.definers).filter_map(|(name, by)| Some((*name, by.as_ref()?)));
         let mut defined: Vec<_> = definers.filter(|&(name, _)| self.global(name).is_some()).collect();
@@ -201,14 +201,14 @@ impl Machine {
 
     #[inline]
     pub(super) fn store_cell(&mut self, cell: u32, value: Value) {
-        let old = self.ledger.globals.replace(cell, value);
+        let old = self.state.globals.replace(cell, value);
         let is_inlined = self.as_native(old).is_some_and(|native| !native.intrinsics.is_empty());
         if is_inlined && old != value && !self.dialect.dynamic_scope {
             self.stop_inlining(cell);
         }
-        if let Some(stamps) = &mut self.ledger.globals.stamps {
+        if let Some(stamps) = &mut self.state.globals.stamps {
             stamps.resize(stamps.len().max(cell as usize + 1), 0);
-            stamps[cell as usize] = self.ledger.steps + 1;
+            stamps[cell as usize] = self.state.steps + 1;
             self.announce_write(cell);
         }
     }
@@ -217,19 +217,19 @@ impl Machine {
     #[inline(never)]
     pub(super) fn try_define(&mut self, closure: Value, cell: u32, value: Value) -> bool {
         self.note_cell(cell, Access::Define);
-        let definer = self.ledger.globals.index.definers[cell as usize].as_ref();
+        let definer = self.state.globals.index.definers[cell as usize].as_ref();
         definer
             .zip(self.code_of(closure))
             .is_some_and(|(definer, code)| Rc::ptr_eq(&definer.source, &code.source))
-            && (self.ledger.trail.is_empty() || !self.ledger.globals.is_dynamic(cell))
-            && self.ledger.globals.try_store(cell, value)
+            && (self.state.trail.is_empty() || !self.state.globals.is_dynamic(cell))
+            && self.state.globals.try_store(cell, value)
     }
 
     pub(super) fn define_cell(&mut self, cell: u32, value: Value) {
         self.store_outermost(cell, value);
         self.note_cell(cell, Access::Define);
         let Some(source) = self.running_source() else { return };
-        let index = Rc::make_mut(&mut self.ledger.globals.index);
+        let index = Rc::make_mut(&mut self.state.globals.index);
         let definer = &mut index.definers[cell as usize];
         index.defined += u32::from(definer.is_none());
         let order = definer.as_ref().map_or(index.defined, |known| known.order);

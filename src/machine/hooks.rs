@@ -1,6 +1,6 @@
 //! What the machine tells a debugger.
 //!
-//! A probe that nobody waits for only adds to the count of steps. The hooks hear of a probe in two
+//! A probe that nobody waits for only adds to the count of steps. The hooks are called for a probe in two
 //! cases: its step is due, or they have said that they are interested in it.
 
 use super::{Machine, Next};
@@ -8,8 +8,8 @@ use crate::compiler::{Code, Op, Probe, ProbeKind};
 
 /// An error that does not stop the program, but where a debugger may want to.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Incident {
-    /// Counts the machine's incidents from 1.
+pub struct SoftError {
+    /// Counts the machine's soft errors from 1.
     pub number: u64,
     pub message: String,
     /// The error is a value, which the program may yet deal with.
@@ -25,14 +25,14 @@ pub trait Hooks {
         0
     }
 
-    /// Whether to hear of this probe every time. A no is remembered until [`Machine::alert_probes`].
+    /// Whether to be called for this probe every time. A no is remembered until [`Machine::alert_probes`].
     fn is_interested(&self, code: &Code, probe: &Probe) -> bool;
 
     /// The machine stands at a probe; gives whether to pause there.
     fn probe(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool;
 
-    /// A built-in has just had an incident; gives whether to pause there.
-    fn incident(&mut self, machine: &Machine, incident: &Incident) -> bool;
+    /// A built-in has just had a soft error; gives whether to pause there.
+    fn soft_error(&mut self, machine: &Machine, soft_error: &SoftError) -> bool;
 }
 
 /// When the hooks are next due, in a form that the loop tests quickly.
@@ -78,7 +78,7 @@ impl Hooks for NoHooks {
         false
     }
 
-    fn incident(&mut self, _: &Machine, _: &Incident) -> bool {
+    fn soft_error(&mut self, _: &Machine, _: &SoftError) -> bool {
         false
     }
 }
@@ -86,11 +86,11 @@ impl Hooks for NoHooks {
 impl Machine {
     /// The steps passed. While paused at a step, it is that step's number.
     pub fn steps(&self) -> u64 {
-        self.ledger.steps
+        self.state.steps
     }
 
     pub fn set_steps(&mut self, steps: u64) {
-        self.ledger.steps = steps;
+        self.state.steps = steps;
         self.heap.set_clock(steps + 1);
     }
 
@@ -117,31 +117,31 @@ impl Machine {
 
     /// The strand that has the stack. It is 0 until the language says otherwise.
     pub fn strand(&self) -> u64 {
-        self.ledger.strands.current
+        self.state.strands.current
     }
 
     /// The strand that had the stack before, if it will never have it again.
     pub fn ended_strand(&self) -> Option<u64> {
-        self.ledger.strands.just_ended
+        self.state.strands.just_ended
     }
 
-    /// Notes that the stack goes to another strand. The hooks hear of its first probe.
+    /// Notes that the stack goes to another strand. The hooks are called for its first probe.
     pub fn switch_strand(&mut self, next: u64, has_ended: bool) {
-        self.ledger.strands = Strands { current: next, just_ended: has_ended.then_some(self.strand()) };
+        self.state.strands = Strands { current: next, just_ended: has_ended.then_some(self.strand()) };
         self.wake = Wake { check_at: 0, depth: usize::MAX, ..self.wake };
     }
 
-    /// The number of the latest incident.
-    pub fn incident_count(&self) -> u64 {
-        self.ledger.incidents
+    /// The number of the latest soft error.
+    pub fn soft_error_count(&self) -> u64 {
+        self.state.soft_errors
     }
 
     /// Reports an error that the program survives, and gives its number.
     pub fn report(&mut self, message: String, is_latent: bool) -> u64 {
-        self.ledger.incidents += 1;
-        self.incident = Some(Incident { number: self.ledger.incidents, message, is_latent });
-        self.ledger.clock.end_slice();
-        self.ledger.incidents
+        self.state.soft_errors += 1;
+        self.soft_error = Some(SoftError { number: self.state.soft_errors, message, is_latent });
+        self.state.clock.end_slice();
+        self.state.soft_errors
     }
 
     pub(super) fn ask_wake(&mut self, hooks: &dyn Hooks) {
@@ -174,10 +174,10 @@ impl Machine {
                     continue;
                 }
                 ProbeKind::Enter => {}
-                ProbeKind::Before | ProbeKind::After(_) => self.set_steps(self.ledger.steps + 1),
+                ProbeKind::Before | ProbeKind::After(_) => self.set_steps(self.state.steps + 1),
             }
             let has_news = probe.kind.is_step() && std::mem::take(&mut self.tracking.has_news);
-            let is_due = has_news || self.ledger.steps >= hooks.wake_at() || self.depth() < self.wake.depth;
+            let is_due = has_news || self.state.steps >= hooks.wake_at() || self.depth() < self.wake.depth;
             if is_due || alert.get() && hooks.is_interested(&code, probe) {
                 let pauses = hooks.probe(self, &code, probe);
                 self.ask_wake(hooks);

@@ -32,7 +32,7 @@ impl Machine {
 
     /// How many writes and requests the host has dealt with: the machine's place in a journal.
     pub fn host_turns(&self) -> u64 {
-        self.ledger.console.turns
+        self.state.console.turns
     }
 
     fn take_turn<T>(
@@ -40,7 +40,7 @@ impl Machine {
         turn: impl FnOnce(&mut dyn Host) -> Result<T, HostError>,
     ) -> Result<T, Signal> {
         let result = if self.is_trial { Err(HostError::Refused) } else { turn(&mut *self.host.borrow_mut()) };
-        self.ledger.console.turns += u64::from(!matches!(result, Err(HostError::Pending)));
+        self.state.console.turns += u64::from(!matches!(result, Err(HostError::Pending)));
         result.map_err(|error| match error {
             HostError::Pending => Signal::blocked(),
             HostError::Closed => Signal::exit(0),
@@ -75,32 +75,32 @@ impl Machine {
     }
 
     pub fn random(&mut self) -> Result<&mut fastrand::Rng, Signal> {
-        let seed = if self.ledger.console.random.is_none() { self.ask_number(&Request::Seed)? } else { 0 };
-        Ok(self.ledger.console.random.get_or_insert_with(|| fastrand::Rng::with_seed(seed)))
+        let seed = if self.state.console.random.is_none() { self.ask_number(&Request::Seed)? } else { 0 };
+        Ok(self.state.console.random.get_or_insert_with(|| fastrand::Rng::with_seed(seed)))
     }
 
     /// The input that has been read and not yet taken.
     pub fn buffered_input(&self) -> &str {
-        &self.ledger.console.input[self.ledger.console.taken..]
+        &self.state.console.input[self.state.console.taken..]
     }
 
     /// The same without a borrow of the machine: a text, and the offset where that input starts in it.
     pub fn shared_input(&self) -> (Rc<String>, usize) {
-        (Rc::clone(&self.ledger.console.input), self.ledger.console.taken)
+        (Rc::clone(&self.state.console.input), self.state.console.taken)
     }
 
     /// Adds a line to the buffered input, or gives false at the end.
     pub fn buffer_line(&mut self) -> Result<bool, Signal> {
         let line = self.ask_text(&Request::ReadLine)?;
-        let input = Rc::make_mut(&mut self.ledger.console.input);
-        input.drain(..std::mem::take(&mut self.ledger.console.taken));
+        let input = Rc::make_mut(&mut self.state.console.input);
+        input.drain(..std::mem::take(&mut self.state.console.taken));
         input.push_str(&line);
         Ok(!line.is_empty())
     }
 
     /// Takes this many bytes of the buffered input.
     pub fn take_input(&mut self, bytes: usize) {
-        self.ledger.console.taken += bytes;
+        self.state.console.taken += bytes;
     }
 
     /// The next character of input, which stays there.

@@ -50,10 +50,11 @@ pub use files::{FileId, LoadedFile};
 pub use footprint::{Footprint, Stage};
 pub use forms::Forms;
 pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
-pub use hooks::{Hooks, Incident, NoHooks};
+pub use hooks::{Hooks, NoHooks, SoftError};
 pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
 pub use language::{
-    Definition, FindLibrary, Language, Outline, Profile, Program, Prominence, Purpose, Style, View, ViewPart,
+    Analysis, Definition, Evaluation, FindLibrary, Inspection, Language, Outline, Profile, Program,
+    Prominence, Purpose, Reloading, Style, View, ViewPart,
 };
 pub use library::Search;
 pub use native::{Builtin, Native, Section, Topic};
@@ -140,7 +141,7 @@ enum Next {
 
 /// The state outside the heap and the stack that running code can change. A trial saves it whole.
 #[derive(Clone, Default)]
-struct Ledger {
+struct RunState {
     globals: globals::Globals,
     trail: Vec<dynamic::Shadowed>,
     natives: Rc<native::Registry>,
@@ -152,7 +153,7 @@ struct Ledger {
     clock: run::Clock,
     /// The steps passed: the debugger's time.
     steps: u64,
-    incidents: u64,
+    soft_errors: u64,
     strands: hooks::Strands,
 }
 
@@ -170,7 +171,7 @@ pub struct Machine {
     /// The tasks under way, each on top of the one that it interrupted.
     levels: Vec<task::Level>,
     codes: codes::Codes,
-    ledger: Ledger,
+    state: RunState,
     wake: hooks::Wake,
     /// The heap's size at which the collector is due.
     collect_at: usize,
@@ -180,7 +181,7 @@ pub struct Machine {
     replay_end: u64,
     /// The built-in that is running or has just faulted.
     running: Option<&'static Native>,
-    incident: Option<Incident>,
+    soft_error: Option<SoftError>,
     tracking: place::Tracking,
     is_trial: bool,
     language: &'static dyn Language,
@@ -206,13 +207,13 @@ impl Machine {
             next: Next::Ended(Rc::new(Stop::Finished)),
             levels: Vec::new(),
             codes,
-            ledger: Ledger::default(),
+            state: RunState::default(),
             wake: hooks::Wake::default(),
             collect_at: 0,
             live_bytes: 0,
             replay_end: 0,
             running: None,
-            incident: None,
+            soft_error: None,
             tracking: place::Tracking::default(),
             is_trial: false,
             language,

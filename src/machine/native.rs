@@ -111,10 +111,10 @@ pub(super) struct Registry {
 impl Machine {
     /// A built-in as a value.
     pub fn native(&mut self, native: &'static Native) -> Value {
-        if let Some(&number) = self.ledger.natives.numbers.get(&std::ptr::from_ref(native)) {
+        if let Some(&number) = self.state.natives.numbers.get(&std::ptr::from_ref(native)) {
             return Value::native(number);
         }
-        let registry = Rc::make_mut(&mut self.ledger.natives);
+        let registry = Rc::make_mut(&mut self.state.natives);
         let number = registry.natives.len() as u32;
         registry.natives.push(native);
         registry.numbers.insert(native, number);
@@ -124,7 +124,7 @@ impl Machine {
     /// The built-in, if the value is one.
     #[inline]
     pub fn as_native(&self, value: Value) -> Option<&'static Native> {
-        value.as_native().map(|number| self.ledger.natives.natives[number])
+        value.as_native().map(|number| self.state.natives.natives[number])
     }
 
     /// The built-in that is running, or whose fault is being answered.

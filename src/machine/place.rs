@@ -105,7 +105,7 @@ impl Machine {
         match place {
             Place::Register(index) => self.stack.get(index).copied(),
             Place::Global(name) => self.global(name),
-            Place::Shadowed(index) => self.ledger.trail.get(index).map(|entry| entry.value),
+            Place::Shadowed(index) => self.state.trail.get(index).map(|entry| entry.value),
             Place::Computed(value) => Some(value),
             _ => self.slot_of(place).map(|slot| self.heap.get(slot)),
         }
@@ -122,7 +122,7 @@ impl Machine {
                 self.stamp_register(index);
             }
             (Place::Global(name), _) => self.set_global(name, value),
-            (Place::Shadowed(index), _) if index < self.ledger.trail.len() => {
+            (Place::Shadowed(index), _) if index < self.state.trail.len() => {
                 self.store_shadowed(index, value)
             }
             _ => return false,
@@ -147,14 +147,14 @@ impl Machine {
         self.tracking.registers = (tracked == Tracked::Everything).then(Vec::new);
         self.tracking.has_news = false;
         self.tracking.trail.clear();
-        self.ledger.globals.stamps = (tracked > Tracked::Nothing).then(Vec::new);
+        self.state.globals.stamps = (tracked > Tracked::Nothing).then(Vec::new);
         self.heap.keep_stamps(tracked == Tracked::Everything);
-        self.heap.set_clock(self.ledger.steps + 1);
+        self.heap.set_clock(self.state.steps + 1);
     }
 
     /// The step just after the last write to a place, if there was one since writes are tracked.
     pub fn written_at(&self, place: Place) -> Option<u64> {
-        let globals = &self.ledger.globals;
+        let globals = &self.state.globals;
         let stamp = match place {
             Place::Register(index) => stamp_at(self.tracking.registers.as_ref(), index),
             Place::Global(name) => stamp_at(globals.stamps.as_ref(), globals.find(name)? as usize),
@@ -166,36 +166,36 @@ impl Machine {
 
     /// Makes the hooks due at the next step, if the global in a cell that was just stamped is a kept one.
     pub(super) fn announce_write(&mut self, cell: u32) {
-        if self.tracking.kept.contains(&Place::Global(self.ledger.globals.name(cell))) {
+        if self.tracking.kept.contains(&Place::Global(self.state.globals.name(cell))) {
             (self.tracking.has_news, self.wake) = (true, super::hooks::Wake::default());
         }
     }
 
     pub(super) fn stamp_register(&mut self, index: usize) {
         if let Some(stamps) = &mut self.tracking.registers {
-            set_stamp(stamps, index, self.ledger.steps + 1);
+            set_stamp(stamps, index, self.state.steps + 1);
         }
     }
 
     /// Assigns the binding that an entry of the trail hides.
     pub(super) fn store_shadowed(&mut self, index: usize, value: Value) {
-        self.ledger.trail[index].value = value;
-        if self.ledger.globals.stamps.is_some() {
-            set_stamp(&mut self.tracking.trail, index, self.ledger.steps + 1);
-            self.announce_write(self.ledger.trail[index].cell);
+        self.state.trail[index].value = value;
+        if self.state.globals.stamps.is_some() {
+            set_stamp(&mut self.tracking.trail, index, self.state.steps + 1);
+            self.announce_write(self.state.trail[index].cell);
         }
     }
 
     /// Lets a binding that has gone to the trail take its stamp along.
     pub(super) fn shadow_stamp(&mut self, cell: u32, index: usize) {
-        if let Some(stamps) = &self.ledger.globals.stamps {
+        if let Some(stamps) = &self.state.globals.stamps {
             set_stamp(&mut self.tracking.trail, index, stamp_at(Some(stamps), cell as usize));
         }
     }
 
     #[cold]
     pub(super) fn restore_stamp(&mut self, cell: u32, index: usize) {
-        if let Some(stamps) = &mut self.ledger.globals.stamps {
+        if let Some(stamps) = &mut self.state.globals.stamps {
             set_stamp(stamps, cell as usize, stamp_at(Some(&self.tracking.trail), index));
         }
     }

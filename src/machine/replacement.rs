@@ -71,7 +71,7 @@ impl Machine {
         let Some(index) = self.return_to_source(|source| Rc::ptr_eq(source.whole(), &place.source)) else {
             return true;
         };
-        let file = self.ledger.recording.sources[index].file.and_then(|file| self.file(file));
+        let file = self.state.recording.sources[index].file.and_then(|file| self.file(file));
         if file.is_some_and(|file| file.replacements.iter().any(|it| it.is_due(Some(place)))) {
             self.close_form(true);
             return false;
@@ -83,7 +83,7 @@ impl Machine {
     /// Takes what is due in the innermost open source at a place, or at its end.
     pub(super) fn take_replacement(&mut self, place: Option<&Location>) -> Option<(FileId, Replacement)> {
         let open = self
-            .ledger
+            .state
             .recording
             .sources
             .last()
@@ -101,7 +101,7 @@ impl Machine {
         then: &'static Native,
         state: Value,
     ) -> Outcome {
-        let Some(open) = self.ledger.recording.sources.last() else { return Ok(state) };
+        let Some(open) = self.state.recording.sources.last() else { return Ok(state) };
         let source = Source::excerpt(&replacement.source, replacement.spans.iter().copied());
         let program = Program { source, purpose: open.purpose, scope: Value::NULL, locals: Value::NULL };
         let part = self.heap.new_foreign(Rc::new((program, file)), 0);

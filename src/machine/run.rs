@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::codes::Internal;
 use super::execute::Exit;
-use super::{Failure, Hooks, Incident, Machine, Native, Next};
+use super::{Failure, Hooks, Machine, Native, Next, SoftError};
 use crate::source::Diagnostic;
 use crate::value::SymbolLog;
 
@@ -12,11 +12,11 @@ use crate::value::SymbolLog;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stop {
     /// The budget is spent.
-    Tired,
+    OutOfFuel,
     /// The hooks paused at a probe.
     Paused,
-    /// The hooks paused after an incident.
-    Incident(Incident),
+    /// The hooks paused after a soft error.
+    SoftError(SoftError),
     /// The host has no answer yet.
     Blocked,
     /// The task is over; see `Machine::result`.
@@ -77,7 +77,7 @@ impl Machine {
         crate::source::with_deep_stack(|| {
             loop {
                 if let Some(stop) = self.advance(end, hooks) {
-                    self.ledger.symbols.add_logged();
+                    self.state.symbols.add_logged();
                     return stop;
                 }
             }
@@ -85,23 +85,23 @@ impl Machine {
     }
 
     fn advance(&mut self, end: u64, hooks: &mut dyn Hooks) -> Option<Stop> {
-        if let Some(incident) = self.incident.take()
-            && hooks.incident(self, &incident)
+        if let Some(soft_error) = self.soft_error.take()
+            && hooks.soft_error(self, &soft_error)
         {
-            return Some(Stop::Incident(incident));
+            return Some(Stop::SoftError(soft_error));
         }
         match self.next {
             Next::Ended(ref stop) => return Some(Stop::clone(stop)),
             Next::Probes { next, end } => return self.pass_probes(next, end, hooks).then_some(Stop::Paused),
-            _ if self.work() >= end => return Some(Stop::Tired),
+            _ if self.work() >= end => return Some(Stop::OutOfFuel),
             _ => {}
         }
         if let Err(failure) = self.collect_if_due() {
             self.end(Stop::Failed(failure));
         } else if let Next::Apply { base, count } = self.next {
-            self.ledger.clock.paid += 1;
+            self.state.clock.paid += 1;
             return self.apply(base, count);
-        } else if self.ledger.clock.take_timer() {
+        } else if self.state.clock.take_timer() {
             let timer = self.native(&TIMER);
             self.interrupt(Internal::Discard, &[timer]);
         } else {
@@ -112,7 +112,7 @@ impl Machine {
 
     fn run_slice(&mut self, end: u64) -> Option<Stop> {
         let longest = if self.settings.collect_always { 1 } else { SLICE.min(end - self.work()) };
-        let clock = &mut self.ledger.clock;
+        let clock = &mut self.state.clock;
         clock.start_slice(clock.timer.map_or(longest, |timer| longest.min(timer - clock.ticks())));
         self.next = Next::Resume;
         let exit = if self.settings.probes { self.execute::<true>() } else { self.execute::<false>() };
@@ -129,7 +129,7 @@ impl Machine {
 
     /// The ticks so far and what built-ins have paid. It is the same with and without probes.
     pub fn work(&self) -> u64 {
-        self.ledger.clock.ticks() + self.ledger.clock.paid
+        self.state.clock.ticks() + self.state.clock.paid
     }
 
     /// The [work](Machine::work) at which what starts now has used up `Settings::max_steps`.
@@ -149,7 +149,7 @@ impl Machine {
     /// Pays for long work in a built-in. A tick is worth about ten nanoseconds, or a few items handled.
     #[inline]
     pub fn charge(&mut self, ticks: usize) {
-        let clock = &mut self.ledger.clock;
+        let clock = &mut self.state.clock;
         clock.paid += ticks as u64;
         if clock.paid - clock.paid_before_slice > SLICE {
             clock.end_slice();
@@ -158,7 +158,7 @@ impl Machine {
 
     /// Has `Language::timer` run once, after this many more calls of closures and passes of loops.
     pub fn set_timer(&mut self, ticks: Option<u64>) {
-        let clock = &mut self.ledger.clock;
+        let clock = &mut self.state.clock;
         clock.end_slice();
         clock.timer = ticks.map(|ticks| clock.ticks() + ticks.max(1));
     }

@@ -39,13 +39,13 @@ pub enum Fault {
 #[error("{diagnostic}")]
 pub struct Failure {
     pub diagnostic: Diagnostic,
-    /// The earlier incident that is the real cause, where errors travel as values.
-    pub incident: Option<u64>,
+    /// The earlier soft error that is the real cause, where errors travel as values.
+    pub soft_error: Option<u64>,
 }
 
 impl From<Diagnostic> for Failure {
     fn from(diagnostic: Diagnostic) -> Failure {
-        Failure { diagnostic, incident: None }
+        Failure { diagnostic, soft_error: None }
     }
 }
 

@@ -140,7 +140,7 @@ impl Machine {
         self.resume_bindings(level.suspended);
         self.frames.truncate(level.floor);
         self.current = self.frames.pop().unwrap_or(self.current);
-        (self.next, self.incident) = (level.interrupted, None);
+        (self.next, self.soft_error) = (level.interrupted, None);
         let mut has_assigned = false;
         for (index, (_, place)) in self.visible_variables(level.frame).into_iter().enumerate() {
             let first = self.heap.field(self.heap.field(level.locals, 0), 2 * index + 1);
@@ -163,8 +163,8 @@ impl Machine {
         budget: u64,
         read: impl FnOnce(&Machine, Result<Value, Diagnostic>) -> T,
     ) -> T {
-        let (ledger, code_count, collect_at) = (self.ledger.clone(), self.codes.len(), self.collect_at);
-        let (tracking, incident) = (std::mem::take(&mut self.tracking), self.incident.take());
+        let (saved_state, code_count, collect_at) = (self.state.clone(), self.codes.len(), self.collect_at);
+        let (tracking, soft_error) = (std::mem::take(&mut self.tracking), self.soft_error.take());
         self.is_trial = true;
         self.heap.begin_trial();
         self.pace_collector();
@@ -173,8 +173,8 @@ impl Machine {
         let (stop, value) = (self.run(budget, &mut NoHooks), self.result());
         let has_written = self.leave()
             || self.heap.was_written()
-            || self.ledger.globals.differs_from(&ledger.globals)
-            || self.ledger.trail != ledger.trail;
+            || self.state.globals.differs_from(&saved_state.globals)
+            || self.state.trail != saved_state.trail;
         let result = match stop {
             Stop::Failed(failure) => Err(failure.diagnostic),
             _ if has_written => Err(Diagnostic::error("this would change the program's state")),
@@ -185,8 +185,8 @@ impl Machine {
         let answer = read(self, result);
         self.heap.undo_trial();
         self.codes.truncate(code_count);
-        (self.ledger, self.collect_at, self.tracking, self.incident) =
-            (ledger, collect_at, tracking, incident);
+        (self.state, self.collect_at, self.tracking, self.soft_error) =
+            (saved_state, collect_at, tracking, soft_error);
         self.is_trial = false;
         self.clear_above_top();
         answer
@@ -204,7 +204,7 @@ impl Machine {
         }
         self.leave();
         (self.host, self.settings) = (host, settings);
-        self.ledger.globals.seal();
+        self.state.globals.seal();
         self.set_steps(0);
         self.alert_probes();
         self.pace_collector();

@@ -72,7 +72,7 @@ pub(super) fn add_breakpoint(session: &mut Session, arguments: &str) -> Done {
     let is_written = |name| {
         main.is_some_and(|main| Outline::names_with_includes(language, &main, &library).0.contains(&name))
     };
-    session.debugger.add_doubtful_breakpoint(position, condition, is_written)
+    session.debugger.add_checked_breakpoint(position, condition, is_written)
 }
 
 pub(super) fn stop_on(session: &mut Session, name: &str) -> Done {

@@ -46,14 +46,14 @@ pub const LEAVING_AN_ERROR: &str =
 const MOST_EVENTS: usize = 2000;
 
 /// The world as a session's program meets it.
-struct Surroundings {
+struct ProgramIo {
     system: System,
     /// Lines that the user has typed for the program; nothing stands for the end of the input.
     input: VecDeque<Option<String>>,
     wants_input: bool,
 }
 
-impl Surroundings {
+impl ProgramIo {
     fn ask(&mut self, request: &Request) -> Result<Answer, HostError> {
         self.wants_input = *request == Request::ReadLine && self.input.is_empty();
         match request {
@@ -69,7 +69,7 @@ impl Surroundings {
 pub struct Session {
     debugger: Debugger,
     events: Events,
-    surroundings: Rc<RefCell<Surroundings>>,
+    io: Rc<RefCell<ProgramIo>>,
     /// The source that `:run` runs.
     main: Option<files::Main>,
     /// The language of the next run.
@@ -85,15 +85,14 @@ impl Session {
         waker: Waker,
     ) -> Result<Session, Diagnostic> {
         let system = System::waking(Arc::clone(&waker));
-        let surroundings =
-            Rc::new(RefCell::new(Surroundings { system, input: VecDeque::new(), wants_input: false }));
-        let (events, shared) = (Events::default(), Rc::clone(&surroundings));
+        let io = Rc::new(RefCell::new(ProgramIo { system, input: VecDeque::new(), wants_input: false }));
+        let (events, shared) = (Events::default(), Rc::clone(&io));
         let world = Rc::new(move |request: &Request| shared.borrow_mut().ask(request));
         let debugger = Debugger::new(language, settings, world, events.clone())?;
         Ok(Session {
             debugger,
             events,
-            surroundings,
+            io,
             main: None,
             language,
             watcher: Watcher::new(waker),
@@ -159,7 +158,7 @@ impl Session {
 
     /// Whether the program waits for [`Session::give_input`].
     pub fn wants_input(&self) -> bool {
-        self.is_blocked() && self.surroundings.borrow().wants_input
+        self.is_blocked() && self.io.borrow().wants_input
     }
 
     /// Whether the program waits for input or for a page.
@@ -169,7 +168,7 @@ impl Session {
 
     /// Gives the program a line without its line break, or the end of the input.
     pub fn give_input(&mut self, line: Option<String>) {
-        self.surroundings.borrow_mut().input.push_back(line);
+        self.io.borrow_mut().input.push_back(line);
         self.debugger.unblock();
     }
 

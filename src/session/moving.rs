@@ -16,7 +16,7 @@ pub(super) fn number<N: FromStr>(text: &str, what: &str) -> Result<N, Refusal> {
 fn start(session: &mut Session, pauses: bool) -> Done {
     session.forget_saves();
     let source = session.read_main()?;
-    session.surroundings.borrow_mut().input.clear();
+    session.io.borrow_mut().input.clear();
     let is_same_language = session.language.profile().name == session.debugger.language().profile().name;
     let loads =
         session.debugger.loads().iter().filter(|load| is_same_language && !load.is_same_file(&source));

@@ -35,7 +35,7 @@ impl Observer {
         self.trial.is_some()
     }
 
-    fn settle(&mut self) {
+    fn update_watermark(&mut self) {
         self.watermark = if self.stamps.is_some() { usize::MAX } else { self.old };
     }
 
@@ -43,7 +43,7 @@ impl Observer {
     pub fn collected(&mut self, length: usize) {
         if self.old > 0 {
             self.old = length;
-            self.settle();
+            self.update_watermark();
         }
     }
 }
@@ -83,7 +83,7 @@ impl Heap {
     pub fn notice_writes(&mut self, notice: bool) {
         self.observer.old = if notice { self.words.len() } else { 0 };
         self.observer.wrote = false;
-        self.observer.settle();
+        self.observer.update_watermark();
     }
 
     /// Whether writes are being noticed, as they also are in a trial.
@@ -117,7 +117,7 @@ impl Heap {
     /// Starts or stops stamping each write with the time.
     pub fn keep_stamps(&mut self, keep: bool) {
         self.observer.stamps = keep.then(|| vec![0; self.words.len()]);
-        self.observer.settle();
+        self.observer.update_watermark();
     }
 
     /// Sets the time that later writes are stamped with.

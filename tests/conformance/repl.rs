@@ -20,13 +20,13 @@ impl Talk {
         Talk { child, lines }
     }
 
-    fn hear(&self) -> String {
+    fn read_line(&self) -> String {
         self.lines.recv_timeout(Duration::from_secs(60)).expect("a line of output")
     }
 
     fn ask(&mut self, line: &str) -> String {
         writeln!(self.child.stdin.as_ref().unwrap(), "{line}").unwrap();
-        self.hear()
+        self.read_line()
     }
 }
 
@@ -56,14 +56,14 @@ fn a_reload_follows_each_save_by_rename_while_the_repl_waits() {
     assert_eq!(talk.ask(":load shapes.scm"), "loaded shapes.scm: area, old");
     folder.replace("shapes.scm", "(define (area r) (* r r))");
     assert_eq!(
-        (talk.hear(), talk.ask("(area 3)")),
+        (talk.read_line(), talk.ask("(area 3)")),
         ("reloaded shapes.scm: area; removed: old".into(), "9".into())
     );
     folder.replace("shapes.scm", "(define (area r) 0)\n(car 1)");
-    assert!(talk.hear().starts_with("reload failed shapes.scm:2:1: "));
+    assert!(talk.read_line().starts_with("reload failed shapes.scm:2:1: "));
     assert_eq!(talk.ask("(area 3)"), "9");
     folder.replace("shapes.scm", "(define (area r) (* 3 r r))");
-    assert_eq!((talk.hear(), talk.ask("(area 3)")), ("reloaded shapes.scm: area".into(), "27".into()));
+    assert_eq!((talk.read_line(), talk.ask("(area 3)")), ("reloaded shapes.scm: area".into(), "27".into()));
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn an_interrupt_pauses_an_endless_loop() {
     assert_eq!(talk.ask(":run"), "go");
     let kill = format!("kill -INT {}", talk.child.id());
     assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-    assert!(talk.hear().starts_with("paused loop.scm:2:"));
+    assert!(talk.read_line().starts_with("paused loop.scm:2:"));
     assert_eq!(talk.ask("(> n 0)"), "#t");
 }
 
@@ -95,12 +95,12 @@ fn a_watched_run_starts_again_on_every_save_even_from_an_endless_loop() {
     folder.write("main.scm", "(load \"name.scm\") (display name) (newline) (let loop () (loop))");
     folder.write("name.scm", "(define name 'first)");
     let talk = Talk::start(&folder, &["run", "--watch", "main.scm"]);
-    assert_eq!(talk.hear(), "first");
+    assert_eq!(talk.read_line(), "first");
     folder.replace("name.scm", "(define name 'second)");
-    assert_eq!(talk.hear(), "second");
+    assert_eq!(talk.read_line(), "second");
     for text in ["third", "fourth"] {
         folder.replace("main.scm", &format!("(display '{text}) (newline)"));
-        assert_eq!(talk.hear(), text);
+        assert_eq!(talk.read_line(), text);
     }
 }
 

@@ -55,7 +55,7 @@ impl Generator<'_> {
         let is_bound =
             self.linker.global_value(name) != Value::UNBOUND || self.function.code.name == Some(name);
         let is_stable = match call.callee_time {
-            CalleeTime::First => !call.arguments.iter().any(|&it| self.analysis.traits(it).is_loud),
+            CalleeTime::First => !call.arguments.iter().any(|&it| self.analysis.traits(it).has_effects),
             CalleeTime::Held(_) => false,
             CalleeTime::Last => true,
         };

@@ -62,13 +62,14 @@ impl Generator<'_> {
     ) {
         let (tree, saved) = (self.tree, (self.function.scope, self.depth, self.outer.clone()));
         let is_named = |variable: VarId| tree[variable].name.is_some();
-        let Traits { has_function, is_loud, .. } = self.analysis.traits(body);
+        let Traits { has_function, has_effects, .. } = self.analysis.traits(body);
         let (mut in_heap, mut registers) = (Vec::new(), Vec::new());
         for (&variable, register) in variables.iter().zip(first..Register::MAX) {
             let is_shown = self.has_probes && has_function && is_named(variable);
             let usage = self.analysis.usage(variable);
             // Without a call, no continuation can be made that would see an assignment undone.
-            let is_shared = tree[variable].is_shared && (is_loud || has_function || usage.assignments == 0);
+            let is_shared =
+                tree[variable].is_shared && (has_effects || has_function || usage.assignments == 0);
             if is_shown || is_shared || usage.is_captured {
                 in_heap.push(variable);
                 registers.push(register);

@@ -7,8 +7,8 @@ use super::Standing;
 use super::plan::{Edit, Plan};
 use super::report::Findings;
 use super::sweep::Sweep;
-use crate::debugger::aside::{Aside, Job};
 use crate::debugger::event::short_name;
+use crate::debugger::run::jobs::{ActiveJob, Job};
 use crate::debugger::{Debugger, Event};
 use crate::machine::Task;
 use crate::source::{Diagnostic, Source};
@@ -48,23 +48,23 @@ impl Debugger {
         if !edits.is_empty() {
             let announce_at = Some(self.present.machine.work() + NOTICEABLE_WORK);
             let reload = Reload { edits, phase: Phase::LiftsRebindings, announce_at };
-            self.begin_aside(Job::Reloading(Box::new(reload)), Task::LiftRebindings);
+            self.start_job_task(Job::Reloading(Box::new(reload)), Task::LiftRebindings);
         }
     }
 
     /// Whether a reload is running.
     pub fn is_reloading(&self) -> bool {
-        matches!(self.aside, Some(Aside { job: Job::Reloading(_), .. }))
+        matches!(self.active_job, Some(ActiveJob { job: Job::Reloading(_), .. }))
     }
 
     /// Tells the user of a reload that takes a while.
     pub(in crate::debugger) fn announce_long_reload(&mut self) {
         let work = self.present.machine.work();
-        if let Some(Aside { job: Job::Reloading(reload), .. }) = &mut self.aside
+        if let Some(ActiveJob { job: Job::Reloading(reload), .. }) = &mut self.active_job
             && reload.announce_at.take_if(|due| *due <= work).is_some()
         {
             let files = reload.edits.iter().map(|edit| short_name(&edit.source).to_owned()).collect();
-            self.tell(Event::Reloading { files });
+            self.emit(Event::Reloading { files });
         }
     }
 
@@ -102,7 +102,7 @@ impl Debugger {
             }
         }
         for report in findings.reports(self.language(), &saved) {
-            self.tell(Event::Reloaded(report));
+            self.emit(Event::Reloaded(report));
         }
     }
 
@@ -130,6 +130,6 @@ impl Debugger {
         }
         let file = sources.iter().map(|source| short_name(source)).collect::<Vec<_>>().join(", ");
         self.revision += 1;
-        self.tell(Event::ReloadFailed { file, diagnostic });
+        self.emit(Event::ReloadFailed { file, diagnostic });
     }
 }

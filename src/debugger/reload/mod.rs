@@ -21,8 +21,8 @@ pub(super) use job::Reload;
 pub use report::Reloaded;
 pub(super) use versions::Versions;
 
-use super::aside::Job;
 use super::event::short_name;
+use super::run::jobs::Job;
 use super::{Debugger, Event, Refusal};
 use crate::source::{Diagnostic, Source};
 
@@ -161,7 +161,7 @@ impl Debugger {
         if status.standing == Standing::Taken && self.versions.read_the_same(&status.source, source) {
             // Code follows its text by itself, so the program and its future stay as they are.
             self.status_mut(source)?.reloaded = Some(Instant::now());
-            self.tell(Event::Reloaded(Reloaded {
+            self.emit(Event::Reloaded(Reloaded {
                 file: short_name(source).to_owned(),
                 ..Reloaded::default()
             }));
@@ -185,7 +185,7 @@ impl Debugger {
         self.revision += 1;
         if let Some(diagnostic) = error {
             self.restart_reload();
-            self.tell(Event::ReloadFailed { file: short_name(source).to_owned(), diagnostic });
+            self.emit(Event::ReloadFailed { file: short_name(source).to_owned(), diagnostic });
         }
         standing
     }
@@ -200,7 +200,7 @@ impl Debugger {
     /// Rolls back a reload that is running, since it has a text that is no longer the newest.
     fn restart_reload(&mut self) {
         if self.is_reloading() {
-            self.drop_aside();
+            self.abort_job();
             self.jobs.push_front(Job::Reload { retries_failed: true });
         }
     }
@@ -238,7 +238,7 @@ impl Debugger {
         if let Some(status) = self.status_mut(source).filter(is_news) {
             (status.error, status.is_missing) = (Some(reason.clone()), true);
             self.revision += 1;
-            self.tell(Event::ReloadFailed {
+            self.emit(Event::ReloadFailed {
                 file: short_name(source).to_owned(),
                 diagnostic: Diagnostic::error(reason),
             });
@@ -250,9 +250,9 @@ impl Debugger {
         if self.extent().now < self.extent().last {
             self.note_change(self.present.machine.host_turns());
             self.refresh();
-            self.go_on();
+            self.resume_after_job();
             let name = short_name(source);
-            self.tell(Event::Note(format!("{name} has changed, and will be read anew when it is included")));
+            self.emit(Event::Note(format!("{name} has changed, and will be read anew when it is included")));
         }
     }
 

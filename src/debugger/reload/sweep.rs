@@ -148,7 +148,7 @@ impl Sweep {
                 self.next = 0;
             } else {
                 let key = self.unsettled.pop()?;
-                self.settle_variable(machine, key);
+                self.resolve_variable(machine, key);
             }
         }
         for &position in
@@ -242,7 +242,7 @@ impl Sweep {
     }
 
     /// Leaves a variable with the value of its last definer. An edit in a library goes before the main file's own definition.
-    fn settle_variable(&mut self, machine: &mut Machine, key: Key) {
+    fn resolve_variable(&mut self, machine: &mut Machine, key: Key) {
         let Some(variable) = self.variables.get(key) else { return };
         let counts = |&definer: &usize| {
             !self.plan.file_of(definer).is_main

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-use crate::debugger::watches::try_expression;
+use crate::debugger::inspect::watches::try_expression;
 use crate::debugger::{Debugger, Event, Events};
 use crate::languages;
 use crate::machine::{Answer, HostError, Machine, Name, Request, Settings};

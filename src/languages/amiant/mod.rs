@@ -20,8 +20,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Datum, Fault, FindLibrary, FrameView, Language, Machine, Name, Outcome, Outline, Place, Profile, Program,
-    ScopeView, Section, Signal, Style, TopForm, View,
+    Analysis, Datum, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name, Outcome,
+    Outline, Place, Profile, Program, Reloading, ScopeView, Section, Signal, Style, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
@@ -47,6 +47,12 @@ impl Language for Amiant {
         &builtins::SECTIONS
     }
 
+    fn spelling<'n>(&self, name: &'n str) -> &'n str {
+        name.strip_prefix('~').unwrap_or(name)
+    }
+}
+
+impl Evaluation for Amiant {
     /// Keywords are not globals, so a new machine needs nothing.
     fn prepare(&self, _machine: &mut Machine) -> Outcome {
         Ok(Value::NULL)
@@ -73,10 +79,19 @@ impl Language for Amiant {
         print::print(machine, value, style, limit)
     }
 
-    fn spelling<'n>(&self, name: &'n str) -> &'n str {
-        name.strip_prefix('~').unwrap_or(name)
+    fn datum(&self, machine: &Machine, value: Value) -> Datum {
+        bridge::to_datum(machine, value, &mut Vec::new(), &mut 0)
+            .unwrap_or_else(|_| Datum::Other(machine.brief(value)))
     }
 
+    fn define_bridge(&self, machine: &mut Machine, name: Symbol, handle: i64) -> Result<(), Signal> {
+        let handle = machine.heap.new_real(handle as f64);
+        bridge::bind(machine, name, handle);
+        Ok(())
+    }
+}
+
+impl Analysis for Amiant {
     fn is_unfinished(&self, text: &str) -> bool {
         syntax::Syntax::read(&Source::snippet("", text)).is_err_and(|error| error.unfinished)
     }
@@ -89,6 +104,12 @@ impl Language for Amiant {
         check::outline(source)
     }
 
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
+        reload::top_forms(source)
+    }
+}
+
+impl Inspection for Amiant {
     fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
         inspect::scopes(machine, frame)
     }
@@ -107,27 +128,14 @@ impl Language for Amiant {
         inspect::views(machine, frame)
     }
 
-    fn successor(&self, machine: &mut Machine, running: Value, newer: Option<Value>) -> Option<Value> {
-        function::successor(machine, running, newer)
-    }
-
     fn function(&self, machine: &Machine, name: Symbol) -> Option<Value> {
         machine.global(name).or_else(|| machine.global(scope::function_key(name.name())))
     }
+}
 
-    fn datum(&self, machine: &Machine, value: Value) -> Datum {
-        bridge::to_datum(machine, value, &mut Vec::new(), &mut 0)
-            .unwrap_or_else(|_| Datum::Other(machine.brief(value)))
-    }
-
-    fn define_bridge(&self, machine: &mut Machine, name: Symbol, handle: i64) -> Result<(), Signal> {
-        let handle = machine.heap.new_real(handle as f64);
-        bridge::bind(machine, name, handle);
-        Ok(())
-    }
-
-    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
-        reload::top_forms(source)
+impl Reloading for Amiant {
+    fn successor(&self, machine: &mut Machine, running: Value, newer: Option<Value>) -> Option<Value> {
+        function::successor(machine, running, newer)
     }
 
     fn binding(&self, machine: &Machine, scope: Value, name: Name) -> Option<Value> {

@@ -32,8 +32,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Fault, FindLibrary, Language, Machine, Name, Native, Outcome, Outline, Place, Profile, Program,
-    Prominence, Purpose, Section, Signal, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Machine, Name, Native, Outcome, Outline,
+    Place, Profile, Program, Prominence, Purpose, Reloading, Section, Signal, Style, TopForm,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -132,6 +132,12 @@ impl Language for Scheme {
         self.sections
     }
 
+    fn symbol(&self, name: &str) -> Symbol {
+        self.flavour.symbol(name)
+    }
+}
+
+impl Evaluation for Scheme {
     fn prepare(&self, machine: &mut Machine) -> Outcome {
         machine.define_natives();
         keyword::prepare(machine);
@@ -188,10 +194,16 @@ impl Language for Scheme {
         value != Value::VOID
     }
 
-    fn symbol(&self, name: &str) -> Symbol {
-        self.flavour.symbol(name)
+    fn expand(&self, machine: &mut Machine, source: &Rc<Source>, fully: bool) -> Outcome {
+        let group = read(source, self.flavour, Goal::Show { fully })?;
+        if group.forms.len() != 1 {
+            return Err(machine.fail("expected one form to expand"));
+        }
+        group.start(machine, 0, Value::NULL, Value::NULL)
     }
+}
 
+impl Analysis for Scheme {
     fn is_unfinished(&self, text: &str) -> bool {
         reader::read_source(&Source::snippet("", text), self.flavour).1.is_some_and(|error| error.unfinished)
     }
@@ -204,14 +216,12 @@ impl Language for Scheme {
         outline::outline(source, self.flavour)
     }
 
-    fn expand(&self, machine: &mut Machine, source: &Rc<Source>, fully: bool) -> Outcome {
-        let group = read(source, self.flavour, Goal::Show { fully })?;
-        if group.forms.len() != 1 {
-            return Err(machine.fail("expected one form to expand"));
-        }
-        group.start(machine, 0, Value::NULL, Value::NULL)
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
+        reload::top_forms(source, self.flavour)
     }
+}
 
+impl Inspection for Scheme {
     fn prominence(&self, value: Value) -> Prominence {
         match value {
             _ if object::is_record_procedure(value) => Prominence::Generated,
@@ -234,11 +244,9 @@ impl Language for Scheme {
             value.is(Kind::Record).then(|| record::fields(&machine.heap, value).into_iter().flatten())?;
         Some(parts.chain(object::parts(&machine.heap, value)).skip(skip).take(take).collect())
     }
+}
 
-    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
-        reload::top_forms(source, self.flavour)
-    }
-
+impl Reloading for Scheme {
     fn binding(&self, machine: &Machine, _: Value, name: Name) -> Option<Value> {
         reload::binding(machine, name)
     }

@@ -13,8 +13,8 @@ use std::rc::Rc;
 
 use crate::compiler::{Dialect, Role};
 use crate::machine::{
-    Fault, FindLibrary, Forms, Language, Machine, Outcome, Outline, Profile, Program, Purpose, Section,
-    Signal, Stream, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, Forms, Inspection, Language, Machine, Outcome, Outline,
+    Profile, Program, Purpose, Reloading, Section, Signal, Stream, Style, TopForm,
 };
 use crate::source::{Diagnostic, Location, Source, SyntaxError};
 use crate::value::{Cycles, Kind, Layout, Printer, Symbol, Value};
@@ -73,6 +73,12 @@ impl Language for Skeleton {
         &builtins::SECTIONS
     }
 
+    fn symbol(&self, name: &str) -> Symbol {
+        Symbol::new(&name.to_uppercase())
+    }
+}
+
+impl Evaluation for Skeleton {
     fn prepare(&self, machine: &mut Machine) -> Outcome {
         machine.define_natives();
         Ok(Value::VOID)
@@ -126,11 +132,9 @@ impl Language for Skeleton {
     fn shows(&self, value: Value) -> bool {
         value != Value::VOID
     }
+}
 
-    fn symbol(&self, name: &str) -> Symbol {
-        Symbol::new(&name.to_uppercase())
-    }
-
+impl Analysis for Skeleton {
     fn is_unfinished(&self, text: &str) -> bool {
         read::read(&Source::snippet("", text)).1.is_some_and(|error| error.unfinished)
     }
@@ -147,3 +151,7 @@ impl Language for Skeleton {
         reload::top_forms(source)
     }
 }
+
+impl Inspection for Skeleton {}
+
+impl Reloading for Skeleton {}

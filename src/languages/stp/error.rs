@@ -33,11 +33,11 @@ pub static NOT_BOOLEAN: Native =
 /// An error that arises where the machine stands.
 pub fn new(machine: &mut Machine, kind: Value, description: Value, cause: Value) -> Value {
     let trace = machine.capture_trace();
-    let incident = machine.report(heading(machine, kind, description), true);
+    let soft_error = machine.report(heading(machine, kind, description), true);
     machine.heap.new_object(
         Kind::Error,
         0,
-        &[kind, description, trace, Value::count(incident as usize), cause],
+        &[kind, description, trace, Value::count(soft_error as usize), cause],
     )
 }
 
@@ -118,7 +118,7 @@ pub fn failure(machine: &Machine, error: Value) -> Failure {
         diagnostic.help =
             Some(format!("a name that is not bound stands for itself{}", guess.unwrap_or_default()));
     }
-    Failure { diagnostic, incident: fields[INCIDENT].as_count().map(|number| number as u64) }
+    Failure { diagnostic, soft_error: fields[INCIDENT].as_count().map(|number| number as u64) }
 }
 
 /// The global, or the name in a source, that an unbound name was most likely meant to be.

@@ -32,8 +32,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Fault, FindLibrary, FrameView, Language, Machine, Name, Outcome, Outline, Place, Profile, Program,
-    Purpose, ScopeView, Section, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name, Outcome,
+    Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style, TopForm,
 };
 use crate::source::{Diagnostic, Source, SyntaxError};
 use crate::value::Value;
@@ -68,7 +68,9 @@ impl Language for Stp {
     fn sections(&self) -> &'static [Section] {
         builtins::SECTIONS
     }
+}
 
+impl Evaluation for Stp {
     fn prepare(&self, machine: &mut Machine) -> Outcome {
         machine.define_natives();
         let Some(source) = PROFILE.library(CORELIB) else { return Ok(Value::VOID) };
@@ -95,7 +97,9 @@ impl Language for Stp {
     fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String {
         print::print(machine, value, style, limit)
     }
+}
 
+impl Analysis for Stp {
     fn is_unfinished(&self, text: &str) -> bool {
         read::read(text).is_err_and(|error| error.unfinished)
     }
@@ -108,6 +112,12 @@ impl Language for Stp {
         outline::outline(source)
     }
 
+    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
+        reload::top_forms(source)
+    }
+}
+
+impl Inspection for Stp {
     fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
         inspect::scopes(machine, frame)
     }
@@ -121,11 +131,9 @@ impl Language for Stp {
     ) -> Option<Vec<(String, Place)>> {
         inspect::parts(machine, value, skip, take)
     }
+}
 
-    fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
-        reload::top_forms(source)
-    }
-
+impl Reloading for Stp {
     fn binding(&self, machine: &Machine, scope: Value, name: Name) -> Option<Value> {
         reload::binding(machine, scope, name)
     }

@@ -30,8 +30,8 @@ mod unparse;
 use std::rc::Rc;
 
 use crate::machine::{
-    Binding, Fault, FindLibrary, FrameView, Language, Machine, Name, Outcome, Outline, Place, Profile,
-    Program, Purpose, ScopeView, Section, Style, TopForm, View,
+    Analysis, Binding, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name,
+    Outcome, Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Value};
@@ -48,7 +48,9 @@ impl Language for Theory {
     fn sections(&self) -> &'static [Section] {
         &builtins::SECTIONS
     }
+}
 
+impl Evaluation for Theory {
     fn prepare(&self, machine: &mut Machine) -> Outcome {
         builtins::prepare(machine);
         reading::prepare(machine);
@@ -79,6 +81,12 @@ impl Language for Theory {
         value != Value::VOID
     }
 
+    fn expand(&self, machine: &mut Machine, source: &Rc<Source>, fully: bool) -> Outcome {
+        reading::expand(machine, source, fully)
+    }
+}
+
+impl Analysis for Theory {
     fn is_unfinished(&self, text: &str) -> bool {
         read::bracket_error(&Source::snippet("", text)).is_some_and(|error| error.unfinished)
     }
@@ -94,19 +102,9 @@ impl Language for Theory {
     fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
         reload::top_forms(source)
     }
+}
 
-    fn binding(&self, machine: &Machine, _: Value, name: Name) -> Option<Value> {
-        reload::binding(machine, name)
-    }
-
-    fn rebind(&self, machine: &mut Machine, _: Value, name: Name, value: Option<Value>) {
-        reload::rebind(machine, name, value);
-    }
-
-    fn expand(&self, machine: &mut Machine, source: &Rc<Source>, fully: bool) -> Outcome {
-        reading::expand(machine, source, fully)
-    }
-
+impl Inspection for Theory {
     fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
         inspect::scopes(machine, frame)
     }
@@ -125,11 +123,21 @@ impl Language for Theory {
         inspect::parts(machine, value).map(|parts| parts.into_iter().skip(skip).take(take).collect())
     }
 
-    fn successor(&self, machine: &mut Machine, running: Value, newer: Option<Value>) -> Option<Value> {
-        inspect::successor(machine, running, newer)
-    }
-
     fn views(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<View> {
         frame.map_or_else(Vec::new, |frame| inspect::views(machine, frame))
+    }
+}
+
+impl Reloading for Theory {
+    fn binding(&self, machine: &Machine, _: Value, name: Name) -> Option<Value> {
+        reload::binding(machine, name)
+    }
+
+    fn rebind(&self, machine: &mut Machine, _: Value, name: Name, value: Option<Value>) {
+        reload::rebind(machine, name, value);
+    }
+
+    fn successor(&self, machine: &mut Machine, running: Value, newer: Option<Value>) -> Option<Value> {
+        inspect::successor(machine, running, newer)
     }
 }

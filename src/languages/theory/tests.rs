@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::read::LibraryMacro;
 use super::{PROFILE, Theory, builtins};
-use crate::machine::Language;
+use crate::machine::Analysis;
 use crate::source::Source;
 use crate::value::Symbol;
 

@@ -55,10 +55,10 @@ fn a_row_is_marked_edited_and_traced() {
     assert_eq!(changed.map(|row| &*row.label).collect::<Vec<_>>(), ["v", "0"]);
     let (first, second) = (row(&mut inspector, &bench, "0"), row(&mut inspector, &bench, "1"));
     bench.session.request(|debugger| debugger.set(first.variable, entry_source("(* 6 7)")));
-    bench.settle();
+    bench.run_until_idle();
     assert!(bench.enter(":continue").ends_with("=> 42\n"));
     bench.session.request(|debugger| debugger.origin(second.variable));
-    assert!(bench.settle().starts_with("paused main:2:1 step 6 after (vector-set! v 1 20)"));
+    assert!(bench.run_until_idle().starts_with("paused main:2:1 step 6 after (vector-set! v 1 20)"));
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn lines_are_counted_and_breakpoints_follow_edits() {
     let program = "(define (f n)\n  (if (> n 0)\n      (f (- n 1))\n      (list n)))\n(define (never)\n  (car 1))\n(f 3)";
     let mut bench = started(program, &[":run"]);
     bench.session.debugger.set_counts_lines(true);
-    bench.settle();
+    bench.run_until_idle();
     let counts = bench.session.debugger().line_counts(&Source::snippet("main", program)).unwrap();
     assert_eq!(counts, [(1, 1), (2, 4), (3, 3), (4, 1), (5, 1), (6, 0), (7, 1)].into());
     bench.enter(":break 4");
@@ -105,7 +105,7 @@ fn endless_work_can_be_interrupted() {
         (0..3).for_each(|_| bench.session.work(Duration::ZERO));
         assert_eq!(bench.session.debugger().state(), State::Running);
         bench.session.interrupt();
-        bench.settle()
+        bench.run_until_idle()
     };
     assert!(interrupt(":run").starts_with("paused main:2:"));
     assert_eq!(interrupt("(let loop () (set! n -1) (loop))"), "cancelled\n");

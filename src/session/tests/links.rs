@@ -27,7 +27,7 @@ fn link(bench: &Bench, name: &str, target: &str) {
 }
 
 fn wait_for_reload(bench: &mut Bench) {
-    while !bench.settle().contains("reloaded name.scm") {
+    while !bench.run_until_idle().contains("reloaded name.scm") {
         bench.woken.recv_timeout(Duration::from_secs(30)).expect("a reload");
     }
 }

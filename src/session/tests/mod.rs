@@ -58,7 +58,7 @@ impl Bench {
     }
 
     /// Works until there is nothing to do, and gives what `stepl repl` would print. Errors start with `!`.
-    fn settle(&mut self) -> String {
+    fn run_until_idle(&mut self) -> String {
         let mut text = String::new();
         self.session.work(Duration::ZERO);
         while self.session.has_work() {
@@ -87,6 +87,6 @@ impl Bench {
         } else {
             self.session.enter(entry);
         }
-        self.settle()
+        self.run_until_idle()
     }
 }

@@ -35,12 +35,12 @@ fn an_endless_reload_is_shown_and_can_be_rolled_back_or_replaced() {
     bench.save("l.scm", ENDLESS);
     assert_eq!(bench.work_until("reloading"), "reloading l.scm; Ctrl+C rolls it back");
     bench.session.interrupt();
-    assert_eq!(bench.settle(), "reload failed l.scm: cancelled\n");
+    assert_eq!(bench.run_until_idle(), "reload failed l.scm: cancelled\n");
     assert_eq!(bench.enter("rate"), "1\n");
     bench.save("l.scm", &format!("{ENDLESS} 0"));
     bench.work_until("reloading");
     bench.save("l.scm", "(define rate 3)");
-    assert_eq!(bench.settle(), "reloaded l.scm: rate\n");
+    assert_eq!(bench.run_until_idle(), "reloaded l.scm: rate\n");
     assert_eq!(bench.enter("rate"), "3\n");
 }
 
@@ -55,7 +55,7 @@ fn a_library_is_reloaded_while_its_load_still_runs_the_main_loop() {
     (0..3).for_each(|_| bench.session.work(Duration::ZERO));
     bench.save("l.scm", &text("#t"));
     assert_eq!(bench.work_until("reloaded"), "reloaded l.scm: done?");
-    bench.settle();
+    bench.run_until_idle();
     assert_eq!(bench.enter("(list (done?) after)"), "(#t 1)\n");
 }
 

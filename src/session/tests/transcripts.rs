@@ -23,7 +23,7 @@ fn play(language: &str, transcript: &str) -> String {
                 }
             }
             file = heading.strip_prefix(' ').map(|name| (name, String::new()));
-            said = if file.is_none() { bench.settle() } else { said };
+            said = if file.is_none() { bench.run_until_idle() } else { said };
         } else if let Some((_, text)) = &mut file {
             text.extend([line, "\n"]);
         } else if let Some(entry) = line.strip_prefix(">> ") {

@@ -165,7 +165,7 @@ impl App {
         self.documents.clear_result();
         self.debugging.close();
         self.inspector.begin_run();
-        self.repl.transcript.revise(Entry::settle);
+        self.repl.transcript.revise(Entry::make_permanent);
         self.repl.transcript.scroll_to_end();
         self.print(Entry::Rule(name));
         self.warn_of_unsaved_libraries();

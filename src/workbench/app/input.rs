@@ -29,7 +29,7 @@ impl App {
             Event::FocusGained => self.documents.check_disk(),
             Event::FocusLost | Event::Resize(..) => {}
         }
-        self.settle();
+        self.process_requests();
     }
 
     /// Takes the start of a paste that came as keys, and leaves the rest in `text` for after the next slice.
@@ -54,7 +54,7 @@ impl App {
             _ if text.is_empty() => {}
             _ => return self.input(Event::Key(key_event(text.remove(0)))),
         }
-        self.settle();
+        self.process_requests();
     }
 
     fn press(&mut self, key: Key) {

@@ -144,7 +144,7 @@ impl App {
         app.session.show_details();
         app.report_settings(fault);
         app.documents.offer_recovery();
-        app.settle();
+        app.process_requests();
         Ok(app)
     }
 
@@ -168,11 +168,11 @@ impl App {
         self.follow_files();
         self.documents.tick(now);
         self.session.work(time);
-        self.settle();
+        self.process_requests();
     }
 
     /// Carries out what the panes have asked for, and shows what the session has to tell.
-    fn settle(&mut self) {
+    fn process_requests(&mut self) {
         self.serve_documents();
         self.follow_session();
         self.serve_documents();

@@ -253,8 +253,8 @@ impl Documents {
             }
             Answer::Reload => self.revert(),
             Answer::QuitWithoutSaving => self.quit_without_saving(),
-            Answer::Restore => self.settle_abandoned(true),
-            Answer::DiscardCopy => self.settle_abandoned(false),
+            Answer::Restore => self.answer_recovery_offer(true),
+            Answer::DiscardCopy => self.answer_recovery_offer(false),
         }
     }
 

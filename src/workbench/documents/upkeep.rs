@@ -108,7 +108,7 @@ impl Documents {
         let Some(next) = self.abandoned.last() else { return };
         let path = next.unsaved.path.as_deref();
         if path.is_some_and(|path| read_file(path).is_ok_and(|on_disk| on_disk.text == next.unsaved.text)) {
-            return self.settle_abandoned(false);
+            return self.answer_recovery_offer(false);
         }
         let name = path.map_or_else(|| next.unsaved.name.clone(), |path| self.short_name(path));
         let age = in_words(next.written.elapsed().unwrap_or_default());
@@ -125,7 +125,7 @@ impl Documents {
     }
 
     /// Restores or discards the text on offer, and offers the next.
-    pub(super) fn settle_abandoned(&mut self, restore: bool) {
+    pub(super) fn answer_recovery_offer(&mut self, restore: bool) {
         let Some(abandoned) = self.abandoned.pop() else { return };
         let unsaved = &abandoned.unsaved;
         if restore {

@@ -56,7 +56,13 @@ impl Editor {
             return None;
         }
         let wrapping = self.wrapping(text_area.width, decorations);
-        self.viewport.settle(text_area, wrapping, self.content.text(), self.selection.cursor, self.kind);
+        self.viewport.scroll_into_view(
+            text_area,
+            wrapping,
+            self.content.text(),
+            self.selection.cursor,
+            self.kind,
+        );
         let visible: Vec<RowIndex> = self.viewport.visible_rows(self.text()).collect();
         let lines = visible.first()?.line..visible.last()?.line + 1;
         let mut decorations = decorations.clone();

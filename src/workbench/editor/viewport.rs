@@ -58,7 +58,14 @@ impl Viewport {
     }
 
     /// Carries out the requests for an `area` that is not empty, and places the cursor in it.
-    pub fn settle(&mut self, area: Rect, wrapping: Wrapping, text: &Text, cursor: Point, kind: Kind) {
+    pub fn scroll_into_view(
+        &mut self,
+        area: Rect,
+        wrapping: Wrapping,
+        text: &Text,
+        cursor: Point,
+        kind: Kind,
+    ) {
         let (width, height) = (usize::from(area.width), usize::from(area.height));
         // A cursor that was in view stays so when the pane changes its size or its wrapping.
         let is_reshaped =

@@ -164,7 +164,7 @@ impl Entry {
     }
 
     /// Makes the entry part of a run that is over for good, which nothing hides or takes back.
-    pub fn settle(&mut self) -> bool {
+    pub fn make_permanent(&mut self) -> bool {
         if let Entry::Ending(entry) = self {
             *self = std::mem::replace(entry, Entry::Listing(String::new()));
         }

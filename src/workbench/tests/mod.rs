@@ -67,7 +67,7 @@ impl Bench {
     }
 
     /// Lets the program run and draws a frame, as the event loop does after each input.
-    fn settle(&mut self) {
+    fn run_and_draw(&mut self) {
         let now = Instant::now() + PAUSE;
         self.app.work(now, Duration::ZERO);
         for _ in 0..self.slices {
@@ -81,7 +81,7 @@ impl Bench {
 
     fn send(&mut self, event: Event) {
         self.app.input(event);
-        self.settle();
+        self.run_and_draw();
     }
 
     fn press(&mut self, script: &str) {
@@ -101,7 +101,7 @@ impl Bench {
     fn wait_for(&mut self, text: &str) {
         while !self.text().contains(text) {
             assert!(self.wakes.recv_timeout(PATIENCE).is_ok(), "{text:?} never came:\n{}", self.text());
-            self.settle();
+            self.run_and_draw();
         }
     }
 

@@ -60,7 +60,7 @@ fn play(script: &str) -> String {
                 let mut text = body.replace('\n', "\r");
                 while !text.is_empty() {
                     bench.app.input_burst(&mut text);
-                    bench.settle();
+                    bench.run_and_draw();
                 }
             }
             ("resize", Some(bench)) => bench.resize(pair(rest).0, pair(rest).1),

@@ -1,7 +1,7 @@
 //! What `check` and `outline` tell.
 
 use crate::languages::stp::{PROFILE, Stp};
-use crate::machine::Language;
+use crate::machine::Analysis;
 use crate::source::Source;
 use crate::testing::case_programs;
 

@@ -1,12 +1,12 @@
 //! Finds the expression that a line and column stand for, in every version of a file.
 //!
-//! Only compiled code tells where steps are, and a file is compiled form by form as it runs. So a spot
+//! Only compiled code tells where steps are, and a file is compiled form by form as it runs. So a position
 //! listens to the code around it until it knows its expression: the first that starts there or later.
 
 use std::rc::Rc;
 
-use super::lines;
 use crate::compiler::{Code, Probe, ProbeKind, Role};
+use crate::debugger::lines;
 use crate::machine::Machine;
 use crate::source::{Location, Position, Source, Span};
 
@@ -14,31 +14,31 @@ use crate::source::{Location, Position, Source, Span};
 const MOST_VERSIONS: usize = 256;
 
 #[derive(Clone, Debug)]
-pub(super) struct Spot {
+pub(in crate::debugger) struct Locator {
     source: Rc<Source>,
     line: usize,
     column: Option<usize>,
     /// Whether a definition's line also stands for the function's body, if that starts on it.
     includes_body: bool,
-    /// Of several expressions that start at the spot, the outermost that is no longer than this is meant.
+    /// Of several expressions that start at the position, the outermost that is no longer than this is meant.
     longest: usize,
-    aims: Vec<Aim>,
+    resolutions: Vec<Resolution>,
 }
 
-/// The spot in one version of its file.
+/// The position in one version of its file.
 #[derive(Clone, Debug)]
-struct Aim {
+struct Resolution {
     source: Rc<Source>,
-    /// From the spot to the end of its line, unless this version lacks the line.
+    /// From the position to the end of its line, unless this version lacks the line.
     rest: Option<Span>,
     found: Vec<Span>,
-    /// No code at the spot has been missed, so the first code past it holds the answer.
+    /// No code at the position has been missed, so the first code past it holds the answer.
     looks_ahead: bool,
-    /// The code around the spot has nothing at it or after it.
+    /// The code around the position has nothing at it or after it.
     is_exhausted: bool,
 }
 
-impl Aim {
+impl Resolution {
     fn is_around(&self, code: &Code) -> bool {
         self.rest.is_some_and(|rest| code.span.start <= rest.end && code.span.end > rest.start)
     }
@@ -68,54 +68,68 @@ impl Aim {
     }
 }
 
-impl Spot {
-    pub fn new(source: &Rc<Source>, line: usize, column: Option<usize>, includes_body: bool) -> Spot {
+impl Locator {
+    pub fn new(source: &Rc<Source>, line: usize, column: Option<usize>, includes_body: bool) -> Locator {
         let includes_body = includes_body && column.is_none();
-        Spot { source: Rc::clone(source), line, column, includes_body, longest: usize::MAX, aims: Vec::new() }
+        Locator {
+            source: Rc::clone(source),
+            line,
+            column,
+            includes_body,
+            longest: usize::MAX,
+            resolutions: Vec::new(),
+        }
     }
 
-    /// The spot of an expression that is known.
-    pub fn of(location: &Location) -> Spot {
+    /// The position of an expression that is known.
+    pub fn of(location: &Location) -> Locator {
         let Position { line, column } = location.start();
-        Spot { longest: location.text().len(), ..Spot::new(&location.source, line, Some(column), false) }
+        Locator {
+            longest: location.text().len(),
+            ..Locator::new(&location.source, line, Some(column), false)
+        }
     }
 
-    fn aim(&self, code: &Code) -> Option<&Aim> {
-        self.aims.iter().find(|aim| Rc::ptr_eq(&aim.source, code.source.whole()))
+    fn resolution(&self, code: &Code) -> Option<&Resolution> {
+        self.resolutions.iter().find(|resolution| Rc::ptr_eq(&resolution.source, code.source.whole()))
     }
 
-    /// Whether this probe is the step before the spot's expression.
+    /// Whether this probe is the step before the position's expression.
     pub fn is_at(&self, code: &Code, probe: &Probe) -> bool {
-        probe.kind == ProbeKind::Before && self.aim(code).is_some_and(|aim| aim.found.contains(&probe.span))
+        probe.kind == ProbeKind::Before
+            && self.resolution(code).is_some_and(|resolution| resolution.found.contains(&probe.span))
     }
 
     pub fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
-        match self.aim(code) {
-            Some(aim) => aim.could_learn_from(code) || self.is_at(code, probe),
+        match self.resolution(code) {
+            Some(resolution) => resolution.could_learn_from(code) || self.is_at(code, probe),
             None => code.source.whole().is_version_of(&self.source),
         }
     }
 
     /// Learns from code that is running or at hand. `is_first` tells that it may be the first of its
-    /// source to run. Gives the spot's expression, if that has just become known.
+    /// source to run. Gives the position's expression, if that has just become known.
     pub fn learn(&mut self, machine: &Machine, code: &Code, is_first: bool) -> Option<Location> {
-        if self.aim(code).is_none() && code.source.whole().is_version_of(&self.source) {
-            // Of a version that runs in part, code at the spot may never be compiled.
+        if self.resolution(code).is_none() && code.source.whole().is_version_of(&self.source) {
+            // Of a version that runs in part, code at the position may never be compiled.
             let runs_whole = || machine.running_sources().next().is_none_or(|source| !source.is_excerpt());
-            self.add_aim(code.source.whole(), is_first && runs_whole());
+            self.add_resolution(code.source.whole(), is_first && runs_whole());
         }
-        let aim = self.aims.iter_mut().find(|aim| Rc::ptr_eq(&aim.source, code.source.whole()))?;
-        if !aim.could_learn_from(code) {
+        let resolution = self
+            .resolutions
+            .iter_mut()
+            .find(|resolution| Rc::ptr_eq(&resolution.source, code.source.whole()))?;
+        if !resolution.could_learn_from(code) {
             return None;
         }
-        let longest = if aim.source.text() == self.source.text() { self.longest } else { usize::MAX };
-        aim.resolve(machine, self.includes_body, longest);
+        let longest = if resolution.source.text() == self.source.text() { self.longest } else { usize::MAX };
+        resolution.resolve(machine, self.includes_body, longest);
         // Probes that said no before the answer was known must ask again.
         machine.alert_probes();
-        aim.found.first().map(|&span| Location::new(&aim.source, span))
+        resolution.found.first().map(|&span| Location::new(&resolution.source, span))
     }
 
-    fn add_aim(&mut self, source: &Rc<Source>, looks_ahead: bool) {
+    fn add_resolution(&mut self, source: &Rc<Source>, looks_ahead: bool) {
         let (line, is_there) = lines::follow(&self.source, source, self.line);
         let indentation =
             |source: &Source, line| source.line(line).chars().take_while(|it| it.is_whitespace()).count();
@@ -123,21 +137,27 @@ impl Spot {
             (column + indentation(source, line)).saturating_sub(indentation(&self.source, self.line))
         });
         let rest = Span { start: source.offset(Position { line, column }), end: source.line_span(line).end };
-        if self.aims.len() == MOST_VERSIONS {
-            self.aims.remove(0);
+        if self.resolutions.len() == MOST_VERSIONS {
+            self.resolutions.remove(0);
         }
         let (source, rest) = (Rc::clone(source), is_there.then_some(rest));
-        self.aims.push(Aim { source, rest, found: Vec::new(), looks_ahead, is_exhausted: false });
+        self.resolutions.push(Resolution {
+            source,
+            rest,
+            found: Vec::new(),
+            looks_ahead,
+            is_exhausted: false,
+        });
     }
 }
 
 /// Whether a probe is the entry of a form at the top of a source.
-pub(super) fn starts_form(code: &Code, probe: &Probe) -> bool {
+pub(in crate::debugger) fn starts_form(code: &Code, probe: &Probe) -> bool {
     probe.kind == ProbeKind::Enter && code.role == Role::TopLevel
 }
 
 /// The first line from `line` on that holds more than a comment or closing brackets.
-pub(super) fn next_line_with_code(source: &Source, line: usize, comment: &str) -> Option<usize> {
+pub(in crate::debugger) fn next_line_with_code(source: &Source, line: usize, comment: &str) -> Option<usize> {
     let has_code = |text: &str| {
         let rest = text.trim_start_matches(|it: char| {
             it.is_whitespace() || ")]};".contains(it) && !comment.starts_with(it)

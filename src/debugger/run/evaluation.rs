@@ -6,31 +6,31 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::aside::{Aside, Job};
 use super::forward::Goal;
-use super::stack::Selection;
-use super::timeline::Timeline;
-use super::{Debugger, Event, Pause};
+use super::jobs::{ActiveJob, Job};
+use crate::debugger::inspect::stack::Selection;
+use crate::debugger::timeline::Timeline;
+use crate::debugger::{Debugger, Event, Pause};
 use crate::machine::{Failure, Task, Tracked};
 use crate::source::{Diagnostic, Source};
 use crate::value::Value;
 
 /// A run that waits for an evaluation on top of it.
-pub(super) struct WaitingRun {
+pub(in crate::debugger) struct WaitingRun {
     timeline: Timeline,
     epoch: u64,
     pause: Option<Pause>,
     selection: Selection,
     shown_failure: Option<Failure>,
     /// The evaluation as a job, with the machine as it was before.
-    aside: Aside,
+    active_job: ActiveJob,
     pub output_horizon: u64,
     /// The user has seen the evaluation pause.
     has_paused: bool,
 }
 
 /// How an evaluation has ended.
-pub(super) enum Ended {
+pub(in crate::debugger) enum Ended {
     With(Result<Value, Diagnostic>),
     Exited(u8),
     Abandoned,
@@ -43,44 +43,44 @@ impl Debugger {
     }
 
     /// Whether such an evaluation is running and has not paused so far, so that it looks like any other.
-    pub(super) fn is_evaluation_unseen(&self) -> bool {
+    pub(in crate::debugger) fn is_evaluation_unseen(&self) -> bool {
         self.waiting_runs.last().is_some_and(|waiting| !waiting.has_paused)
     }
 
-    pub(super) fn begin_evaluation(&mut self, source: Rc<Source>, task: Task, goal: Goal) {
+    pub(in crate::debugger) fn begin_evaluation(&mut self, source: Rc<Source>, task: Task, goal: Goal) {
         self.pin();
         let (output_horizon, machine) = (self.output_horizon(), &mut self.present.machine);
-        let aside = Aside::new(Job::Evaluate(source), machine.clone());
+        let active_job = ActiveJob::new(Job::Evaluate(source), machine.clone());
         machine.track_writes(Tracked::Nothing);
         machine.notice_changes(true);
         machine.set_steps(0);
         machine.begin(task);
-        let timeline = Timeline::unmarked(&self.present, &self.outside);
+        let timeline = Timeline::unmarked(&self.present, &self.direct_host);
         self.waiting_runs.push(WaitingRun {
             timeline: mem::replace(&mut self.timeline, timeline),
             epoch: self.present.epoch,
             pause: self.pause.take(),
             selection: self.selection,
             shown_failure: self.shown_failure.take(),
-            aside,
+            active_job,
             output_horizon,
             has_paused: false,
         });
         self.stops.is_in_evaluation = true;
-        self.head_for(goal);
+        self.run_towards(goal);
     }
 
     /// Says, at its first pause, how to leave an evaluation.
-    pub(super) fn note_evaluation_pause(&mut self) {
+    pub(in crate::debugger) fn note_evaluation_pause(&mut self) {
         if self.waiting_runs.last_mut().is_some_and(|waiting| !mem::replace(&mut waiting.has_paused, true)) {
-            self.tell(Event::Note(
+            self.emit(Event::Note(
                 "this is inside your evaluation; :continue finishes it, :stop abandons it".to_owned(),
             ));
         }
     }
 
     /// Abandons all evaluations, without a word.
-    pub(super) fn return_to_outermost_run(&mut self) {
+    pub(in crate::debugger) fn return_to_outermost_run(&mut self) {
         while let Some(waiting) = self.waiting_runs.last_mut() {
             waiting.has_paused = false;
             self.end_evaluation(Ended::Abandoned);
@@ -88,10 +88,10 @@ impl Debugger {
     }
 
     /// Ends the innermost evaluation, and returns to the run that waits for it.
-    pub(super) fn end_evaluation(&mut self, ended: Ended) {
+    pub(in crate::debugger) fn end_evaluation(&mut self, ended: Ended) {
         let Some(mut waiting) = self.waiting_runs.pop() else { return };
         // A change that the user made meanwhile would be lost with the evaluation.
-        waiting.aside.holds_change = self.present.epoch != waiting.epoch;
+        waiting.active_job.holds_change = self.present.epoch != waiting.epoch;
         self.stops.is_in_evaluation = self.is_in_evaluation();
         self.stops.forget_destination();
         self.present.epoch = waiting.epoch;
@@ -100,14 +100,14 @@ impl Debugger {
             (waiting.pause, waiting.selection, waiting.shown_failure);
         (self.goal, self.replay, self.is_blocked) = (None, None, false);
         match ended {
-            Ended::With(result) => self.end_aside(waiting.aside, result),
-            Ended::Exited(status) => self.exit_from_aside(waiting.aside, status),
-            Ended::Abandoned => drop(self.undo_aside(waiting.aside)),
+            Ended::With(result) => self.finish_job(waiting.active_job, result),
+            Ended::Exited(status) => self.exit_from_job(waiting.active_job, status),
+            Ended::Abandoned => drop(self.roll_back_job(waiting.active_job)),
         }
         self.follow_pause();
         self.refresh();
         if let Some(pause) = self.pause.clone().filter(|_| waiting.has_paused) {
-            self.tell(Event::Paused(pause));
+            self.emit(Event::Paused(pause));
         }
     }
 }

@@ -5,9 +5,9 @@
 
 use std::fmt;
 
-use super::variable::find_binding;
-use super::{Cause, Debugger, Event, Refusal};
 use crate::compiler::Code;
+use crate::debugger::inspect::variable::find_binding;
+use crate::debugger::{Cause, Debugger, Event, Refusal};
 use crate::machine::{Machine, Place, ScopeKind};
 use crate::source::Location;
 use crate::value::Value;
@@ -51,18 +51,18 @@ impl fmt::Display for Watchpoint {
 }
 
 impl Watchpoint {
-    pub(super) fn begin_run(&mut self) {
+    pub(in crate::debugger) fn begin_run(&mut self) {
         if let Some(home) = &mut self.home {
             (home.seen_at, home.ended_at) = (u64::MAX, None);
         }
     }
 
-    /// Whether it needs to hear of every step, and not only of those after a write.
-    pub(super) fn is_vigilant(&self) -> bool {
+    /// Whether it needs to see every step, and not only of those after a write.
+    pub(in crate::debugger) fn needs_every_step(&self) -> bool {
         self.is_written || self.home.is_some()
     }
 
-    pub(super) fn arm(&mut self, machine: &mut Machine, index: usize) {
+    pub(in crate::debugger) fn arm(&mut self, machine: &mut Machine, index: usize) {
         self.is_written = false;
         if self.home.is_none() || machine.kept_place(index).is_none_or(|place| place == NOWHERE) {
             let place = match self.look_up(machine) {
@@ -89,8 +89,14 @@ impl Watchpoint {
         found.filter(|&(_, kind)| kind != ScopeKind::Global).map_or(NOWHERE, |(place, _)| place)
     }
 
-    /// Gives whether there is something to judge at this step.
-    pub(super) fn hear(&mut self, machine: &Machine, code: &Code, index: usize, is_shown: bool) -> bool {
+    /// Gives whether there is a stop to decide at this step.
+    pub(in crate::debugger) fn may_stop(
+        &mut self,
+        machine: &Machine,
+        code: &Code,
+        index: usize,
+        is_shown: bool,
+    ) -> bool {
         let (place, step) = (machine.kept_place(index).unwrap_or(NOWHERE), machine.steps());
         if let Some(home) = &mut self.home {
             if place == NOWHERE {
@@ -119,7 +125,12 @@ impl Watchpoint {
         self.is_written && is_shown
     }
 
-    pub(super) fn judge(&mut self, machine: &mut Machine, index: usize, is_shown: bool) -> Option<Cause> {
+    pub(in crate::debugger) fn stop_cause(
+        &mut self,
+        machine: &mut Machine,
+        index: usize,
+        is_shown: bool,
+    ) -> Option<Cause> {
         if machine.kept_place(index).is_none_or(|place| place == NOWHERE) {
             self.arm(machine, index);
             self.is_written = machine.written_at(machine.kept_place(index)?) == Some(machine.steps());
@@ -142,7 +153,7 @@ impl Debugger {
 
     /// Watches the variable that the selected frame knows by this name, or else a global that is yet to be defined.
     pub fn stop_on(&mut self, name: &str) -> Result<(), Refusal> {
-        if self.aside.is_some() {
+        if self.active_job.is_some() {
             return Err(Refusal::Busy);
         }
         let found = find_binding(self.machine(), self.selection.depth, name);
@@ -155,7 +166,7 @@ impl Debugger {
         });
         let number = self.stops.next_number();
         let remark = if found.is_none() { ", a global that is not defined yet" } else { "" };
-        self.tell(Event::Note(format!("watchpoint {number} on {name}{remark}")));
+        self.emit(Event::Note(format!("watchpoint {number} on {name}{remark}")));
         self.stops.watchpoints.push(Watchpoint { number, name: name.to_owned(), home, is_written: false });
         self.stops.arm_watchpoints(&mut self.present.machine);
         self.rearm();

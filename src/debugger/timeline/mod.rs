@@ -5,16 +5,21 @@
 //! checkpoints stand exactly at a step, and are thinned out with their distance from the newest.
 //! There is always at least one checkpoint, and they are ordered by moment.
 
+pub(super) mod journal;
+mod samples;
+pub(super) mod search;
+pub(super) mod seek;
+
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use super::Ending;
-use super::census::Census;
-use super::journal::{Journal, Outside};
-use super::samples::Samples;
 use crate::compiler::{Code, Probe};
-use crate::machine::{Hooks, Incident, Machine, Stop, Tracked};
+use crate::debugger::Ending;
+use crate::debugger::questions::profiler::Profiler;
+use crate::machine::{Hooks, Machine, SoftError, Stop, Tracked};
+use journal::{DirectHost, Journal};
+use samples::Samples;
 
 /// Large checkpoints are kept in smaller numbers, as if they had to fit `USUAL_BYTES`. New ones then
 /// reuse the memory of old ones, which is several times faster than getting it from the system.
@@ -29,18 +34,18 @@ const LEAST_INTERVAL: u64 = 1 << 15;
 const BYTES_PER_TICK: u64 = 4;
 
 /// So many steps are replayed in no time.
-pub(super) const NEARBY: u64 = 1 << 12;
+pub(in crate::debugger) const NEARBY: u64 = 1 << 12;
 
 /// A machine on a timeline.
 #[derive(Clone)]
-pub(super) struct Run {
+pub(in crate::debugger) struct Run {
     pub machine: Machine,
     pub epoch: u64,
 }
 
 /// A step, or the time between it and the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Moment {
+pub(in crate::debugger) struct Moment {
     pub step: u64,
     pub is_past: bool,
 }
@@ -78,11 +83,11 @@ pub struct Extent {
     pub has_dropped_past: bool,
 }
 
-pub(super) struct Timeline {
+pub(in crate::debugger) struct Timeline {
     checkpoints: Vec<Run>,
     journal: Rc<RefCell<Journal>>,
     pub samples: Samples,
-    pub census: Census,
+    pub profiler: Profiler,
     pub ending: Option<Ending>,
     /// The step by which a replay has gone another way than the recorded run, until that is reported.
     pub divergence: Option<u64>,
@@ -93,13 +98,13 @@ pub(super) struct Timeline {
 
 impl Timeline {
     /// `first_mark` is the mark of the machine's turn 0.
-    pub fn new(start: &Run, outside: &Outside, first_mark: u64) -> Timeline {
-        let journal = Journal::new(outside.clone(), first_mark, start.machine.host_turns());
+    pub fn new(start: &Run, direct_host: &DirectHost, first_mark: u64) -> Timeline {
+        let journal = Journal::new(direct_host.clone(), first_mark, start.machine.host_turns());
         Timeline {
             checkpoints: vec![start.clone()],
             journal: Rc::new(RefCell::new(journal)),
             samples: Samples::default(),
-            census: Census::default(),
+            profiler: Profiler::default(),
             ending: None,
             divergence: None,
             last: 0,
@@ -109,8 +114,8 @@ impl Timeline {
     }
 
     /// A timeline whose output has no marks, and so stays whatever becomes of it.
-    pub fn unmarked(start: &Run, outside: &Outside) -> Timeline {
-        let timeline = Timeline::new(start, outside, 0);
+    pub fn unmarked(start: &Run, direct_host: &DirectHost) -> Timeline {
+        let timeline = Timeline::new(start, direct_host, 0);
         timeline.journal.borrow_mut().has_marks = false;
         timeline
     }
@@ -237,7 +242,7 @@ impl Timeline {
         self.checkpoints.truncate(self.before(run.moment()).len());
         self.journal.borrow_mut().forget_from(turns, run.machine.host_turns());
         self.samples.forget_after(run.steps());
-        self.census.forget_after(run.steps());
+        self.profiler.forget_after(run.steps());
         self.last = run.steps();
         self.ending.take_if(|_| run.machine.task_count() > 0);
         run.epoch = run.epoch.max(self.checkpoints.last().map_or(0, |newest| newest.epoch)) + 1;
@@ -249,13 +254,13 @@ impl Timeline {
         self.replay(run, u64::MAX, budget, hooks)
     }
 
-    /// As [`Timeline::run`], but it is tired at step `end`.
+    /// As [`Timeline::run`], but it stops at step `end`.
     pub fn replay(&mut self, run: &mut Run, end: u64, budget: u64, hooks: &mut dyn Hooks) -> Stop {
         let pin = self.checkpoints.partition_point(|checkpoint| checkpoint.epoch <= run.epoch);
         let Some(fence) = self.checkpoints.get(pin).map(Run::steps) else {
             return self.run_until(run, end, budget, hooks);
         };
-        let mut stop = Stop::Tired;
+        let mut stop = Stop::OutOfFuel;
         if run.steps() < fence {
             stop = self.run_until(run, fence.min(end), budget, hooks);
             // A change made after a step only takes effect once that step is left.
@@ -294,7 +299,7 @@ impl Timeline {
         if has_grown && self.is_newest(run.epoch) && self.bytes() > self.budget {
             self.thin(run.steps());
         }
-        if is_at_fence { Stop::Tired } else { stop }
+        if is_at_fence { Stop::OutOfFuel } else { stop }
     }
 
     fn is_newest(&self, epoch: u64) -> bool {
@@ -338,8 +343,8 @@ impl Hooks for Recorder<'_> {
         self.has_paused || machine.steps() >= self.fence
     }
 
-    fn incident(&mut self, machine: &Machine, incident: &Incident) -> bool {
-        self.hooks.incident(machine, incident)
+    fn soft_error(&mut self, machine: &Machine, soft_error: &SoftError) -> bool {
+        self.hooks.soft_error(machine, soft_error)
     }
 }
 
@@ -365,8 +370,9 @@ mod tests {
         });
         let (language, events) = (languages::by_name(language).unwrap(), Events::default());
         let mut debugger = Debugger::new(language, settings, world, events.clone()).unwrap();
-        let errors =
-            perform(&mut debugger, &events, |it| it.run(language, Source::snippet("test", program), true));
+        let errors = perform(&mut debugger, &events, |it| {
+            it.run(language, Source::snippet("test", program), Vec::new(), true)
+        });
         assert_eq!(errors, "");
         (debugger, events)
     }

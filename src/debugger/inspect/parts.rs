@@ -7,17 +7,17 @@ use crate::value::{Heap, Kind, Value};
 const PIECE: usize = 80;
 
 /// The most pairs that are counted for a row that is folded.
-const GLANCE: usize = 10_000;
+const FOLDED_COUNT_LIMIT: usize = 10_000;
 
 const KEY_BYTES: usize = 60;
 
-pub(super) enum Content {
+pub(in crate::debugger) enum Content {
     Place(Place),
     Text(String),
 }
 
 #[derive(Default)]
-pub(super) struct Size {
+pub(in crate::debugger) struct Size {
     pub count: usize,
     /// The count for people, if it says anything.
     pub text: String,
@@ -30,12 +30,12 @@ fn counted(count: usize, one: &str, many: &str) -> Size {
 }
 
 /// How many characters or items each part stands for.
-pub(super) fn scale(value: Value) -> usize {
+pub(in crate::debugger) fn scale(value: Value) -> usize {
     if value.is(Kind::Text) { PIECE } else { 1 }
 }
 
 /// How many parts a value has. A long chain of pairs is only counted to its end if `is_exact`.
-pub(super) fn size(machine: &Machine, value: Value, is_exact: bool) -> Size {
+pub(in crate::debugger) fn size(machine: &Machine, value: Value, is_exact: bool) -> Size {
     let heap = &machine.heap;
     if let Some(count) = count_own_parts(machine, value) {
         return Size { count, text: if count > 8 { format!("{count} parts") } else { String::new() } };
@@ -50,7 +50,7 @@ pub(super) fn size(machine: &Machine, value: Value, is_exact: bool) -> Size {
             let length = heap.text_length(value);
             Size { count: length.div_ceil(PIECE), text: format!("{length} characters") }
         }
-        Kind::Pair => match walk(heap, value, if is_exact { usize::MAX } else { GLANCE }) {
+        Kind::Pair => match walk(heap, value, if is_exact { usize::MAX } else { FOLDED_COUNT_LIMIT }) {
             (count, End::Proper) => counted(count, "item", "items"),
             (count, End::Dotted) => Size { count: count + 1, text: String::new() },
             (count, End::Circle) => Size { count, text: "circular".to_owned() },
@@ -107,7 +107,12 @@ fn captured(machine: &Machine, closure: Value) -> Vec<(String, Place)> {
 }
 
 /// The parts of a value from `skip` on, `take` at most, with their labels.
-pub(super) fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Vec<(String, Content)> {
+pub(in crate::debugger) fn parts(
+    machine: &Machine,
+    value: Value,
+    skip: usize,
+    take: usize,
+) -> Vec<(String, Content)> {
     let (heap, language) = (&machine.heap, machine.language());
     let indexes = |length: usize| skip..length.min(skip + take);
     let numbered = |length, place: fn(Value, usize) -> Place| {

@@ -3,17 +3,17 @@
 //! A tail call or a jump skips the after-probes of what it leaves, so no goal waits for one probe
 //! alone. They go by the depth of the stack, and an entry probe tells that a frame is a new one.
 
-use super::stops::Stops;
-use super::{Cause, Debugger, Refusal, SLICE};
 use crate::compiler::{Code, Probe, ProbeKind, Role};
-use crate::machine::{Hooks, Incident, Machine, Stop};
+use crate::debugger::stops::Stops;
+use crate::debugger::{Cause, Debugger, Refusal, SLICE};
+use crate::machine::{Hooks, Machine, SoftError, Stop};
 use crate::source::Span;
 
 /// How long an interrupt waits for a step in the user's code, in ticks, before it pauses between two steps.
 const PATIENCE: u64 = 4 * SLICE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Goal {
+pub(in crate::debugger) enum Goal {
     /// Only a breakpoint, an error or the end.
     Onward,
     /// The next step in the user's code.
@@ -28,15 +28,15 @@ pub(super) enum Goal {
     To(u64),
 }
 
-struct Pilot<'p> {
+struct ForwardHooks<'p> {
     goal: &'p mut Goal,
     stops: &'p mut Stops,
     wants_checkpoint: bool,
     has_arrived: bool,
 }
 
-impl Pilot<'_> {
-    fn heeds_stops(&self) -> bool {
+impl ForwardHooks<'_> {
+    fn obeys_stops(&self) -> bool {
         !matches!(self.goal, Goal::To(_))
     }
 
@@ -89,7 +89,7 @@ impl Pilot<'_> {
     }
 }
 
-impl Hooks for Pilot<'_> {
+impl Hooks for ForwardHooks<'_> {
     fn wake_at(&self) -> u64 {
         match *self.goal {
             _ if self.wants_checkpoint => 0,
@@ -108,11 +108,11 @@ impl Hooks for Pilot<'_> {
 
     fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
         matches!(self.goal, Goal::Step | Goal::Interrupt(_)) && self.stops.shows(code)
-            || self.heeds_stops() && self.stops.is_interested(code, probe)
+            || self.obeys_stops() && self.stops.is_interested(code, probe)
     }
 
     fn probe(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool {
-        let may_stop = self.heeds_stops() && self.stops.hear(machine, code, probe);
+        let may_stop = self.obeys_stops() && self.stops.may_stop(machine, code, probe);
         let is_near = self.follows_strand(machine);
         if probe.kind == ProbeKind::Enter {
             if is_near {
@@ -127,8 +127,8 @@ impl Hooks for Pilot<'_> {
         self.has_arrived || may_stop || self.wants_checkpoint
     }
 
-    fn incident(&mut self, machine: &Machine, incident: &Incident) -> bool {
-        self.heeds_stops() && self.stops.pauses_on(machine, incident)
+    fn soft_error(&mut self, machine: &Machine, soft_error: &SoftError) -> bool {
+        self.obeys_stops() && self.stops.pauses_on(machine, soft_error)
     }
 }
 
@@ -175,11 +175,11 @@ impl Debugger {
             return Err(Refusal::NotRunning);
         }
         self.prepare_move()?;
-        self.head_for(goal(self));
+        self.run_towards(goal(self));
         Ok(())
     }
 
-    pub(super) fn head_for(&mut self, goal: Goal) {
+    pub(in crate::debugger) fn run_towards(&mut self, goal: Goal) {
         self.pin();
         (self.goal, self.pause, self.work_limit) = (Some(goal), None, self.present.machine.work_limit());
         self.select_innermost();
@@ -187,22 +187,22 @@ impl Debugger {
     }
 
     /// Pauses at the next step in the user's code, if one comes soon.
-    pub(super) fn pause_soon(&mut self, at_once: bool) {
+    pub(in crate::debugger) fn pause_soon(&mut self, at_once: bool) {
         if at_once {
             self.pause_here(Cause::Interrupt);
         } else if !matches!(self.goal, Some(Goal::Interrupt(_))) {
-            self.head_for(Goal::Interrupt(self.present.machine.work() + PATIENCE));
+            self.run_towards(Goal::Interrupt(self.present.machine.work() + PATIENCE));
         }
     }
 
-    pub(super) fn advance_forward(&mut self) {
+    pub(in crate::debugger) fn advance_forward(&mut self) {
         let Some(mut goal) = self.goal else { return };
         let (epoch, wants_checkpoint) = (self.present.epoch, self.timeline.wants(&self.present));
         let budget = self.slice();
-        let mut pilot =
-            Pilot { goal: &mut goal, stops: &mut self.stops, wants_checkpoint, has_arrived: false };
-        let stop = self.timeline.run(&mut self.present, budget, &mut pilot);
-        let has_arrived = pilot.has_arrived;
+        let mut hooks =
+            ForwardHooks { goal: &mut goal, stops: &mut self.stops, wants_checkpoint, has_arrived: false };
+        let stop = self.timeline.run(&mut self.present, budget, &mut hooks);
+        let has_arrived = hooks.has_arrived;
         self.goal = Some(goal);
         self.stack_height.take();
         self.follow_run();
@@ -217,23 +217,23 @@ impl Debugger {
             return;
         }
         match stop {
-            Stop::Tired if self.present.machine.work() >= self.work_limit => self.pause_on_limit(),
+            Stop::OutOfFuel if self.present.machine.work() >= self.work_limit => self.pause_on_limit(),
             Stop::Paused => {
                 if wants_checkpoint {
                     self.timeline.keep_copy(&mut self.present);
                 }
-                let cause = self.stops.judge(&mut self.present.machine);
+                let cause = self.stops.stop_cause(&mut self.present.machine);
                 if let Some(cause) = cause.or(has_arrived.then_some(arrival)) {
                     self.pause_here(cause);
                 }
             }
-            Stop::Tired | Stop::Blocked => match goal {
+            Stop::OutOfFuel | Stop::Blocked => match goal {
                 Goal::Interrupt(work) if stop == Stop::Blocked || self.present.machine.work() >= work => {
                     self.pause_here(arrival)
                 }
                 _ => self.is_blocked = stop == Stop::Blocked,
             },
-            Stop::Incident(incident) => self.pause_on_incident(incident),
+            Stop::SoftError(soft_error) => self.pause_on_soft_error(soft_error),
             Stop::Failed(failure) => self.fail(failure),
             Stop::Finished => self.finish(),
             Stop::Exited(status) => self.exit(status),

@@ -6,14 +6,14 @@
 use std::rc::Rc;
 
 use super::seek::{Arrival, Target};
-use super::stops::Stops;
-use super::timeline::{Moment, Run};
-use super::{Cause, Debugger, Event, Phase, Progress, Refusal, Replay, SLICE};
+use super::{Moment, Run};
 use crate::compiler::{Code, Probe, ProbeKind};
-use crate::machine::{Hooks, Incident, Machine, Stop};
+use crate::debugger::stops::Stops;
+use crate::debugger::{Cause, Debugger, Event, Phase, Progress, Refusal, Replay, SLICE};
+use crate::machine::{Hooks, Machine, SoftError, Stop};
 use crate::source::{Source, Span};
 
-pub(super) enum Wanted {
+pub(in crate::debugger) enum Wanted {
     /// Only a breakpoint, a watchpoint or an error that pauses.
     Stop,
     /// Any step in the user's code.
@@ -32,8 +32,8 @@ struct Search {
     from: u64,
     /// The last step that may be the answer.
     latest: u64,
-    /// The incidents that lie before the present.
-    incidents: u64,
+    /// The soft errors that lie before the present.
+    soft_errors: u64,
     /// The stretch that is being replayed starts after `start` and ends at step `end`.
     start: Moment,
     end: u64,
@@ -41,19 +41,19 @@ struct Search {
     found: Option<(Target, Arrival)>,
 }
 
-struct Scout<'s> {
+struct SearchHooks<'s> {
     wanted: &'s Wanted,
     strand: u64,
     stops: &'s mut Stops,
     found: &'s mut Option<(Target, Arrival)>,
     latest: u64,
-    incidents: u64,
+    soft_errors: u64,
     start: Moment,
     end: u64,
 }
 
-impl Scout<'_> {
-    fn heeds_stops(&self) -> bool {
+impl SearchHooks<'_> {
+    fn obeys_stops(&self) -> bool {
         matches!(self.wanted, Wanted::Stop | Wanted::Over { .. })
     }
 
@@ -70,9 +70,9 @@ impl Scout<'_> {
     }
 }
 
-impl Hooks for Scout<'_> {
+impl Hooks for SearchHooks<'_> {
     fn wake_at(&self) -> u64 {
-        if self.heeds_stops() { self.end.min(self.stops.wake_at()) } else { self.end }
+        if self.obeys_stops() { self.end.min(self.stops.wake_at()) } else { self.end }
     }
 
     fn wake_depth(&self) -> usize {
@@ -85,7 +85,7 @@ impl Hooks for Scout<'_> {
     fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
         matches!(self.wanted, Wanted::Step) && self.stops.shows(code)
             || matches!(*self.wanted, Wanted::Entry { function, .. } if (ProbeKind::Enter, function) == (probe.kind, code.span))
-            || self.heeds_stops() && self.stops.is_interested(code, probe)
+            || self.obeys_stops() && self.stops.is_interested(code, probe)
     }
 
     fn probe(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool {
@@ -111,34 +111,47 @@ impl Hooks for Scout<'_> {
         if step <= self.latest && (may_start_task || is_near && self.fits(depth, code, probe)) {
             *self.found = Some((Target::Step(step), Arrival::Pause(Cause::Arrival)));
         }
-        let may_stop = step <= self.latest && self.heeds_stops() && self.stops.hear(machine, code, probe);
+        let may_stop = step <= self.latest && self.obeys_stops() && self.stops.may_stop(machine, code, probe);
         probe.kind.is_step() && (may_stop || step >= self.end)
     }
 
-    fn incident(&mut self, machine: &Machine, incident: &Incident) -> bool {
-        if self.heeds_stops() && incident.number <= self.incidents && self.stops.pauses_on(machine, incident)
+    fn soft_error(&mut self, machine: &Machine, soft_error: &SoftError) -> bool {
+        if self.obeys_stops()
+            && soft_error.number <= self.soft_errors
+            && self.stops.pauses_on(machine, soft_error)
         {
-            *self.found = Some((Target::Incident(incident.number), Arrival::Incident(incident.clone())));
+            *self.found =
+                Some((Target::SoftError(soft_error.number), Arrival::SoftError(soft_error.clone())));
         }
         // A stretch that runs past the last step ends at the error that the program is paused on.
         matches!(self.wanted, Wanted::Entry { .. })
             && machine.steps() == self.latest
-            && incident.number > self.incidents
+            && soft_error.number > self.soft_errors
     }
 }
 
 impl Replay for Search {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        let Search { ref wanted, strand, latest, incidents, start, end, ref mut run, ref mut found, .. } =
-            *self;
-        let mut scout =
-            Scout { wanted, strand, stops: &mut debugger.stops, found, latest, incidents, start, end };
-        let stop = debugger.timeline.run_until(run, u64::MAX, SLICE, &mut scout);
-        if let Some(cause) = (stop == Stop::Paused).then(|| debugger.stops.judge(&mut run.machine)).flatten()
+        let Search {
+            ref wanted, strand, latest, soft_errors, start, end, ref mut run, ref mut found, ..
+        } = *self;
+        let mut hooks = SearchHooks {
+            wanted,
+            strand,
+            stops: &mut debugger.stops,
+            found,
+            latest,
+            soft_errors,
+            start,
+            end,
+        };
+        let stop = debugger.timeline.run_until(run, u64::MAX, SLICE, &mut hooks);
+        if let Some(cause) =
+            (stop == Stop::Paused).then(|| debugger.stops.stop_cause(&mut run.machine)).flatten()
         {
             *found = Some((Target::Step(run.steps()), Arrival::Pause(cause)));
         }
-        if run.steps() < end && matches!(stop, Stop::Paused | Stop::Tired) {
+        if run.steps() < end && matches!(stop, Stop::Paused | Stop::OutOfFuel) {
             return Some(self);
         }
         match (self.found.take(), debugger.timeline.before(Moment::at(self.start.step)).last()) {
@@ -197,14 +210,14 @@ impl Debugger {
         self.search(Wanted::Stop)
     }
 
-    pub(super) fn search(&mut self, wanted: Wanted) -> Result<(), Refusal> {
+    pub(in crate::debugger) fn search(&mut self, wanted: Wanted) -> Result<(), Refusal> {
         self.prepare_replay()?;
         self.begin_search(wanted);
         Ok(())
     }
 
     /// Goes on backwards from a step that is not in the user's code.
-    pub(super) fn search_shown_step(&mut self) {
+    pub(in crate::debugger) fn search_shown_step(&mut self) {
         self.begin_search(Wanted::Step);
     }
 
@@ -226,9 +239,9 @@ impl Debugger {
         else {
             return self.give_up(&wanted);
         };
-        let is_at_incident =
-            is_at_error && self.shown_failure.as_ref().is_none_or(|it| it.incident.is_some());
-        let incidents = machine.incident_count().saturating_sub(is_at_incident.into());
+        let is_at_soft_error =
+            is_at_error && self.shown_failure.as_ref().is_none_or(|it| it.soft_error.is_some());
+        let soft_errors = machine.soft_error_count().saturating_sub(is_at_soft_error.into());
         let (latest, strand) = (self.latest_step(), machine.strand());
         self.stops.arm(&mut run.machine);
         let search = Search {
@@ -236,7 +249,7 @@ impl Debugger {
             strand,
             from: end,
             latest,
-            incidents,
+            soft_errors,
             start: run.moment(),
             end,
             run,
@@ -255,7 +268,7 @@ impl Debugger {
         }
         let start =
             if extent.has_dropped_past { "the oldest step that is kept" } else { "the start of the run" };
-        self.tell(Event::Note(format!("reached {start}")));
+        self.emit(Event::Note(format!("reached {start}")));
         self.seek(Target::Step(extent.first), Arrival::OrLater(Cause::Arrival));
     }
 }

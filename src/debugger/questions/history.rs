@@ -6,12 +6,12 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::event::excerpt;
-use super::spot::{Spot, starts_form};
-use super::timeline::Run;
-use super::{Debugger, Event, Progress, Refusal, Replay, SLICE, short_place};
 use crate::compiler::{Code, Probe, ProbeKind, Role};
-use crate::machine::{Hooks, Incident, Machine, Stop, Style};
+use crate::debugger::event::excerpt;
+use crate::debugger::stops::locator::{Locator, starts_form};
+use crate::debugger::timeline::Run;
+use crate::debugger::{Debugger, Event, Progress, Refusal, Replay, SLICE, short_place};
+use crate::machine::{Hooks, Machine, SoftError, Stop, Style};
 use crate::source::{Location, Source, Span};
 
 /// Of more values than this, the latest are kept.
@@ -28,7 +28,7 @@ pub struct History {
 }
 
 impl History {
-    pub(super) fn lines(&self) -> Vec<String> {
+    pub(in crate::debugger) fn lines(&self) -> Vec<String> {
         let what = format!("{} at {}", excerpt(&self.location), short_place(&self.location));
         let heading = match (self.values.is_empty(), self.omitted) {
             (true, _) => format!("no values of {what}"),
@@ -52,7 +52,7 @@ struct Open {
 }
 
 struct Collector {
-    spot: Spot,
+    locator: Locator,
     location: Option<Location>,
     open: Vec<Open>,
     values: VecDeque<(u64, String)>,
@@ -107,15 +107,15 @@ impl Hooks for Collector {
     }
 
     fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
-        self.spot.is_interested(code, probe)
+        self.locator.is_interested(code, probe)
     }
 
     fn probe(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool {
-        if let Some(location) = self.spot.learn(machine, code, starts_form(code, probe)) {
+        if let Some(location) = self.locator.learn(machine, code, starts_form(code, probe)) {
             self.location = Some(location);
         }
         self.follow(machine, code, probe);
-        if self.spot.is_at(code, probe) {
+        if self.locator.is_at(code, probe) {
             let depth = machine.depth();
             let waiting = self.open.pop_if(|open| open.depth == depth).map_or(0, |open| open.waiting);
             self.open.push(Open { depth, span: probe.span, is_evaluating: true, waiting, latest: None });
@@ -123,20 +123,20 @@ impl Hooks for Collector {
         false
     }
 
-    fn incident(&mut self, _: &Machine, _: &Incident) -> bool {
+    fn soft_error(&mut self, _: &Machine, _: &SoftError) -> bool {
         false
     }
 }
 
-struct Chronicle {
+struct HistoryReplay {
     collector: Collector,
     run: Run,
     end: u64,
 }
 
-impl Replay for Chronicle {
+impl Replay for HistoryReplay {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        if debugger.timeline.replay(&mut self.run, self.end, SLICE, &mut self.collector) == Stop::Tired
+        if debugger.timeline.replay(&mut self.run, self.end, SLICE, &mut self.collector) == Stop::OutOfFuel
             && self.run.steps() < self.end
         {
             return Some(self);
@@ -144,9 +144,9 @@ impl Replay for Chronicle {
         let Collector { location, values, omitted, .. } = self.collector;
         match location {
             Some(location) => {
-                debugger.tell(Event::History(History { location, values: values.into(), omitted }))
+                debugger.emit(Event::History(History { location, values: values.into(), omitted }))
             }
-            None => debugger.tell(Event::Note("no code at that place has run".to_owned())),
+            None => debugger.emit(Event::Note("no code at that place has run".to_owned())),
         }
         None
     }
@@ -165,29 +165,30 @@ impl Debugger {
         column: Option<usize>,
     ) -> Result<(), Refusal> {
         let with_code = self.line_with_code(source, line)?;
-        self.collect_history(Spot::new(source, with_code, column.filter(|_| with_code == line), false))
+        self.collect_history(Locator::new(source, with_code, column.filter(|_| with_code == line), false))
     }
 
     /// Lists the values of the expression that the selected frame has reached.
     pub fn history(&mut self) -> Result<(), Refusal> {
         let frame = self.selected_view().ok_or(Refusal::NotPaused)?;
-        self.collect_history(Spot::of(&frame.location()))
+        self.collect_history(Locator::of(&frame.location()))
     }
 
-    fn collect_history(&mut self, mut spot: Spot) -> Result<(), Refusal> {
+    fn collect_history(&mut self, mut locator: Locator) -> Result<(), Refusal> {
         self.prepare_replay()?;
         let run = self.timeline.checkpoints().first().ok_or(Refusal::NoPast)?.clone();
-        let location = run.machine.all_code().filter_map(|code| spot.learn(&run.machine, code, false)).last();
+        let location =
+            run.machine.all_code().filter_map(|code| locator.learn(&run.machine, code, false)).last();
         run.machine.alert_probes();
         let collector = Collector {
-            spot,
+            locator,
             location,
             open: Vec::new(),
             values: VecDeque::new(),
             omitted: 0,
             style: self.style,
         };
-        self.replay = Some(Box::new(Chronicle { collector, run, end: self.extent().last }));
+        self.replay = Some(Box::new(HistoryReplay { collector, run, end: self.extent().last }));
         Ok(())
     }
 }

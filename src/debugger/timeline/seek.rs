@@ -5,22 +5,22 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::aside::Job;
-use super::forward::Goal;
-use super::timeline::{Moment, Run};
-use super::{Cause, Debugger, Event, Extent, Progress, Refusal, Replay, SLICE};
+use super::{Moment, Run};
 use crate::compiler::{Code, Probe, ProbeKind};
-use crate::machine::{Failure, Hooks, Incident, Machine, Stop, Tracked};
+use crate::debugger::run::forward::Goal;
+use crate::debugger::run::jobs::Job;
+use crate::debugger::{Cause, Debugger, Event, Extent, Progress, Refusal, Replay, SLICE};
+use crate::machine::{Failure, Hooks, Machine, SoftError, Stop, Tracked};
 use crate::source::{Diagnostic, Source, Span};
 
 /// About how many steps a tick stands for.
 const STEPS_PER_TICK: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Target {
+pub(in crate::debugger) enum Target {
     Step(u64),
-    /// The incident with this number.
-    Incident(u64),
+    /// The soft error with this number.
+    SoftError(u64),
     /// The `count`th entry of a function at `depth` between `step` and the next, on the way from the checkpoint at `from`.
     Entry {
         step: u64,
@@ -32,7 +32,7 @@ pub(super) enum Target {
 }
 
 /// What to do at the target.
-pub(super) enum Arrival {
+pub(in crate::debugger) enum Arrival {
     Pause(Cause),
     /// Pause, or go to the nearest step in the user's code in that direction.
     OrLater(Cause),
@@ -40,7 +40,7 @@ pub(super) enum Arrival {
     Onward(Goal),
     /// Only leave a checkpoint; the present stays where it is.
     Checkpoint,
-    Incident(Incident),
+    SoftError(SoftError),
     Failure(Failure),
     /// Enter the call again, with today's versions of the files.
     Retry(Vec<Rc<Source>>),
@@ -48,25 +48,25 @@ pub(super) enum Arrival {
 
 struct Seek {
     run: Run,
-    finder: Finder,
+    hooks: SeekHooks,
     arrival: Arrival,
     /// The steps that the replay starts from and, as far as is known, ends at.
     from: u64,
     to: u64,
 }
 
-struct Finder {
+struct SeekHooks {
     target: Target,
     /// The step at which to leave a checkpoint.
     landmark: u64,
     is_there: bool,
 }
 
-impl Hooks for Finder {
+impl Hooks for SeekHooks {
     fn wake_at(&self) -> u64 {
         match self.target {
             Target::Step(step) | Target::Entry { step, .. } => step.min(self.landmark),
-            Target::Incident(_) => u64::MAX,
+            Target::SoftError(_) => u64::MAX,
         }
     }
 
@@ -84,13 +84,13 @@ impl Hooks for Finder {
                 );
                 *count == 0
             }
-            Target::Incident(_) => false,
+            Target::SoftError(_) => false,
         };
         self.is_there || machine.steps() >= self.landmark
     }
 
-    fn incident(&mut self, _: &Machine, incident: &Incident) -> bool {
-        self.is_there = self.target == Target::Incident(incident.number);
+    fn soft_error(&mut self, _: &Machine, soft_error: &SoftError) -> bool {
+        self.is_there = self.target == Target::SoftError(soft_error.number);
         self.is_there
     }
 }
@@ -98,27 +98,27 @@ impl Hooks for Finder {
 impl Seek {
     fn set_landmark(&mut self) {
         let (left, least) = (self.to.saturating_sub(self.run.steps()), self.run.interval() * STEPS_PER_TICK);
-        let is_worthwhile = left > 2 * least && matches!(self.finder.target, Target::Step(_));
-        self.finder.landmark = if is_worthwhile { self.to - (left / 4).max(least / 2) } else { u64::MAX };
+        let is_worthwhile = left > 2 * least && matches!(self.hooks.target, Target::Step(_));
+        self.hooks.landmark = if is_worthwhile { self.to - (left / 4).max(least / 2) } else { u64::MAX };
     }
 }
 
 impl Replay for Seek {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        let is_at_target = self.finder.target == Target::Step(self.run.steps()) && !self.run.moment().is_past;
-        let stop = match self.finder.target {
+        let is_at_target = self.hooks.target == Target::Step(self.run.steps()) && !self.run.moment().is_past;
+        let stop = match self.hooks.target {
             _ if is_at_target => Stop::Paused,
             // An entry may lie between the last step and a change that the user made after it.
             Target::Entry { .. } => {
-                debugger.timeline.run_until(&mut self.run, u64::MAX, SLICE, &mut self.finder)
+                debugger.timeline.run_until(&mut self.run, u64::MAX, SLICE, &mut self.hooks)
             }
-            _ => debugger.timeline.run(&mut self.run, SLICE, &mut self.finder),
+            _ => debugger.timeline.run(&mut self.run, SLICE, &mut self.hooks),
         };
         if debugger.timeline.divergence.is_some() {
             debugger.miss(self.arrival);
             return None;
         }
-        if is_at_target || self.finder.is_there {
+        if is_at_target || self.hooks.is_there {
             if let Arrival::Checkpoint = self.arrival {
                 self.run.machine.collect();
                 debugger.timeline.keep(self.run);
@@ -128,8 +128,8 @@ impl Replay for Seek {
             debugger.arrive(self.arrival);
             return None;
         }
-        let has_missed = match self.finder.target {
-            Target::Incident(number) => self.run.machine.incident_count() >= number,
+        let has_missed = match self.hooks.target {
+            Target::SoftError(number) => self.run.machine.soft_error_count() >= number,
             Target::Step(step) | Target::Entry { step, .. } => self.run.steps() > step,
         };
         match stop {
@@ -140,7 +140,7 @@ impl Replay for Seek {
                 self.set_landmark();
                 Some(self)
             }
-            Stop::Tired if !has_missed => Some(self),
+            Stop::OutOfFuel if !has_missed => Some(self),
             _ => {
                 debugger.miss(self.arrival);
                 None
@@ -183,33 +183,33 @@ impl Debugger {
         self.prepare_move()?;
         let Extent { first, now, last, has_dropped_past } = self.extent();
         if step < first && has_dropped_past {
-            self.tell(Event::Note(format!("the steps before {first} were dropped to save memory")));
+            self.emit(Event::Note(format!("the steps before {first} were dropped to save memory")));
         }
         match step {
-            _ if last == 0 => self.head_for(if step > 0 { Goal::To(step) } else { Goal::Step }),
+            _ if last == 0 => self.run_towards(if step > 0 { Goal::To(step) } else { Goal::Step }),
             0 => self.seek(Target::Step(first), Arrival::OrLater(Cause::Arrival)),
             _ if step <= last => self.seek(Target::Step(step.max(first)), arrival),
             _ if now < last => self.seek(Target::Step(last), Arrival::Onward(Goal::To(step))),
-            _ => self.head_for(Goal::To(step)),
+            _ => self.run_towards(Goal::To(step)),
         }
         Ok(())
     }
 
     /// Goes back to where the error value was made that a run has failed with.
-    pub(super) fn seek_cause(&mut self, failure: Failure) {
+    pub(in crate::debugger) fn seek_cause(&mut self, failure: Failure) {
         self.goal = None;
-        self.seek(Target::Incident(failure.incident.unwrap_or(0)), Arrival::Failure(failure));
+        self.seek(Target::SoftError(failure.soft_error.unwrap_or(0)), Arrival::Failure(failure));
     }
 
-    pub(super) fn seek(&mut self, target: Target, arrival: Arrival) {
+    pub(in crate::debugger) fn seek(&mut self, target: Target, arrival: Arrival) {
         let (start, to) = match target {
             Target::Step(step) => (self.timeline.start_for(step), step),
             Target::Entry { step, from, .. } => {
                 (self.timeline.checkpoints().iter().find(|run| run.moment() == from), step)
             }
-            Target::Incident(number) => {
+            Target::SoftError(number) => {
                 let earlier =
-                    self.timeline.checkpoints().iter().rfind(|run| run.machine.incident_count() < number);
+                    self.timeline.checkpoints().iter().rfind(|run| run.machine.soft_error_count() < number);
                 (earlier, self.present.steps())
             }
         };
@@ -218,19 +218,19 @@ impl Debugger {
             && (start.moment()..=Moment::at(to)).contains(&self.present.moment());
         let mut run = if is_present_nearer { self.present.clone() } else { start.clone() };
         run.machine.track_writes(Tracked::Nothing);
-        let finder = Finder { target, landmark: u64::MAX, is_there: false };
-        let mut seek = Seek { from: run.steps(), to, run, finder, arrival };
+        let hooks = SeekHooks { target, landmark: u64::MAX, is_there: false };
+        let mut seek = Seek { from: run.steps(), to, run, hooks, arrival };
         seek.set_landmark();
         self.replay = Some(Box::new(seek));
     }
 
     /// Tells the user if a replay has gone another way than the recorded run, and gives that replay up.
-    pub(super) fn report_divergence(&mut self) {
+    pub(in crate::debugger) fn report_divergence(&mut self) {
         let Some(step) = self.timeline.divergence.take() else { return };
         self.replay = None;
         let message = format!("the replay diverged from the recorded run by step {step}");
         let help = "this is a fault in stepl, not in the program; :run records it afresh";
-        self.tell(Event::Error(Diagnostic::error(message).with_help(help)));
+        self.emit(Event::Error(Diagnostic::error(message).with_help(help)));
     }
 
     /// The target cannot be reached: it is no longer in the recorded past, or the replay has diverged.

@@ -6,13 +6,13 @@
 use std::rc::Rc;
 
 use super::forward::Goal;
-use super::reload::Reload;
-use super::{Debugger, Event, Refusal, Variable};
+use crate::debugger::reload::Reload;
+use crate::debugger::{Debugger, Event, Refusal, Variable};
 use crate::machine::{FormKind, Machine, NoHooks, Purpose, Stop, Task, Tracked};
 use crate::source::{Diagnostic, Source};
 use crate::value::Value;
 
-pub(super) enum Job {
+pub(in crate::debugger) enum Job {
     Evaluate(Rc<Source>),
     Set {
         variable: Variable,
@@ -42,18 +42,18 @@ pub(super) enum Job {
     Reenter(Vec<Rc<Source>>),
 }
 
-pub(super) struct Aside {
+pub(in crate::debugger) struct ActiveJob {
     pub job: Job,
     saved: Machine,
     /// The evaluation that this reload has interrupted.
-    outer: Option<Box<Aside>>,
+    outer: Option<Box<ActiveJob>>,
     /// A reload or another change has been made on top of it, and would be undone with it.
     pub holds_change: bool,
 }
 
-impl Aside {
-    pub fn new(job: Job, saved: Machine) -> Aside {
-        Aside { job, saved, outer: None, holds_change: false }
+impl ActiveJob {
+    pub fn new(job: Job, saved: Machine) -> ActiveJob {
+        ActiveJob { job, saved, outer: None, holds_change: false }
     }
 
     /// The program's state beneath all that runs on top of it.
@@ -92,11 +92,11 @@ impl Debugger {
     }
 
     /// Drops the evaluations that are under way or waiting, and gives whether there were any.
-    pub(super) fn cancel_jobs(&mut self) -> bool {
-        let had_jobs = self.aside.is_some() || !self.jobs.is_empty();
+    pub(in crate::debugger) fn cancel_jobs(&mut self) -> bool {
+        let had_jobs = self.active_job.is_some() || !self.jobs.is_empty();
         // Files that have been saved still have to be taken in.
         self.jobs.retain(|job| matches!(job, Job::Reload { .. }));
-        while let Some(job) = self.drop_aside() {
+        while let Some(job) = self.abort_job() {
             if let Job::Reloading(reload) = job {
                 self.report_cancelled_reload(&reload);
             }
@@ -105,19 +105,19 @@ impl Debugger {
     }
 
     /// Entries wait for the evaluation before them.
-    pub(super) fn next_job(&mut self) -> Option<Job> {
+    pub(in crate::debugger) fn next_job(&mut self) -> Option<Job> {
         let is_busy = self.is_evaluation_unseen();
         self.jobs.remove(self.jobs.iter().position(|job| !is_busy || matches!(job, Job::Reload { .. }))?)
     }
 
     /// A reload does not wait for an evaluation, which may be the program's main loop.
-    pub(super) fn take_urgent_reload(&mut self) -> Option<Job> {
+    pub(in crate::debugger) fn take_urgent_reload(&mut self) -> Option<Job> {
         let index = self.jobs.iter().position(|job| matches!(job, Job::Reload { .. }));
-        self.jobs.remove(index.filter(|_| self.aside.is_some() && !self.is_reloading())?)
+        self.jobs.remove(index.filter(|_| self.active_job.is_some() && !self.is_reloading())?)
     }
 
-    pub(super) fn begin_job(&mut self, job: Job) {
-        if self.aside.is_none() && self.is_out_of_memory() && self.shown_failure.is_some() {
+    pub(in crate::debugger) fn begin_job(&mut self, job: Job) {
+        if self.active_job.is_none() && self.is_out_of_memory() && self.shown_failure.is_some() {
             // No code can run on top of a program that has filled the memory.
             self.end_failed_run();
         }
@@ -146,31 +146,31 @@ impl Debugger {
             Job::Forget(source) => return self.forget_version(source),
             Job::Reenter(sources) => return self.reenter(sources),
         };
-        self.begin_aside(job, task);
+        self.start_job_task(job, task);
     }
 
     fn is_definition(&self, entry: &Rc<Source>) -> bool {
         self.versions.forms(entry).iter().any(|form| form.kind != FormKind::Other)
     }
 
-    pub(super) fn begin_aside(&mut self, job: Job, task: Task) {
+    pub(in crate::debugger) fn start_job_task(&mut self, job: Job, task: Task) {
         self.work_limit = self.present.machine.work_limit();
-        let (machine, outer) = (&mut self.present.machine, self.aside.take().map(Box::new));
+        let (machine, outer) = (&mut self.present.machine, self.active_job.take().map(Box::new));
         let saved = machine.clone();
         if outer.is_none() {
-            machine.replace_host(self.outside.host());
+            machine.replace_host(self.direct_host.host());
             machine.track_writes(Tracked::Nothing);
             machine.notice_changes(true);
         }
         machine.begin(task);
-        self.aside = Some(Aside { outer, ..Aside::new(job, saved) });
+        self.active_job = Some(ActiveJob { outer, ..ActiveJob::new(job, saved) });
     }
 
-    pub(super) fn advance_aside(&mut self) {
+    pub(in crate::debugger) fn advance_job(&mut self) {
         let stop = self.present.machine.run(self.slice(), &mut NoHooks);
         let result = match stop {
-            Stop::Tired if self.slice() == 0 => Err(self.present.machine.out_of_steps()),
-            Stop::Tired | Stop::Blocked | Stop::Paused | Stop::Incident(_) => {
+            Stop::OutOfFuel if self.slice() == 0 => Err(self.present.machine.out_of_steps()),
+            Stop::OutOfFuel | Stop::Blocked | Stop::Paused | Stop::SoftError(_) => {
                 self.is_blocked = stop == Stop::Blocked;
                 // A library that is being loaded may never end, and must be watched all the same.
                 if !self.is_reloading() {
@@ -181,29 +181,34 @@ impl Debugger {
             Stop::Finished => Ok(self.present.machine.result()),
             Stop::Failed(failure) => Err(failure.diagnostic),
             Stop::Exited(status)
-                if let Some(aside) = self.aside.take_if(|it| matches!(it.job, Job::Evaluate(_))) =>
+                if let Some(active_job) =
+                    self.active_job.take_if(|it| matches!(it.job, Job::Evaluate(_))) =>
             {
-                return self.exit_from_aside(aside, status);
+                return self.exit_from_job(active_job, status);
             }
             Stop::Exited(_) => Err(Diagnostic::error("this would end the program; :stop or :quit does that")),
         };
-        if let Some(aside) = self.aside.take() {
-            self.end_aside(aside, result);
+        if let Some(active_job) = self.active_job.take() {
+            self.finish_job(active_job, result);
         }
     }
 
-    pub(super) fn exit_from_aside(&mut self, aside: Aside, status: u8) {
-        self.undo_aside(aside);
-        self.tell(Event::Quit(status));
+    pub(in crate::debugger) fn exit_from_job(&mut self, active_job: ActiveJob, status: u8) {
+        self.roll_back_job(active_job);
+        self.emit(Event::Quit(status));
     }
 
-    pub(super) fn end_aside(&mut self, mut aside: Aside, result: Result<Value, Diagnostic>) {
+    pub(in crate::debugger) fn finish_job(
+        &mut self,
+        mut active_job: ActiveJob,
+        result: Result<Value, Diagnostic>,
+    ) {
         let is_exhausted = self.is_out_of_memory();
         let has_written =
-            self.present.machine.leave() | self.present.machine.was_changed() | aside.holds_change;
-        let (is_change, event) = match (&mut aside.job, result) {
-            (Job::Reloading(_), result) => return self.end_reload_task(aside, result.err()),
-            (Job::Preload(_), Ok(_)) => return drop(self.keep_aside(aside)),
+            self.present.machine.leave() | self.present.machine.was_changed() | active_job.holds_change;
+        let (is_change, event) = match (&mut active_job.job, result) {
+            (Job::Reloading(_), result) => return self.end_reload_task(active_job, result.err()),
+            (Job::Preload(_), Ok(_)) => return drop(self.commit_job(active_job)),
             (Job::Load(_) | Job::Preload(_), Err(diagnostic)) => (true, Event::Error(diagnostic)),
             (_, Err(diagnostic)) => (has_written, Event::Error(diagnostic)),
             (Job::Set { variable, .. }, Ok(value)) => self.assign(variable, value),
@@ -212,22 +217,22 @@ impl Debugger {
             (_, Ok(value)) => (has_written, Event::Evaluated(self.result_text(value))),
         };
         if is_change && !is_exhausted {
-            self.keep_aside(aside);
+            self.commit_job(active_job);
         } else {
-            self.undo_aside(aside);
+            self.roll_back_job(active_job);
         }
-        self.tell(event);
+        self.emit(event);
     }
 
-    fn end_reload_task(&mut self, mut aside: Aside, error: Option<Diagnostic>) {
-        if let (Job::Reloading(reload), None) = (&mut aside.job, &error)
+    fn end_reload_task(&mut self, mut active_job: ActiveJob, error: Option<Diagnostic>) {
+        if let (Job::Reloading(reload), None) = (&mut active_job.job, &error)
             && let Some(task) = self.next_reload_task(reload)
         {
             self.present.machine.begin(task);
-            self.aside = Some(aside);
+            self.active_job = Some(active_job);
             return;
         }
-        let job = if error.is_some() { self.undo_aside(aside) } else { self.keep_aside(aside) };
+        let job = if error.is_some() { self.roll_back_job(active_job) } else { self.commit_job(active_job) };
         match (job, error) {
             (Job::Reloading(reload), Some(diagnostic)) => self.report_failed_reload(&reload, diagnostic),
             (Job::Reloading(reload), None) => self.report_reload(*reload),
@@ -245,9 +250,9 @@ impl Debugger {
     }
 
     /// Makes what a job has done a change of the program, or of the evaluation that it interrupted.
-    fn keep_aside(&mut self, Aside { job, saved, outer, .. }: Aside) -> Job {
+    fn commit_job(&mut self, ActiveJob { job, saved, outer, .. }: ActiveJob) -> Job {
         if let Some(outer) = outer {
-            self.aside = Some(Aside { holds_change: true, ..*outer });
+            self.active_job = Some(ActiveJob { holds_change: true, ..*outer });
             self.note_files();
             return job;
         }
@@ -256,28 +261,31 @@ impl Debugger {
         self.present.machine.set_steps(saved.steps());
         self.note_change(saved.host_turns());
         self.refresh();
-        self.go_on();
+        self.resume_after_job();
         job
     }
 
-    pub(super) fn undo_aside(&mut self, Aside { job, saved, outer, holds_change }: Aside) -> Job {
-        (self.present.machine, self.aside, self.is_blocked) = (saved, outer.map(|outer| *outer), false);
+    pub(in crate::debugger) fn roll_back_job(
+        &mut self,
+        ActiveJob { job, saved, outer, holds_change }: ActiveJob,
+    ) -> Job {
+        (self.present.machine, self.active_job, self.is_blocked) = (saved, outer.map(|outer| *outer), false);
         if holds_change {
             self.catch_up();
         }
-        if self.aside.is_none() {
-            self.go_on();
+        if self.active_job.is_none() {
+            self.resume_after_job();
         }
         job
     }
 
     /// Undoes the innermost job that is under way, and gives it.
-    pub(super) fn drop_aside(&mut self) -> Option<Job> {
-        self.aside.take().map(|aside| self.undo_aside(aside))
+    pub(in crate::debugger) fn abort_job(&mut self) -> Option<Job> {
+        self.active_job.take().map(|active_job| self.roll_back_job(active_job))
     }
 
     /// Lets a program that was running when the job came go on.
-    pub(super) fn go_on(&mut self) {
+    pub(in crate::debugger) fn resume_after_job(&mut self) {
         if self.goal.is_some() {
             self.work_limit = self.present.machine.work_limit();
             self.pin();

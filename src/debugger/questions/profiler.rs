@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::timeline::{Moment, Run};
-use super::{Debugger, Event, Progress, Refusal, Replay, SLICE, short_place};
 use crate::compiler::{Code, Probe, ProbeKind, Role};
-use crate::machine::{Hooks, Incident, Machine, Stop};
+use crate::debugger::timeline::{Moment, Run};
+use crate::debugger::{Debugger, Event, Progress, Refusal, Replay, SLICE, short_place};
+use crate::machine::{Hooks, Machine, SoftError, Stop};
 use crate::source::{Location, Source, Span};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,7 +24,7 @@ pub struct FunctionCount {
 }
 
 impl FunctionCount {
-    pub(super) fn table(functions: &[FunctionCount]) -> Vec<String> {
+    pub(in crate::debugger) fn table(functions: &[FunctionCount]) -> Vec<String> {
         let total = functions.iter().map(|function| function.steps).sum::<u64>().max(1);
         let row = |FunctionCount { name, location, calls, steps }: &FunctionCount| {
             let share = *steps as f64 * 100.0 / total as f64;
@@ -36,7 +36,7 @@ impl FunctionCount {
 }
 
 /// The counts of one piece of code.
-struct Tally {
+struct CodeCounts {
     /// It is kept so that no other code can get its address.
     code: Rc<Code>,
     calls: u64,
@@ -46,23 +46,23 @@ struct Tally {
 }
 
 #[derive(Default)]
-pub(super) struct Census {
-    tallies: FxHashMap<*const Code, Tally>,
+pub(in crate::debugger) struct Profiler {
+    by_code: FxHashMap<*const Code, CodeCounts>,
     /// The last step that is counted.
     covered: u64,
 }
 
-impl Census {
+impl Profiler {
     pub fn forget_after(&mut self, step: u64) {
         if self.covered > step {
-            *self = Census::default();
+            *self = Profiler::default();
         }
     }
 
     fn functions(&self) -> Vec<FunctionCount> {
-        let mut tallies: Vec<_> = self.tallies.values().collect();
+        let mut by_code: Vec<_> = self.by_code.values().collect();
         // A form that defines a function may have the same span as that, and is not inside it.
-        tallies.sort_by_key(|it| {
+        by_code.sort_by_key(|it| {
             (
                 it.code.source.name(),
                 it.code.source.text().len(),
@@ -72,7 +72,7 @@ impl Census {
             )
         });
         let (mut rows, mut around) = (BTreeMap::new(), Vec::<&Rc<Code>>::new());
-        for Tally { code, calls, steps, .. } in tallies {
+        for CodeCounts { code, calls, steps, .. } in by_code {
             around.retain(|outer| {
                 outer.source.name() == code.source.name()
                     && outer.source.text().len() == code.source.text().len()
@@ -105,7 +105,7 @@ impl Census {
     }
 }
 
-impl Hooks for Census {
+impl Hooks for Profiler {
     fn wake_at(&self) -> u64 {
         self.covered
     }
@@ -120,22 +120,23 @@ impl Hooks for Census {
             return false;
         }
         self.covered = machine.steps();
-        if !self.tallies.contains_key(&std::ptr::from_ref(code)) {
-            let new = |code: Rc<Code>| Tally { passes: vec![0; code.probes.len()], code, calls: 0, steps: 0 };
-            self.tallies.extend(
+        if !self.by_code.contains_key(&std::ptr::from_ref(code)) {
+            let new =
+                |code: Rc<Code>| CodeCounts { passes: vec![0; code.probes.len()], code, calls: 0, steps: 0 };
+            self.by_code.extend(
                 machine.frame(machine.depth()).map(|frame| (Rc::as_ptr(&frame.code), new(frame.code))),
             );
         }
-        if let Some((tally, index)) =
-            self.tallies.get_mut(&std::ptr::from_ref(code)).zip(machine.probe_index())
+        if let Some((counts_of_code, index)) =
+            self.by_code.get_mut(&std::ptr::from_ref(code)).zip(machine.probe_index())
         {
-            *(if probe.kind.is_step() { &mut tally.steps } else { &mut tally.calls }) += 1;
-            tally.passes[index] += 1;
+            *(if probe.kind.is_step() { &mut counts_of_code.steps } else { &mut counts_of_code.calls }) += 1;
+            counts_of_code.passes[index] += 1;
         }
         false
     }
 
-    fn incident(&mut self, _: &Machine, _: &Incident) -> bool {
+    fn soft_error(&mut self, _: &Machine, _: &SoftError) -> bool {
         false
     }
 }
@@ -148,16 +149,16 @@ struct Count {
 
 impl Replay for Count {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        let mut census = std::mem::take(&mut debugger.timeline.census);
-        let stop = debugger.timeline.replay(&mut self.run, self.end, SLICE / 8, &mut census);
-        debugger.timeline.census = census;
-        if stop == Stop::Tired && self.run.steps() < self.end {
+        let mut profiler = std::mem::take(&mut debugger.timeline.profiler);
+        let stop = debugger.timeline.replay(&mut self.run, self.end, SLICE / 8, &mut profiler);
+        debugger.timeline.profiler = profiler;
+        if stop == Stop::OutOfFuel && self.run.steps() < self.end {
             return Some(self);
         }
-        debugger.timeline.census.covered = self.end;
+        debugger.timeline.profiler.covered = self.end;
         debugger.revision += 1;
         if self.is_for_profile {
-            debugger.tell(Event::Profile(debugger.timeline.census.functions()));
+            debugger.emit(Event::Profile(debugger.timeline.profiler.functions()));
         }
         None
     }
@@ -176,7 +177,7 @@ impl Debugger {
     pub fn profile(&mut self) -> Result<(), Refusal> {
         self.prepare_replay()?;
         if !self.count(true) {
-            self.tell(Event::Profile(self.timeline.census.functions()));
+            self.emit(Event::Profile(self.timeline.profiler.functions()));
         }
         Ok(())
     }
@@ -199,7 +200,12 @@ impl Debugger {
         let is_meant = |code: &Code| self.counts_lines && code.source.is_version_of(file);
         // Each replay compiles its own copy of some code, so counts are first added up by place.
         let mut passes = FxHashMap::<Span, u64>::default();
-        let counted = self.timeline.census.tallies.values().map(|tally| (&tally.code, &tally.passes[..]));
+        let counted = self
+            .timeline
+            .profiler
+            .by_code
+            .values()
+            .map(|counts_of_code| (&counts_of_code.code, &counts_of_code.passes[..]));
         for (code, counts) in counted
             .chain(self.machine().all_code().map(|code| (code, &[][..])))
             .filter(|(it, _)| is_meant(it))
@@ -226,7 +232,7 @@ impl Debugger {
         (!lines.is_empty()).then_some(lines)
     }
 
-    pub(super) fn count_lines_if_due(&mut self) {
+    pub(in crate::debugger) fn count_lines_if_due(&mut self) {
         if self.counts_lines {
             self.count(false);
         }
@@ -234,7 +240,7 @@ impl Debugger {
 
     /// Starts counting the steps that are not counted yet, and gives whether there are any.
     fn count(&mut self, is_for_profile: bool) -> bool {
-        let (covered, end) = (self.timeline.census.covered, self.extent().last);
+        let (covered, end) = (self.timeline.profiler.covered, self.extent().last);
         let start =
             self.timeline.before(Moment::at(covered + 1)).last().or(self.timeline.checkpoints().first());
         let start = start.filter(|start| covered.max(start.steps()) < end);

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::mem::{Discriminant, discriminant};
 use std::rc::Rc;
 
-use super::{Event, Events};
+use crate::debugger::{Event, Events};
 use crate::machine::{Answer, Host, HostError, Language, Machine, Request, Settings, Stream};
 use crate::source::Diagnostic;
 
@@ -17,12 +17,12 @@ pub type World = Rc<dyn Fn(&Request) -> Result<Answer, HostError>>;
 
 /// The host of code that runs outside the timeline.
 #[derive(Clone)]
-pub(super) struct Outside {
+pub(in crate::debugger) struct DirectHost {
     pub world: World,
     pub events: Events,
 }
 
-impl Outside {
+impl DirectHost {
     pub fn host(&self) -> Rc<RefCell<dyn Host>> {
         Rc::new(RefCell::new(self.clone()))
     }
@@ -36,7 +36,7 @@ impl Outside {
     }
 }
 
-impl Host for Outside {
+impl Host for DirectHost {
     fn write(&mut self, stream: Stream, text: &str) -> Result<(), HostError> {
         self.events.push(Event::Output { stream, text: text.to_owned(), mark: None });
         Ok(())
@@ -65,8 +65,8 @@ impl Entry {
     }
 }
 
-pub(super) struct Journal {
-    outside: Outside,
+pub(in crate::debugger) struct Journal {
+    direct_host: DirectHost,
     /// The mark of turn 0.
     pub first_mark: u64,
     pub has_marks: bool,
@@ -81,9 +81,9 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    pub fn new(outside: Outside, first_mark: u64, turns: u64) -> Journal {
+    pub fn new(direct_host: DirectHost, first_mark: u64, turns: u64) -> Journal {
         Journal {
-            outside,
+            direct_host,
             first_mark,
             has_marks: true,
             cursor: turns,
@@ -103,7 +103,7 @@ impl Journal {
         let kept = self.entries.partition_point(|entry| entry.turn < first);
         self.bytes -= self.entries.drain(kept..).map(|entry| entry.bytes()).sum::<usize>();
         if self.recorded > first && self.has_marks {
-            self.outside.events.push(Event::Undone { from: self.first_mark + first });
+            self.direct_host.events.push(Event::Undone { from: self.first_mark + first });
         }
         self.recorded = next;
     }
@@ -134,7 +134,7 @@ impl Host for Journal {
     fn write(&mut self, stream: Stream, text: &str) -> Result<(), HostError> {
         if self.cursor >= self.recorded {
             let mark = self.has_marks.then_some(self.first_mark + self.cursor);
-            self.outside.events.push(Event::Output { stream, text: text.to_owned(), mark });
+            self.direct_host.events.push(Event::Output { stream, text: text.to_owned(), mark });
         } else if self.current_entry().is_some() {
             self.has_diverged = true;
         }
@@ -150,7 +150,7 @@ impl Host for Journal {
             answer
                 .unwrap_or_else(|| Err(HostError::Failed("the replay has left the recorded run".to_owned())))
         } else {
-            let answer = self.outside.ask(request);
+            let answer = self.direct_host.ask(request);
             if answer == Err(HostError::Pending) {
                 return answer;
             }

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parts::{self, Content};
 use super::variable::{Key, Variable, scope_keys};
-use super::{Debugger, event::short_name};
+use crate::debugger::{Debugger, event::short_name};
 use crate::machine::{Machine, Place, Prominence, ScopeKind, ScopeView, Style};
 use crate::source::{Location, Source, Span};
 use crate::value::Value;
@@ -122,7 +122,15 @@ impl Inspector {
     /// The rows of the globals in the midst of a run. What the next stop marks as changed stays the same.
     pub fn sample_globals(&self, debugger: &Debugger) -> Vec<Row> {
         let (machine, rows, texts) = (debugger.machine(), Vec::new(), Texts::default());
-        let mut builder = Builder { inspector: self, machine, depth: None, owner: None, rows, texts };
+        let mut builder = Builder {
+            inspector: self,
+            machine,
+            scope_start: &|_| None,
+            depth: None,
+            owner: None,
+            rows,
+            texts,
+        };
         builder.scopes(&debugger.language().scopes(machine, None));
         builder.rows.into_iter().map(|(_, row)| row).collect()
     }

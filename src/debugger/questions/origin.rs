@@ -3,13 +3,13 @@
 //! The variable can only be named in the present. So the search replays up to the present with every
 //! write stamped, and reads the stamp there. If there is none, it starts again from further back.
 
-use super::seek::{Arrival, Target};
-use super::timeline::{Moment, Run};
-use super::{Cause, Debugger, Event, Progress, Refusal, Replay, SLICE, Variable};
+use crate::debugger::timeline::seek::{Arrival, Target};
+use crate::debugger::timeline::{Moment, Run};
+use crate::debugger::{Cause, Debugger, Event, Progress, Refusal, Replay, SLICE, Variable};
 use crate::machine::{Machine, NoHooks, Place, Stop, Tracked};
 
 /// The variable whose origin was last asked for, until the user moves otherwise.
-pub(super) struct Traced {
+pub(in crate::debugger) struct Traced {
     name: String,
     /// If the answer was a change by the user: its step, the epoch that it ended, and the newest epoch then.
     change: Option<(u64, u64, u64)>,
@@ -44,14 +44,14 @@ impl Replay for Origin {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
         if self.run.steps() < self.end {
             let stop = debugger.timeline.run_until(&mut self.run, self.end, SLICE / 8, &mut NoHooks);
-            if stop == Stop::Tired {
+            if stop == Stop::OutOfFuel {
                 return Some(self);
             }
         }
         let Origin { variable, start, end, run, later_epoch } = *self;
         let pin = debugger.timeline.checkpoints().iter().find(|pin| Some(pin.epoch) == later_epoch);
         if pin.is_some_and(|pin| is_written(&variable, &run.machine, &pin.machine)) {
-            debugger.blame_user(&variable, end, run.epoch);
+            debugger.report_user_write(&variable, end, run.epoch);
             return None;
         }
         match variable.locate(&run.machine).and_then(|place| run.machine.written_at(place)) {
@@ -120,13 +120,13 @@ impl Debugger {
     }
 
     /// The last write was not the program's.
-    fn blame_user(&mut self, variable: &Variable, step: u64, ended_epoch: u64) {
+    fn report_user_write(&mut self, variable: &Variable, step: u64, ended_epoch: u64) {
         let newest_epoch = self.timeline.checkpoints().last().map_or(0, |run| run.epoch);
         self.traced = Some(Traced {
             name: variable.name().to_owned(),
             change: Some((step, ended_epoch, newest_epoch)),
         });
-        self.tell(Event::Note(format!(
+        self.emit(Event::Note(format!(
             "{} was set by an evaluation or a reload at step {step}",
             variable.name()
         )));

@@ -5,7 +5,7 @@
 
 const MOST_SAMPLES: usize = 2048;
 
-pub(super) struct Samples {
+pub(in crate::debugger) struct Samples {
     depths: Vec<usize>,
     stride: u64,
 }

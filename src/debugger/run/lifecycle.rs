@@ -7,15 +7,15 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::aside::Job;
 use super::evaluation::Ended;
 use super::forward::Goal;
-use super::reload::{Files, Versions};
-use super::seek::{Arrival, Target};
-use super::timeline::{NEARBY, Run, Timeline};
-use super::{Cause, Debugger, Ending, Event, Outcome, Pause, Phase, Refusal, Watch};
+use super::jobs::Job;
 use crate::compiler::Role;
-use crate::machine::{Failure, Incident, Language, Purpose, Stop, Task};
+use crate::debugger::reload::{Files, Versions};
+use crate::debugger::timeline::seek::{Arrival, Target};
+use crate::debugger::timeline::{NEARBY, Run, Timeline};
+use crate::debugger::{Cause, Debugger, Ending, Event, Outcome, Pause, Phase, Refusal, Watch};
+use crate::machine::{Failure, Language, Purpose, SoftError, Stop, Task};
 use crate::source::{Diagnostic, Location, Source, Span};
 use crate::value::Value;
 
@@ -25,7 +25,7 @@ const LAST_VALUE_BYTES: usize = 1 << 16;
 const RESULT_BYTES: usize = 16 << 20;
 
 /// What a run that has just begun would replace.
-pub(super) struct Previous {
+pub(in crate::debugger) struct Previous {
     timeline: Timeline,
     /// The old machine, and whether it was yet to be pinned. An entry runs on that machine itself.
     present: Option<(Run, bool)>,
@@ -58,25 +58,25 @@ impl Debugger {
             let loads = mem::take(&mut self.loads);
             self.start_over(language)?;
             self.loads = loads;
-            self.tell(Event::Started { name: source.name().to_owned() });
+            self.emit(Event::Started { name: source.name().to_owned() });
             self.jobs.extend(libraries.into_iter().map(Job::Preload).chain([Job::Start { source, goal }]));
             return Ok(());
         }
         self.loads.retain(|_| language.profile().name == self.present.machine.language().profile().name);
         self.abandon();
         self.jobs.clear();
-        let machine = self.outside.new_machine(language, self.present.machine.settings().clone());
+        let machine = self.direct_host.new_machine(language, self.present.machine.settings().clone());
         let machine = machine.map_err(|diagnostic| Refusal::Other(diagnostic.to_string()))?;
         let first_mark = self.output_horizon();
         let present = Some(mem::replace(&mut self.present, Run { machine, epoch: 0 }));
-        self.tell(Event::Started { name: source.name().to_owned() });
+        self.emit(Event::Started { name: source.name().to_owned() });
         self.main = Some(Rc::clone(&source));
         self.begin_run(Task::Run { source, purpose: Purpose::Script }, present, first_mark, goal);
         Ok(())
     }
 
     /// Runs a source on the present machine, which has only loaded libraries so far.
-    pub(super) fn begin_script(&mut self, source: Rc<Source>, goal: Goal) {
+    pub(in crate::debugger) fn begin_script(&mut self, source: Rc<Source>, goal: Goal) {
         let first_mark = self.output_horizon() - self.present.machine.host_turns();
         let present = Some(self.present.clone());
         self.main = Some(Rc::clone(&source));
@@ -87,15 +87,15 @@ impl Debugger {
     pub fn start_over(&mut self, language: &'static dyn Language) -> Result<(), Refusal> {
         self.abandon();
         self.jobs.clear();
-        let machine = self.outside.new_machine(language, self.present.machine.settings().clone());
+        let machine = self.direct_host.new_machine(language, self.present.machine.settings().clone());
         let machine = machine.map_err(|diagnostic| Refusal::Other(diagnostic.to_string()))?;
         let first_mark = self.output_horizon();
         self.present = Run { machine, epoch: 0 };
-        self.timeline = Timeline::new(&self.present, &self.outside, first_mark);
+        self.timeline = Timeline::new(&self.present, &self.direct_host, first_mark);
         (self.main, self.previous, self.is_unpinned) = (None, None, false);
         self.loads.clear();
         self.forget_files();
-        self.settle(None);
+        self.set_pause(None);
         Ok(())
     }
 
@@ -114,7 +114,7 @@ impl Debugger {
         Ok(())
     }
 
-    pub(super) fn begin_entry(&mut self, source: Rc<Source>, goal: Goal) {
+    pub(in crate::debugger) fn begin_entry(&mut self, source: Rc<Source>, goal: Goal) {
         let first_mark = self.output_horizon() - self.present.machine.host_turns();
         self.begin_run(Task::Run { source, purpose: Purpose::Entry }, None, first_mark, goal);
     }
@@ -123,18 +123,18 @@ impl Debugger {
         let (is_entry, steps) = (present.is_none(), self.present.steps());
         self.present.machine.set_steps(0);
         self.present.machine.begin(task);
-        let timeline = Timeline::new(&self.present, &self.outside, first_mark);
+        let timeline = Timeline::new(&self.present, &self.direct_host, first_mark);
         let timeline = mem::replace(&mut self.timeline, timeline);
         self.previous =
             Some(Previous { timeline, present: present.map(|run| (run, self.is_unpinned)), steps });
         self.is_unpinned = false;
         self.shown_failure = None;
         self.stops.begin_run(is_entry);
-        self.head_for(goal);
+        self.run_towards(goal);
     }
 
     /// Keeps up with a run after each slice of it.
-    pub(super) fn follow_run(&mut self) {
+    pub(in crate::debugger) fn follow_run(&mut self) {
         if self.present.steps() > 0 && self.previous.as_ref().is_some_and(|previous| !previous.is_entry()) {
             self.adopt_run();
         }
@@ -142,7 +142,7 @@ impl Debugger {
     }
 
     /// Lets the run that has begun replace the one before it for good.
-    pub(super) fn adopt_run(&mut self) {
+    pub(in crate::debugger) fn adopt_run(&mut self) {
         if self.previous.take().is_some_and(|previous| !previous.is_entry()) {
             self.forget_files();
         }
@@ -156,21 +156,21 @@ impl Debugger {
     pub fn stop(&mut self) -> Result<(), Refusal> {
         if self.is_in_evaluation() {
             self.cancel_jobs();
-            self.tell(Event::Note("abandoned the evaluation".to_owned()));
+            self.emit(Event::Note("abandoned the evaluation".to_owned()));
             self.end_evaluation(Ended::Abandoned);
             return Ok(());
         }
         let was_busy = self.has_work();
         match self.abandon() {
-            Some(ending) => self.tell(Event::Finished(ending)),
-            None if was_busy => self.tell(Event::Note("cancelled".to_owned())),
+            Some(ending) => self.emit(Event::Finished(ending)),
+            None if was_busy => self.emit(Event::Note("cancelled".to_owned())),
             None => return Err(Refusal::NotRunning),
         }
         Ok(())
     }
 
     /// Drops all work, and ends the run if there is one.
-    pub(super) fn abandon(&mut self) -> Option<Ending> {
+    pub(in crate::debugger) fn abandon(&mut self) -> Option<Ending> {
         self.cancel_jobs();
         self.return_to_outermost_run();
         (self.goal, self.replay, self.is_blocked) = (None, None, false);
@@ -184,17 +184,17 @@ impl Debugger {
     }
 
     /// Leaves the frames of an entry's error for the top level.
-    pub(super) fn end_failed_entry(&mut self) {
+    pub(in crate::debugger) fn end_failed_entry(&mut self) {
         let outcome =
             self.shown_failure.take().map_or(Outcome::Stopped, |failure| Outcome::Error(failure.diagnostic));
         let ending = self.close_run(outcome);
-        self.tell(Event::Finished(ending));
+        self.emit(Event::Finished(ending));
     }
 
-    pub(super) fn end_failed_run(&mut self) {
+    pub(in crate::debugger) fn end_failed_run(&mut self) {
         if let Some(failure) = self.shown_failure.take().filter(|_| self.is_in_run()) {
             let ending = self.close_run(Outcome::Error(failure.diagnostic));
-            self.tell(Event::Finished(ending));
+            self.emit(Event::Finished(ending));
         }
     }
 
@@ -206,7 +206,7 @@ impl Debugger {
         let ending = Ending { step: self.present.steps(), outcome };
         self.note_change(self.present.machine.host_turns());
         self.timeline.ending = Some(ending.clone());
-        self.settle(None);
+        self.set_pause(None);
         ending
     }
 
@@ -221,21 +221,21 @@ impl Debugger {
         if let Some(run) = roomy.filter(|_| self.is_out_of_memory()) {
             self.present = run.clone();
             self.present.machine.leave();
-            self.tell(Event::Note(format!(
+            self.emit(Event::Note(format!(
                 "to free memory, the program is back at step {}",
                 self.present.steps()
             )));
         }
     }
 
-    pub(super) fn is_out_of_memory(&self) -> bool {
+    pub(in crate::debugger) fn is_out_of_memory(&self) -> bool {
         self.present.machine.memory() > self.present.machine.settings().max_memory
     }
 
     /// Before a run's end is announced, leaves a checkpoint just short of it, so that going back from
     /// there is quick. Gives whether that is now under way; the machine then comes to its end again.
-    pub(super) fn approach_end(&mut self, stop: &Stop) -> bool {
-        let goes_back_anyway = matches!(stop, Stop::Failed(Failure { incident: Some(_), .. }));
+    pub(in crate::debugger) fn approach_end(&mut self, stop: &Stop) -> bool {
+        let goes_back_anyway = matches!(stop, Stop::Failed(Failure { soft_error: Some(_), .. }));
         if self.previous.is_none()
             && self.is_in_run()
             && !self.is_in_evaluation()
@@ -262,26 +262,26 @@ impl Debugger {
         self.present.machine.set_steps(previous.steps);
         self.present.machine.note_unknown_writes();
         self.note_change(self.present.machine.host_turns());
-        self.settle(None);
-        self.tell(entry_event);
+        self.set_pause(None);
+        self.emit(entry_event);
     }
 
     fn report_end(&self, ending: Ending) {
-        self.tell(Event::Finished(ending));
+        self.emit(Event::Finished(ending));
         // A watch on a local variable has no value here, which is not worth a line.
         self.report_watches(self.watches.iter().filter(|watch| watch.value.is_ok()).cloned().collect());
     }
 
     fn report_watches(&self, watches: Vec<Watch>) {
         if !watches.is_empty() {
-            self.tell(Event::Watched(watches));
+            self.emit(Event::Watched(watches));
         }
     }
 
-    pub(super) fn finish(&mut self) {
+    pub(in crate::debugger) fn finish(&mut self) {
         if !self.is_in_run() {
             // A replay has come to the end that was recorded.
-            self.settle(None);
+            self.set_pause(None);
             return self.timeline.ending.clone().into_iter().for_each(|ending| self.report_end(ending));
         }
         let value = self.present.machine.result();
@@ -296,14 +296,14 @@ impl Debugger {
         self.end(outcome, Event::Evaluated(is_entry.then(|| self.result_text(value)).flatten()));
     }
 
-    pub(super) fn exit(&mut self, status: u8) {
+    pub(in crate::debugger) fn exit(&mut self, status: u8) {
         if self.is_in_evaluation() {
             return self.end_evaluation(Ended::Exited(status));
         }
         self.end(Outcome::Exited(status), Event::Quit(status));
     }
 
-    pub(super) fn fail(&mut self, failure: Failure) {
+    pub(in crate::debugger) fn fail(&mut self, failure: Failure) {
         let diagnostic = failure.diagnostic.clone();
         if self.is_in_evaluation() {
             return self.end_evaluation(Ended::With(Err(diagnostic)));
@@ -313,18 +313,18 @@ impl Debugger {
             self.previous.take_if(|previous| !previous.is_entry() && !has_frames)
         {
             (self.timeline, self.present, self.is_unpinned) = (timeline, present, is_unpinned);
-            self.settle(None);
-            return self.tell(Event::NotStarted(diagnostic));
+            self.set_pause(None);
+            return self.emit(Event::NotStarted(diagnostic));
         }
         let is_plain_entry = self.previous.as_ref().is_some_and(Previous::is_entry)
             && (self.is_out_of_memory() || !self.pauses_on_errors() || !self.arose_in_call(&failure));
         if is_plain_entry
-            || self.shown_failure.as_ref().is_some_and(|shown| shown.incident == failure.incident)
+            || self.shown_failure.as_ref().is_some_and(|shown| shown.soft_error == failure.soft_error)
         {
             return self.end(Outcome::Error(diagnostic.clone()), Event::Error(diagnostic));
         }
         self.adopt_run();
-        match failure.incident {
+        match failure.soft_error {
             Some(_) => self.seek_cause(failure),
             None => self.pause_on_failure(failure),
         }
@@ -332,7 +332,7 @@ impl Debugger {
 
     /// Whether an entry's failure has frames worth looking at: those of a function that the user wrote.
     fn arose_in_call(&self, failure: &Failure) -> bool {
-        match (failure.incident, &failure.diagnostic.location) {
+        match (failure.soft_error, &failure.diagnostic.location) {
             (None, _) => self.stops.is_in_call(&self.present.machine),
             (Some(_), None) => false,
             (Some(_), Some(location)) => self.present.machine.all_code().any(|code| {
@@ -343,14 +343,14 @@ impl Debugger {
         }
     }
 
-    pub(super) fn pause_on_failure(&mut self, failure: Failure) {
+    pub(in crate::debugger) fn pause_on_failure(&mut self, failure: Failure) {
         let location = failure.diagnostic.location.clone().unwrap_or_else(|| self.location());
         let phase = Phase::Error { diagnostic: failure.diagnostic.clone(), is_fatal: true };
         self.shown_failure = Some(failure);
         self.pause_at(location, phase, Cause::Arrival);
     }
 
-    pub(super) fn pause_on_limit(&mut self) {
+    pub(in crate::debugger) fn pause_on_limit(&mut self) {
         let diagnostic = self.present.machine.out_of_steps();
         if self.is_evaluation_unseen() {
             return self.end_evaluation(Ended::With(Err(diagnostic)));
@@ -358,13 +358,13 @@ impl Debugger {
         self.pause_at(self.location(), Phase::Error { diagnostic, is_fatal: false }, Cause::Interrupt);
     }
 
-    pub(super) fn pause_on_incident(&mut self, incident: Incident) {
-        let diagnostic: Diagnostic = self.present.machine.failure(incident.message).diagnostic;
+    pub(in crate::debugger) fn pause_on_soft_error(&mut self, soft_error: SoftError) {
+        let diagnostic: Diagnostic = self.present.machine.failure(soft_error.message).diagnostic;
         self.pause_at(self.location(), Phase::Error { diagnostic, is_fatal: false }, Cause::Arrival);
     }
 
     /// Pauses at the step that the machine stands at, or between two steps.
-    pub(super) fn pause_here(&mut self, cause: Cause) {
+    pub(in crate::debugger) fn pause_here(&mut self, cause: Cause) {
         let machine = &self.present.machine;
         let at_probe = machine.current_probe().and_then(|_| machine.frame(machine.depth()));
         let location = at_probe.map_or_else(|| self.location(), |frame| frame.location());
@@ -372,17 +372,17 @@ impl Debugger {
         self.pause_at(location, value.map_or(Phase::Before, Phase::After), cause);
     }
 
-    pub(super) fn arrive(&mut self, arrival: Arrival) {
+    pub(in crate::debugger) fn arrive(&mut self, arrival: Arrival) {
         let is_shown =
             self.present.machine.frames().next().is_some_and(|frame| self.stops.shows(&frame.code));
         match arrival {
             Arrival::Checkpoint => {}
-            Arrival::Onward(goal) => self.head_for(goal),
-            Arrival::OrLater(_) if !is_shown => self.head_for(Goal::Step),
+            Arrival::Onward(goal) => self.run_towards(goal),
+            Arrival::OrLater(_) if !is_shown => self.run_towards(Goal::Step),
             Arrival::OrEarlier if !is_shown => self.search_shown_step(),
             Arrival::Pause(cause) | Arrival::OrLater(cause) => self.pause_here(cause),
             Arrival::OrEarlier => self.pause_here(Cause::Arrival),
-            Arrival::Incident(incident) => self.pause_on_incident(incident),
+            Arrival::SoftError(soft_error) => self.pause_on_soft_error(soft_error),
             Arrival::Failure(failure) => self.pause_on_failure(failure),
             Arrival::Retry(sources) => self.enter_again(sources),
         }
@@ -395,21 +395,21 @@ impl Debugger {
         let function = self.present.machine.frames().map(|frame| frame.code.location()).find(is_around);
         let compiled = (location.clone(), function.map_or(location.span, |function| function.span));
         let pause = Pause { location, step: self.present.steps(), phase, cause, compiled };
-        self.settle(Some(pause));
+        self.set_pause(Some(pause));
         self.follow_pause();
-        self.pause.clone().into_iter().for_each(|pause| self.tell(Event::Paused(pause)));
+        self.pause.clone().into_iter().for_each(|pause| self.emit(Event::Paused(pause)));
         self.note_evaluation_pause();
         self.report_watches(self.watches.clone());
     }
 
     /// Puts the pause at its place in today's text.
-    pub(super) fn follow_pause(&mut self) {
+    pub(in crate::debugger) fn follow_pause(&mut self) {
         if let Some(pause) = &mut self.pause {
             pause.location = self.versions.follow(&pause.compiled.0, pause.compiled.1);
         }
     }
 
-    fn settle(&mut self, pause: Option<Pause>) {
+    fn set_pause(&mut self, pause: Option<Pause>) {
         (self.goal, self.pause) = (None, pause);
         self.stops.forget_destination();
         self.select_innermost();
@@ -429,7 +429,7 @@ impl Debugger {
     }
 
     /// The text of an entry's result, if the language shows it.
-    pub(super) fn result_text(&self, value: Value) -> Option<String> {
+    pub(in crate::debugger) fn result_text(&self, value: Value) -> Option<String> {
         self.language().shows(value).then(|| self.print(value, RESULT_BYTES))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Debugger, Event, Refusal};
+use crate::debugger::{Debugger, Event, Refusal};
 use crate::machine::{Machine, Purpose, Task};
 use crate::source::Source;
 use crate::value::Value;
@@ -28,7 +28,7 @@ impl fmt::Display for Watch {
 }
 
 /// Evaluates an expression in the frame at a depth or at the top level, and puts everything back.
-pub(super) fn try_expression<T>(
+pub(in crate::debugger) fn try_expression<T>(
     machine: &mut Machine,
     expression: &str,
     depth: Option<usize>,
@@ -60,7 +60,7 @@ impl Debugger {
             Some(watch) if watch.value.is_ok() || self.pause.is_some() => Event::Watched(vec![watch.clone()]),
             _ => Event::Note(format!("watching {expression}")),
         };
-        self.tell(event);
+        self.emit(event);
     }
 
     /// Deletes the watch with a number, or all of them.
@@ -75,8 +75,11 @@ impl Debugger {
         Ok(())
     }
 
-    pub(super) fn refresh_watches(&mut self) {
-        let machine = self.aside.as_mut().map_or(&mut self.present.machine, super::aside::Aside::program_mut);
+    pub(in crate::debugger) fn refresh_watches(&mut self) {
+        let machine = self
+            .active_job
+            .as_mut()
+            .map_or(&mut self.present.machine, crate::debugger::run::jobs::ActiveJob::program_mut);
         let print =
             |machine: &Machine, value| machine.language().print(machine, value, self.style, VALUE_BYTES);
         for watch in &mut self.watches {

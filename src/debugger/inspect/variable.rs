@@ -1,7 +1,7 @@
 //! Ways to name a variable or a part of a value that hold in every copy of a machine at one moment.
 
-use super::Refusal;
 use super::parts::{self, Content};
+use crate::debugger::Refusal;
 use crate::machine::{Machine, Place, ScopeKind, ScopeView};
 use crate::source::nearest_name;
 use crate::value::Value;
@@ -32,7 +32,7 @@ pub enum Key {
     Range(usize),
 }
 
-pub(super) fn scope_keys(scopes: &[ScopeView]) -> Vec<Key> {
+pub(in crate::debugger) fn scope_keys(scopes: &[ScopeView]) -> Vec<Key> {
     let mut counts = rustc_hash::FxHashMap::<&str, usize>::default();
     let keys = scopes.iter().rev().map(|scope| {
         let count = counts.entry(&scope.title).and_modify(|count| *count += 1).or_default();
@@ -48,7 +48,7 @@ fn scopes_at(machine: &Machine, depth: Option<usize>) -> Vec<ScopeView> {
 }
 
 /// The innermost variable of a name that the frame at a depth sees, and the kind of its scope.
-pub(super) fn find_binding(
+pub(in crate::debugger) fn find_binding(
     machine: &Machine,
     depth: Option<usize>,
     name: &str,
@@ -68,7 +68,7 @@ impl Variable {
         name
     }
 
-    pub(super) fn locate(&self, machine: &Machine) -> Option<Place> {
+    pub(in crate::debugger) fn locate(&self, machine: &Machine) -> Option<Place> {
         let (depth, path) = match self {
             Variable::Named { depth, name } => {
                 return find_binding(machine, *depth, name).map(|(place, _)| place);
@@ -92,7 +92,7 @@ impl Variable {
     }
 
     /// As [`Variable::locate`], or the reason that there is no such variable.
-    pub(super) fn require(&self, machine: &Machine) -> Result<Place, Refusal> {
+    pub(in crate::debugger) fn require(&self, machine: &Machine) -> Result<Place, Refusal> {
         self.locate(machine).ok_or_else(|| match self {
             Variable::Named { depth, name } => {
                 let scopes = scopes_at(machine, *depth);
@@ -106,7 +106,7 @@ impl Variable {
     }
 }
 
-impl super::Debugger {
+impl crate::debugger::Debugger {
     /// The variable that the selected frame knows by this name.
     pub fn variable(&self, name: &str) -> Variable {
         Variable::Named { depth: self.selection.depth, name: name.to_owned() }

@@ -6,8 +6,8 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::{Debugger, Refusal, short_place};
 use crate::compiler::{Code, Role};
+use crate::debugger::{Debugger, Refusal, short_place};
 use crate::machine::{Binding, FrameView, Machine, Prominence, ScopeKind, ScopeView, Style, View};
 use crate::source::{Location, Source, Span};
 
@@ -45,7 +45,7 @@ pub struct Locals {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Selection {
+pub(in crate::debugger) struct Selection {
     number: usize,
     /// The frame's depth in the machine; nothing stands for the top level.
     pub depth: Option<usize>,
@@ -131,7 +131,7 @@ impl Debugger {
         self.selected_view().map(|frame| self.row(self.selection.number, &frame))
     }
 
-    pub(super) fn selected_view(&self) -> Option<FrameView> {
+    pub(in crate::debugger) fn selected_view(&self) -> Option<FrameView> {
         self.machine().frame(self.selection.depth?)
     }
 
@@ -155,13 +155,13 @@ impl Debugger {
         self.select_frame(number)
     }
 
-    pub(super) fn select_innermost(&mut self) {
+    pub(in crate::debugger) fn select_innermost(&mut self) {
         let depth = self.pause.as_ref().and_then(|_| self.shown_depths().next());
         self.selection = Selection { number: 0, depth };
     }
 
     /// The call that the selected frame is part of. Code that only waited to be evaluated is no call of its own.
-    pub(super) fn selected_call(&self) -> Option<FrameView> {
+    pub(in crate::debugger) fn selected_call(&self) -> Option<FrameView> {
         self.frames_from(self.selection.number).find(|frame| frame.code.role != Role::Thunk)
     }
 

@@ -3,12 +3,12 @@
 
 use std::rc::Rc;
 
-use super::aside::Job;
-use super::event::short_name;
 use super::forward::Goal;
-use super::search::Wanted;
-use super::{Debugger, Event, Refusal, lines};
+use super::jobs::Job;
 use crate::compiler::{Code, Role};
+use crate::debugger::event::short_name;
+use crate::debugger::timeline::search::Wanted;
+use crate::debugger::{Debugger, Event, Refusal, lines};
 use crate::machine::FrameView;
 use crate::source::{Diagnostic, Location, Source};
 use crate::value::Value;
@@ -24,7 +24,7 @@ impl Debugger {
             if in_use.is_some_and(|file| file.source.text() != source.text())
                 && let Some(diagnostic) = is_emptied.or_else(|| self.versions.syntax_error(source))
             {
-                self.tell(Event::ReloadFailed { file: short_name(source).to_owned(), diagnostic });
+                self.emit(Event::ReloadFailed { file: short_name(source).to_owned(), diagnostic });
                 return Err(Refusal::Other(format!(
                     "the call was not retried; mend {} first",
                     short_name(source)
@@ -35,7 +35,7 @@ impl Debugger {
     }
 
     /// The present is the call's entry.
-    pub(super) fn enter_again(&mut self, sources: Vec<Rc<Source>>) {
+    pub(in crate::debugger) fn enter_again(&mut self, sources: Vec<Rc<Source>>) {
         self.note_change(self.present.machine.host_turns());
         self.update_all(&sources);
         self.jobs.push_back(Job::Reenter(sources));
@@ -43,7 +43,7 @@ impl Debugger {
         self.select_innermost();
     }
 
-    pub(super) fn reenter(&mut self, sources: &[Rc<Source>]) {
+    pub(in crate::debugger) fn reenter(&mut self, sources: &[Rc<Source>]) {
         if let Some(frame) = self.present.machine.frame(self.present.machine.depth()) {
             let today = sources.iter().find(|source| source.is_version_of(&frame.code.source));
             let newer = today.and_then(|today| self.newer_function(&frame, today));
@@ -58,11 +58,11 @@ impl Debugger {
                     }
                     _ => "only functions take new code; :run starts the file again",
                 };
-                self.tell(Event::Note(advice.to_owned()));
+                self.emit(Event::Note(advice.to_owned()));
             }
         }
         self.note_change(self.present.machine.host_turns());
-        self.head_for(Goal::Step);
+        self.run_towards(Goal::Step);
     }
 
     /// Where some code stands in today's text, unless it has been edited.

@@ -1,15 +1,19 @@
 //! All that can stop a program on its way, in either direction: breakpoints, watchpoints and errors.
 //!
-//! Hooks cannot run code, so deciding takes two turns. [`Stops::hear`] notes what may stop the program
-//! and has the machine pause; [`Stops::judge`] then tries the conditions.
+//! Hooks cannot run code, so deciding takes two turns. [`Stops::may_stop`] notes what may stop the program
+//! and has the machine pause; [`Stops::stop_cause`] then tries the conditions.
 
-use super::breakpoints::DESTINATION;
-use super::watchpoints::Watchpoint;
-use super::{Breakpoint, Cause, Debugger, Events, Refusal};
+pub(super) mod breakpoints;
+pub(super) mod locator;
+pub(super) mod watchpoints;
+
 use crate::compiler::{Code, Probe, Role};
-use crate::machine::{Incident, Machine, Tracked};
+use crate::debugger::{Breakpoint, Cause, Debugger, Events, Refusal};
+use crate::machine::{Machine, SoftError, Tracked};
+use breakpoints::DESTINATION;
+use watchpoints::Watchpoint;
 
-pub(super) struct Stops {
+pub(in crate::debugger) struct Stops {
     pub breakpoints: Vec<Breakpoint>,
     pub watchpoints: Vec<Watchpoint>,
     /// Breakpoints and watchpoints are numbered together.
@@ -84,7 +88,7 @@ impl Stops {
     }
 
     pub fn wake_at(&self) -> u64 {
-        if self.tracked == Tracked::Everything || self.watchpoints.iter().any(Watchpoint::is_vigilant) {
+        if self.tracked == Tracked::Everything || self.watchpoints.iter().any(Watchpoint::needs_every_step) {
             0
         } else {
             u64::MAX
@@ -95,38 +99,38 @@ impl Stops {
         self.breakpoints.iter().any(|breakpoint| breakpoint.is_interested(code, probe))
     }
 
-    /// Gives whether there is something to judge at this probe.
-    pub fn hear(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool {
+    /// Gives whether there is a stop to decide at this probe.
+    pub fn may_stop(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool {
         self.reached.clear();
         for (index, breakpoint) in self.breakpoints.iter_mut().enumerate() {
-            if breakpoint.hear(machine, code, probe, &self.events) {
+            if breakpoint.may_stop(machine, code, probe, &self.events) {
                 self.reached.push(index);
             }
         }
         let is_watched = probe.kind.is_step() && !self.is_in_evaluation;
         let (is_shown, mut is_due) = (self.shows(code), !self.reached.is_empty());
         for (index, watchpoint) in self.watchpoints.iter_mut().enumerate().filter(|_| is_watched) {
-            is_due |= watchpoint.hear(machine, code, index, is_shown);
+            is_due |= watchpoint.may_stop(machine, code, index, is_shown);
         }
         is_due
     }
 
-    /// The reason to stop at the step that was last heard, if there is one.
-    pub fn judge(&mut self, machine: &mut Machine) -> Option<Cause> {
+    /// The reason to stop at the step that was last seen, if there is one.
+    pub fn stop_cause(&mut self, machine: &mut Machine) -> Option<Cause> {
         let is_shown = machine.frames().next().is_some_and(|frame| self.shows(&frame.code));
         let mut cause = None;
         for (index, watchpoint) in self.watchpoints.iter_mut().enumerate().filter(|_| !self.is_in_evaluation)
         {
-            cause = cause.or(watchpoint.judge(machine, index, is_shown));
+            cause = cause.or(watchpoint.stop_cause(machine, index, is_shown));
         }
         let mut reached = self.reached.drain(..);
-        cause.or_else(|| reached.find_map(|index| self.breakpoints[index].judge(machine)))
+        cause.or_else(|| reached.find_map(|index| self.breakpoints[index].stop_cause(machine)))
     }
 
-    pub fn pauses_on(&self, machine: &Machine, incident: &Incident) -> bool {
+    pub fn pauses_on(&self, machine: &Machine, soft_error: &SoftError) -> bool {
         self.pauses_on_errors
             && !self.is_in_evaluation
-            && !incident.is_latent
+            && !soft_error.is_latent
             && (!self.is_entry || self.is_in_call(machine))
     }
 }
@@ -151,8 +155,8 @@ impl Debugger {
     }
 
     /// Lets a program that is running notice a change of the stops.
-    pub(super) fn rearm(&mut self) {
-        if self.goal.is_some() && self.aside.is_none() {
+    pub(in crate::debugger) fn rearm(&mut self) {
+        if self.goal.is_some() && self.active_job.is_none() {
             self.stops.arm(&mut self.present.machine);
         }
     }

@@ -6,17 +6,17 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::event::short_name;
-use super::spot::{Spot, next_line_with_code, starts_form};
-use super::watches::try_expression;
-use super::{Cause, Debugger, Event, Events, Refusal, lines};
+use super::locator::{Locator, next_line_with_code, starts_form};
 use crate::compiler::{Code, Probe, ProbeKind, Role};
+use crate::debugger::event::short_name;
+use crate::debugger::inspect::watches::try_expression;
+use crate::debugger::{Cause, Debugger, Event, Events, Refusal, lines};
 use crate::machine::Machine;
 use crate::source::{Location, Source, nearest_name};
 use crate::value::{Symbol, Value};
 
 /// The number of the breakpoint that [`Debugger::pause_also_at`] sets. It comes first, and users never see it.
-pub(super) const DESTINATION: usize = 0;
+pub(in crate::debugger) const DESTINATION: usize = 0;
 
 #[derive(Clone, Debug)]
 pub enum Position {
@@ -29,12 +29,12 @@ pub struct Breakpoint {
     pub number: usize,
     pub position: Position,
     pub condition: Option<String>,
-    trap: Trap,
+    matcher: Matcher,
 }
 
 #[derive(Clone, Debug)]
-enum Trap {
-    Spot(Spot),
+enum Matcher {
+    Locator(Locator),
     /// Functions of this name, and the one that the global of that name holds, whatever it is called.
     Function {
         name: Symbol,
@@ -77,20 +77,22 @@ impl Breakpoint {
         source.is_version_of(file).then_some(*line)
     }
 
-    pub(super) fn arm(&mut self, machine: &Machine, events: &Events) {
-        match &mut self.trap {
-            Trap::Function { name, held } => {
+    pub(in crate::debugger) fn arm(&mut self, machine: &Machine, events: &Events) {
+        match &mut self.matcher {
+            Matcher::Function { name, held } => {
                 let value = machine.language().function(machine, *name);
                 *held = value.and_then(|value| machine.code_of(value)).map(|code| code.location());
             }
-            Trap::Spot(_) => machine.all_code().for_each(|code| self.learn(machine, code, false, events)),
+            Matcher::Locator(_) => {
+                machine.all_code().for_each(|code| self.learn(machine, code, false, events))
+            }
         }
     }
 
-    pub(super) fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
-        match &self.trap {
-            Trap::Spot(spot) => spot.is_interested(code, probe),
-            Trap::Function { name, held } => {
+    pub(in crate::debugger) fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
+        match &self.matcher {
+            Matcher::Locator(locator) => locator.is_interested(code, probe),
+            Matcher::Function { name, held } => {
                 let is_held =
                     |held: &Location| held.span == code.span && Rc::ptr_eq(&held.source, code.source.whole());
                 code.role == Role::Function
@@ -105,22 +107,29 @@ impl Breakpoint {
     }
 
     /// Gives whether the breakpoint sits on this probe.
-    pub(super) fn hear(&mut self, machine: &Machine, code: &Code, probe: &Probe, events: &Events) -> bool {
+    pub(in crate::debugger) fn may_stop(
+        &mut self,
+        machine: &Machine,
+        code: &Code,
+        probe: &Probe,
+        events: &Events,
+    ) -> bool {
         self.learn(machine, code, starts_form(code, probe), events);
-        match &self.trap {
-            Trap::Spot(spot) => spot.is_at(code, probe),
-            Trap::Function { .. } => self.is_interested(code, probe),
+        match &self.matcher {
+            Matcher::Locator(locator) => locator.is_at(code, probe),
+            Matcher::Function { .. } => self.is_interested(code, probe),
         }
     }
 
     /// Moves the breakpoint to the line of its expression, once that is known.
     fn learn(&mut self, machine: &Machine, code: &Code, is_first: bool, events: &Events) {
-        let (Trap::Spot(spot), Position::Line { source, line, column }) =
-            (&mut self.trap, &mut self.position)
+        let (Matcher::Locator(locator), Position::Line { source, line, column }) =
+            (&mut self.matcher, &mut self.position)
         else {
             return;
         };
-        let Some(found) = spot.learn(machine, code, is_first).filter(|it| it.source.text() == source.text())
+        let Some(found) =
+            locator.learn(machine, code, is_first).filter(|it| it.source.text() == source.text())
         else {
             return;
         };
@@ -136,7 +145,7 @@ impl Breakpoint {
     }
 
     /// Whether to stop. A condition that fails stops too, so that it can be mended.
-    pub(super) fn judge(&self, machine: &mut Machine) -> Option<Cause> {
+    pub(in crate::debugger) fn stop_cause(&self, machine: &mut Machine) -> Option<Cause> {
         let (depth, null_is_false) =
             (Some(machine.depth()), machine.language().profile().dialect.null_is_false);
         let holds = |_: &Machine, value| value != Value::FALSE && !(null_is_false && value == Value::NULL);
@@ -164,8 +173,12 @@ impl Debugger {
 
     /// Makes the move that has just been started pause at a position as well, without leaving a breakpoint.
     pub fn pause_also_at(&mut self, position: Position) {
-        let destination =
-            Breakpoint { number: DESTINATION, trap: self.trap_for(&position), position, condition: None };
+        let destination = Breakpoint {
+            number: DESTINATION,
+            matcher: self.matcher_for(&position),
+            position,
+            condition: None,
+        };
         self.stops.forget_destination();
         self.stops.breakpoints.insert(0, destination);
         self.rearm();
@@ -173,12 +186,12 @@ impl Debugger {
 
     /// Sets a breakpoint, and says where. One that is there already only gets the new condition.
     pub fn add_breakpoint(&mut self, position: Position, condition: Option<String>) -> Result<(), Refusal> {
-        self.add_doubtful_breakpoint(position, condition, |_| true)
+        self.add_checked_breakpoint(position, condition, |_| true)
     }
 
     /// The same, with a remark on a name that seems to be no function's. `is_written` tells whether the
     /// program's text defines a name.
-    pub fn add_doubtful_breakpoint(
+    pub fn add_checked_breakpoint(
         &mut self,
         mut position: Position,
         condition: Option<String>,
@@ -196,7 +209,7 @@ impl Debugger {
                 }
             }
             Position::Function(name) if is_written(self.language().symbol(name)) => String::new(),
-            Position::Function(name) => self.doubt_function(name),
+            Position::Function(name) => self.function_warning(name),
         };
         let is_same = |known: &Breakpoint| match (&known.position, &position) {
             _ if known.number == DESTINATION => false,
@@ -208,9 +221,9 @@ impl Debugger {
         };
         let replaced = self.stops.breakpoints.extract_if(.., |known| is_same(known)).last();
         let number = replaced.map_or_else(|| self.stops.next_number(), |known| known.number);
-        let mut breakpoint = Breakpoint { number, trap: self.trap_for(&position), position, condition };
-        self.tell(Event::Note(format!("breakpoint {number} at {breakpoint}{remark}")));
-        breakpoint.arm(self.machine(), &self.outside.events);
+        let mut breakpoint = Breakpoint { number, matcher: self.matcher_for(&position), position, condition };
+        self.emit(Event::Note(format!("breakpoint {number} at {breakpoint}{remark}")));
+        breakpoint.arm(self.machine(), &self.direct_host.events);
         let index = self.stops.breakpoints.partition_point(|known| known.number < number);
         self.stops.breakpoints.insert(index, breakpoint);
         self.rearm();
@@ -251,27 +264,29 @@ impl Debugger {
                 let (line, is_there) = lines::follow(source, newest, *line);
                 let position =
                     Position::Line { source: Rc::clone(newest), line, column: column.filter(|_| is_there) };
-                self.stops.breakpoints[index].trap = self.trap_for(&position);
+                self.stops.breakpoints[index].matcher = self.matcher_for(&position);
                 self.stops.breakpoints[index].position = position;
                 self.rearm();
             }
         }
     }
 
-    pub(super) fn line_with_code(&self, source: &Source, line: usize) -> Result<usize, Refusal> {
+    pub(in crate::debugger) fn line_with_code(&self, source: &Source, line: usize) -> Result<usize, Refusal> {
         next_line_with_code(source, line, self.language().profile().comment)
             .ok_or_else(|| Refusal::NoCode { file: short_name(source).to_owned(), line })
     }
 
-    fn trap_for(&self, position: &Position) -> Trap {
+    fn matcher_for(&self, position: &Position) -> Matcher {
         match position {
-            Position::Line { source, line, column } => Trap::Spot(Spot::new(source, *line, *column, true)),
-            Position::Function(name) => Trap::Function { name: self.language().symbol(name), held: None },
+            Position::Line { source, line, column } => {
+                Matcher::Locator(Locator::new(source, *line, *column, true))
+            }
+            Position::Function(name) => Matcher::Function { name: self.language().symbol(name), held: None },
         }
     }
 
     /// A remark, if the main file has run to its end and none of its code is a function of this name.
-    fn doubt_function(&self, name: &str) -> String {
+    fn function_warning(&self, name: &str) -> String {
         let (machine, symbol) = (self.machine(), self.language().symbol(name));
         let known = || machine.all_code().filter_map(|code| code.name);
         match machine.global(symbol) {

@@ -1,0 +1,7 @@
+//! Describes the present: the call stack, variables and their parts, and watches.
+
+pub(super) mod inspector;
+pub(super) mod parts;
+pub(super) mod stack;
+pub(super) mod variable;
+pub(super) mod watches;

@@ -1,0 +1,94 @@
+//! What the machine asks of a language as it runs a program.
+
+use std::rc::Rc;
+
+use crate::machine::{Datum, Failure, Fault, Language, Machine, Outcome, Signal};
+use crate::source::{Diagnostic, Source};
+use crate::value::{Symbol, Value};
+
+/// Why a source is run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// As the main program, for what it prints: `stepl run`, or the workbench.
+    Script,
+    /// As the main program, for its last value: `stepl eval`.
+    Expression,
+    /// As an entry of a REPL, a watch or a condition. Its definitions join those that are there.
+    Entry,
+    /// Because a program or the user included it.
+    Library,
+    /// Because it is a part of a new version of a file that has run. Its definitions replace the old.
+    Reload,
+}
+
+/// A source to run, and where.
+#[derive(Clone)]
+pub struct Program {
+    pub source: Rc<Source>,
+    pub purpose: Purpose,
+    /// The scope that the language gave `Machine::run_library`. Null is the global scope.
+    pub scope: Value,
+    /// The variables of the paused frame to run in, or null; see `Machine::declare_locals`.
+    pub locals: Value,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// As the REPL shows a value.
+    Written,
+    /// As the language's output shows it, usually with bare strings.
+    Plain,
+    /// The written form, with the contents of objects that it leaves out.
+    Detailed,
+}
+
+/// The methods that give an [`Outcome`] act as built-ins do, so they may ask for calls.
+pub trait Evaluation {
+    /// Sets up a new machine: defines the built-ins and runs the libraries that are always there.
+    /// It cannot reach the host.
+    fn prepare(&self, machine: &mut Machine) -> Outcome;
+
+    /// Reads and runs a source, and gives its last value. If the outcome of anything but a library
+    /// is an error, that must end as a failure.
+    fn run(&self, machine: &mut Machine, program: &Program) -> Outcome;
+
+    /// Answers a fault, in the place of the built-in, call or variable that had it: with a value,
+    /// with a call of a handler, or with `Machine::fail`.
+    fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome;
+
+    /// Calls a value that is neither a closure nor a built-in.
+    fn call(&self, _machine: &mut Machine, callee: Value, _arguments: &[Value]) -> Outcome {
+        Err(Fault::NotCallable(callee).into())
+    }
+
+    /// Runs between two operations when the timer is up; see `Machine::set_timer`. The result is dropped.
+    fn timer(&self, _machine: &mut Machine) -> Outcome {
+        Ok(Value::VOID)
+    }
+
+    /// The text of a value, cut short with `…` after about `limit` bytes. It never runs code.
+    fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String;
+
+    /// Whether the REPL and `stepl eval` show this result.
+    fn shows(&self, _value: Value) -> bool {
+        true
+    }
+
+    /// Gives, as text, the macro use in `source` expanded by one level, or `fully`.
+    fn expand(&self, machine: &mut Machine, _source: &Rc<Source>, _fully: bool) -> Outcome {
+        Err(Signal::from(Failure::from(Diagnostic::error(format!(
+            "{} has no macros",
+            machine.language().profile().title
+        )))))
+    }
+
+    /// A value as a program that embeds the language gets it.
+    fn datum(&self, machine: &Machine, value: Value) -> Datum {
+        machine.datum(value)
+    }
+
+    /// Lets programs call, by a name, the function that an embedding program has under a handle.
+    fn define_bridge(&self, machine: &mut Machine, name: Symbol, handle: i64) -> Result<(), Signal> {
+        machine.define_bridge(name, handle)
+    }
+}
