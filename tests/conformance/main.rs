@@ -6,6 +6,8 @@ mod command;
 mod examples;
 mod files;
 mod limits;
+#[cfg(unix)]
+mod readme;
 mod repl;
 #[cfg(unix)]
 mod terminal;
