@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::machine::{Datum, Failure, Fault, Language, Machine, Outcome, Signal};
+use crate::machine::{Datum, Failure, Fault, Machine, Outcome, Signal};
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
 

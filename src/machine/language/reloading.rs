@@ -1,6 +1,6 @@
 //! What the debugger asks of a language to replace definitions in a running program.
 
-use crate::machine::{Language, Machine, Name, Outcome};
+use crate::machine::{Machine, Name, Outcome};
 use crate::value::{Symbol, Value};
 
 /// The defaults suit a language whose top-level names are the machine's globals.
