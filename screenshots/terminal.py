@@ -27,6 +27,8 @@ MODIFIERS = {"Shift": 1, "Alt": 2, "Ctrl": 4}
 CELL_WIDTH, CELL_HEIGHT, FONT_SIZE, MARGIN = 12, 25, 20, 12
 # Lines are drawn rather than set in type, so that they join. Each names the sides that it touches.
 LINES = {"─": "lr", "│": "ud", "╭": "rd", "╮": "ld", "╰": "ru", "╯": "lu"}
+# The corners and joints of boxes, which are not rounded.
+JOINTS = {"┌": "rd", "┐": "ld", "└": "ru", "┘": "lu", "├": "udr", "┤": "udl", "┬": "lrd", "┴": "lru", "┼": "lrud"}
 BLOCKS = "▁▂▃▄▅▆▇█"
 
 
@@ -139,6 +141,8 @@ def draw_cell(pen, cell, x, y, ink):
     right, bottom = x + CELL_WIDTH - 1, y + CELL_HEIGHT - 1
     if cell.data in LINES:
         draw_line(pen, LINES[cell.data], x, y, ink)
+    elif cell.data in JOINTS:
+        draw_line(pen, JOINTS[cell.data], x, y, ink, is_round=False)
     elif cell.data and cell.data in BLOCKS:
         pen.rectangle((x, bottom + 1 - CELL_HEIGHT * (BLOCKS.index(cell.data) + 1) // 8, right, bottom), ink)
     elif cell.data.strip():
@@ -147,9 +151,9 @@ def draw_cell(pen, cell, x, y, ink):
         pen.line((x, bottom - 2, right, bottom - 2), ink)
 
 
-def draw_line(pen, sides, x, y, ink):
+def draw_line(pen, sides, x, y, ink, is_round=True):
     middle_x, middle_y, radius = x + CELL_WIDTH // 2, y + CELL_HEIGHT // 2, CELL_WIDTH // 2 - 1
-    gap = 0 if sides in ("lr", "ud") else radius
+    gap = radius if is_round and sides not in ("lr", "ud") else 0
     strokes = {
         "l": (x, middle_y, middle_x - gap, middle_y),
         "r": (middle_x + gap, middle_y, x + CELL_WIDTH - 1, middle_y),

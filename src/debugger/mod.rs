@@ -10,8 +10,10 @@
 //! - `stops` decides where a move ends early: breakpoints, watchpoints and errors.
 //! - `questions` answers questions about the whole run, also by replaying a copy.
 //! - `inspect` describes the present: the stack, variables and watches.
+//! - `diagram` draws the present as boxes and arrows.
 //! - `reload` takes in files that have been saved.
 
+mod diagram;
 mod event;
 mod inspect;
 mod lines;
@@ -27,6 +29,7 @@ use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+pub use diagram::{Diagram, Ink, Picture};
 pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, short_place};
 pub use inspect::inspector::{Inspector, Row, RowKind};
 pub use inspect::stack::FrameRow;

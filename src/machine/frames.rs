@@ -37,6 +37,10 @@ pub struct ScopeView {
 }
 
 impl ScopeView {
+    pub fn global(bindings: Vec<Binding>) -> ScopeView {
+        ScopeView { title: "global".to_owned(), kind: ScopeKind::Global, bindings }
+    }
+
     /// Takes in the variables of the scope around it, and gives true, if both belong to one function and no name is in both.
     pub fn absorb(&mut self, outer: &mut ScopeView) -> bool {
         let names: FxHashSet<_> = outer.bindings.iter().map(|binding| &binding.name).collect();
@@ -234,7 +238,7 @@ impl Machine {
             source: Some(Rc::clone(source)),
             ..Binding::new(name.name(), Place::Global(name))
         });
-        ScopeView { title: "global".to_owned(), kind: ScopeKind::Global, bindings: bindings.collect() }
+        ScopeView::global(bindings.collect())
     }
 
     /// A closure with the same captured variables as `closure` and other code, if that finds them in the same places.

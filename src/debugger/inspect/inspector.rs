@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parts::{self, Content};
 use super::variable::{Key, Variable, scope_keys};
-use crate::debugger::{Debugger, event::short_name};
+use crate::debugger::{Debugger, diagram, event::short_name};
 use crate::machine::{Machine, Place, Prominence, ScopeKind, ScopeView, Style};
 use crate::source::{Location, Source, Span};
 use crate::value::Value;
@@ -52,6 +52,10 @@ pub struct Row {
     pub file: Option<String>,
     /// For a local variable, where the construct that declares it starts, in the text that the frame is shown in.
     pub scope_start: Option<u32>,
+    /// The number of its value, if that is an object that is reached twice. A diagram gives the same numbers.
+    pub mark: Option<usize>,
+    /// The numbers of such objects inside its value, while it is folded.
+    pub marks_inside: Vec<usize>,
 }
 
 /// What is unfolded, and what the rows held before.
@@ -104,8 +108,10 @@ impl Inspector {
                 owner: None,
                 rows: Vec::new(),
                 texts: Texts::default(),
+                objects: Vec::new(),
             };
             builder.scopes(&debugger.scopes());
+            builder.mark_shared(debugger);
             let Builder { rows, texts, .. } = builder;
             // Looking at another frame of the same moment keeps the marks.
             let differs = |(key, text): (_, &String)| self.now.get(key).is_some_and(|old| old != text);
@@ -130,6 +136,7 @@ impl Inspector {
             owner: None,
             rows,
             texts,
+            objects: Vec::new(),
         };
         builder.scopes(&debugger.language().scopes(machine, None));
         builder.rows.into_iter().map(|(_, row)| row).collect()
@@ -158,9 +165,33 @@ struct Builder<'b> {
     owner: Option<usize>,
     rows: Vec<(Option<usize>, Row)>,
     texts: Texts,
+    /// The rows whose values are objects, by their indexes.
+    objects: Vec<(usize, Place, Value)>,
 }
 
 impl Builder<'_> {
+    /// Marks the objects that the diagram does, and then any others that the rows show in two places.
+    fn mark_shared(&mut self, debugger: &Debugger) {
+        if self.objects.is_empty() {
+            return;
+        }
+        let sharing = debugger.sharing();
+        let (mut places, mut further) = (FxHashMap::default(), FxHashMap::default());
+        for &(_, place, object) in &self.objects {
+            if *places.entry(object).or_insert(place) != place && sharing.mark(object).is_none() {
+                let next = sharing.count() + further.len() + 1;
+                further.entry(object).or_insert(next);
+            }
+        }
+        for &(index, _, object) in &self.objects {
+            let row = &mut self.rows[index].1;
+            row.mark = sharing.mark(object).or(further.get(&object).copied());
+            if row.is_open != Some(true) {
+                row.marks_inside = sharing.marks_inside(object);
+            }
+        }
+    }
+
     fn scopes(&mut self, scopes: &[ScopeView]) {
         let mut names = FxHashSet::default();
         for (scope, key) in scopes.iter().zip(scope_keys(scopes)) {
@@ -208,6 +239,8 @@ impl Builder<'_> {
             is_function: false,
             file: None,
             scope_start: None,
+            mark: None,
+            marks_inside: Vec::new(),
         }
     }
 
@@ -223,6 +256,11 @@ impl Builder<'_> {
         let (machine, value) = (self.machine, self.machine.read_place(place));
         let wants_open = self.inspector.toggled.contains(path);
         let size = parts::size(machine, value, wants_open);
+        let object = diagram::forced(machine, value);
+        // An evaluated argument unfolds into its result, which is no second holder.
+        if diagram::is_object(machine, object) && !matches!(place, Place::Computed(_)) {
+            self.objects.push((self.rows.len(), place, object));
+        }
         self.push(Row {
             value: machine.language().print(machine, value, Style::Detailed, VALUE_BYTES),
             is_open: (size.count > 0).then_some(wants_open),

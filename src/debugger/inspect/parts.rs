@@ -75,7 +75,7 @@ fn count_own_parts(machine: &Machine, value: Value) -> Option<usize> {
     Some(low)
 }
 
-enum End {
+pub(in crate::debugger) enum End {
     Proper,
     Dotted,
     Circle,
@@ -83,7 +83,7 @@ enum End {
 }
 
 /// The number of different pairs in a chain, up to `most`, and how it ends.
-fn walk(heap: &Heap, first: Value, most: usize) -> (usize, End) {
+pub(in crate::debugger) fn walk(heap: &Heap, first: Value, most: usize) -> (usize, End) {
     let (mut rest, mut landmark, mut count, mut lap) = (first, first, 0, 0);
     while rest.is(Kind::Pair) {
         if count == most {

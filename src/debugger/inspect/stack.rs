@@ -46,7 +46,7 @@ pub struct Locals {
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::debugger) struct Selection {
-    number: usize,
+    pub number: usize,
     /// The frame's depth in the machine; nothing stands for the top level.
     pub depth: Option<usize>,
 }
@@ -79,7 +79,7 @@ impl Debugger {
     }
 
     /// The frames that are shown, from number `first` on.
-    fn frames_from(&self, first: usize) -> impl Iterator<Item = FrameView> + '_ {
+    pub(in crate::debugger) fn frames_from(&self, first: usize) -> impl Iterator<Item = FrameView> + '_ {
         self.shown_depths().skip(first).filter_map(|depth| self.machine().frame(depth))
     }
 

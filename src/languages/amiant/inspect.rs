@@ -8,7 +8,7 @@ use super::runtime::task::{self, Activity};
 use super::runtime::{function, scope};
 use super::value::{Type, byte_count, counted, items, string_keys};
 use crate::compiler::Role;
-use crate::machine::{Binding, FrameView, Machine, Place, ScopeKind, ScopeView, View, ViewPart};
+use crate::machine::{Binding, FrameView, Machine, Place, ScopeKind, ScopeView, Variables, View, ViewPart};
 use crate::value::{Kind, Value};
 
 /// The most bytes of a sequence, and the most tasks, that a view lists.
@@ -17,33 +17,51 @@ const SHOWN_TASKS: usize = 50;
 
 /// The scopes that a frame sees, innermost first. An error code other than 0 is listed as `error`.
 pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-    let (mut scopes, mut named) = (Vec::new(), scope::GLOBAL);
-    if let Some(frame) = frame {
-        // No scope with slots lies around a named one, so those with slots come first.
-        let mut own_tables = 0;
-        for variables in machine.variables(frame) {
-            let table = variables.places.iter().find(|(name, _)| *name == scope_variable());
-            if let (Some(&(_, place)), scope::GLOBAL) = (table, named) {
-                named = machine.read_place(place);
-            }
-            scopes.push(machine.scope_view(&variables, frame.code.title()));
-            own_tables += usize::from(table.is_some() && variables.kind == ScopeKind::Local);
-        }
-        let tables = scope::chain(&machine.heap, named).filter(|scope| scope.is(Kind::Table));
-        scopes.extend(tables.enumerate().map(|(index, table)| match index < own_tables {
-            true => table_view(machine, table, frame.code.title(), ScopeKind::Local),
-            false => table_view(machine, table, "(enclosing)", ScopeKind::Outer),
-        }));
-    }
-    if scope::chain(&machine.heap, named).last() == Some(scope::GLOBAL) {
-        scopes.push(machine.global_scope());
-    }
+    let (variables, title) = frame.map(|it| (machine.variables(it), it.code.title())).unwrap_or_default();
+    let mut scopes = chain(machine, variables, title, || machine.global_scope());
     let has_error = error::read_state(machine, frame)[0] != counted(0);
     if let (true, [Some(place), _]) = (has_error, error::state_places(machine, frame)) {
         let is_top_level = frame.is_none_or(|frame| frame.code.role == Role::TopLevel);
         let owner = if is_top_level { scopes.last_mut() } else { scopes.first_mut() };
         owner.into_iter().for_each(|scope| scope.bindings.push(Binding::new("error", place)));
     }
+    merged(scopes)
+}
+
+/// The scopes that a function was made in, innermost first.
+pub fn captured_scopes(machine: &Machine, closure: Value) -> Vec<ScopeView> {
+    merged(chain(machine, machine.captured_variables(closure), "", || ScopeView::global(Vec::new())))
+}
+
+/// The scopes of some variables, the named scopes around them, and the global one if they can see it.
+fn chain(
+    machine: &Machine,
+    slots: Vec<Variables>,
+    title: &str,
+    global: impl Fn() -> ScopeView,
+) -> Vec<ScopeView> {
+    let (mut scopes, mut named, mut own_tables) = (Vec::new(), scope::GLOBAL, 0);
+    // No scope with slots lies around a named one, so those with slots come first.
+    for variables in slots {
+        let table = variables.places.iter().find(|(name, _)| *name == scope_variable());
+        if let (Some(&(_, place)), scope::GLOBAL) = (table, named) {
+            named = machine.read_place(place);
+        }
+        scopes.push(machine.scope_view(&variables, title));
+        own_tables += usize::from(table.is_some() && variables.kind == ScopeKind::Local);
+    }
+    let tables = scope::chain(&machine.heap, named).filter(|scope| scope.is(Kind::Table));
+    scopes.extend(tables.enumerate().map(|(index, table)| match index < own_tables {
+        true => table_view(machine, table, title, ScopeKind::Local),
+        false => table_view(machine, table, "(enclosing)", ScopeKind::Outer),
+    }));
+    if scope::chain(&machine.heap, named).last() == Some(scope::GLOBAL) {
+        scopes.push(global());
+    }
+    scopes
+}
+
+fn merged(mut scopes: Vec<ScopeView>) -> Vec<ScopeView> {
     scopes.retain(|scope| !scope.bindings.is_empty() || scope.kind == ScopeKind::Global);
     // The scopes of one call are shown as one, labels first.
     scopes.dedup_by(|outer, inner| inner.absorb(outer));

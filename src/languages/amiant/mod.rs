@@ -114,6 +114,14 @@ impl Inspection for Amiant {
         inspect::scopes(machine, frame)
     }
 
+    fn captured_scopes(&self, machine: &Machine, closure: Value) -> Vec<ScopeView> {
+        inspect::captured_scopes(machine, closure)
+    }
+
+    fn type_name(&self, _: &Machine, value: Value) -> Option<&'static str> {
+        Some(value::Type::of(value).name())
+    }
+
     fn parts(
         &self,
         machine: &Machine,

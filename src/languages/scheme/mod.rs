@@ -222,6 +222,10 @@ impl Analysis for Scheme {
 }
 
 impl Inspection for Scheme {
+    fn type_name(&self, machine: &Machine, value: Value) -> Option<&'static str> {
+        object::type_name(&machine.heap, value)
+    }
+
     fn prominence(&self, value: Value) -> Prominence {
         match value {
             _ if object::is_record_procedure(value) => Prominence::Generated,

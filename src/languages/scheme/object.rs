@@ -72,6 +72,19 @@ pub fn record_type_name(heap: &Heap, value: Value) -> Option<Symbol> {
     is(value, RECORD).then(|| heap.field(heap.field(value, 0), 0))?.as_symbol()
 }
 
+/// What a diagram calls a hash, or a value that has [`parts`] or fields.
+pub fn type_name(heap: &Heap, value: Value) -> Option<&'static str> {
+    match (value.kind(), value.class()) {
+        (Kind::Table, _) => Some("hash"),
+        (Kind::Record, ERROR) => Some("error"),
+        (Kind::Record, PARAMETER) => Some("parameter"),
+        (Kind::Record, PROMISE) => Some("promise"),
+        (Kind::Record, VALUES) => Some("values"),
+        (Kind::Record, CASE_LAMBDA) => Some("case-lambda"),
+        _ => record_type_name(heap, value).map(Symbol::name),
+    }
+}
+
 /// The three parameters that hold ports. Each lies in a hidden global, out of reach of redefinition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CurrentPort {

@@ -30,8 +30,8 @@ impl ContextKind {
 
 /// The contexts of a frame, innermost first, and then the top.
 pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-    let mut scopes = frame.map(|frame| contexts(machine, frame)).unwrap_or_default();
-    scopes.retain(|scope| !scope.bindings.is_empty());
+    let of_frame = |frame: &FrameView| contexts(machine, machine.variables(frame), frame.code.title());
+    let mut scopes = frame.map(of_frame).unwrap_or_default();
     let mut top = machine.global_scope();
     top.bindings
         .extend(machine.global(context::rebound_atoms()).into_iter().flat_map(|it| bindings(machine, it)));
@@ -39,13 +39,20 @@ pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
     scopes
 }
 
-/// The contexts in registers, and then the tables around them.
-fn contexts(machine: &Machine, frame: &FrameView) -> Vec<ScopeView> {
+/// The contexts that a closure was made in, innermost first.
+pub fn captured_scopes(machine: &Machine, closure: Value) -> Vec<ScopeView> {
+    let mut scopes = contexts(machine, machine.captured_variables(closure), "");
+    scopes.push(ScopeView::global(Vec::new()));
+    scopes
+}
+
+/// The contexts in the machine's own variables, and then the tables around them. Empty ones are left out.
+fn contexts(machine: &Machine, variables: Vec<Variables>, title: &str) -> Vec<ScopeView> {
     let (mut direct, mut owners) = (Vec::<ScopeView>::new(), Vec::new());
     // To the machine, a call's parameters and its other variables are scopes of their own.
     let mut call_of = None;
-    for scope in machine.variables(frame) {
-        let (mut view, kind) = (machine.scope_view(&scope, frame.code.title()), ContextKind::of(&scope));
+    for scope in variables {
+        let (mut view, kind) = (machine.scope_view(&scope, title), ContextKind::of(&scope));
         if let Some(kind @ (ContextKind::Block | ContextKind::Let)) = kind {
             view.title = format!("{} in {}", kind.marker(), view.title);
         }
@@ -61,7 +68,8 @@ fn contexts(machine: &Machine, frame: &FrameView) -> Vec<ScopeView> {
             }
         }
     }
-    let tables = context::chain(&machine.heap, context::of_frame(machine, frame)).filter(|&it| it != TOP);
+    let innermost = owners.first().map_or(TOP, |&(table, _)| table);
+    let tables = context::chain(&machine.heap, innermost).filter(|&it| it != TOP);
     direct.extend(tables.map(|table| {
         let bindings = bindings(machine, table);
         match owners.iter().rfind(|(owned, _)| *owned == table) {
@@ -69,6 +77,7 @@ fn contexts(machine: &Machine, frame: &FrameView) -> Vec<ScopeView> {
             None => ScopeView { title: "(enclosing)".to_owned(), kind: ScopeKind::Outer, bindings },
         }
     }));
+    direct.retain(|scope| !scope.bindings.is_empty());
     direct
 }
 

@@ -122,6 +122,14 @@ impl Inspection for Stp {
         inspect::scopes(machine, frame)
     }
 
+    fn captured_scopes(&self, machine: &Machine, closure: Value) -> Vec<ScopeView> {
+        inspect::captured_scopes(machine, closure)
+    }
+
+    fn type_name(&self, _: &Machine, value: Value) -> Option<&'static str> {
+        value.is(crate::value::Kind::Table).then_some("Map")
+    }
+
     fn parts(
         &self,
         machine: &Machine,

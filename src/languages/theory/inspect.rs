@@ -29,6 +29,14 @@ pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
     scopes
 }
 
+/// A closure keeps only copies of the names in its capture list. It finds all others through its caller.
+pub fn captured_scopes(machine: &Machine, closure: Value) -> Vec<ScopeView> {
+    let captures = parts(machine, closure).into_iter().flatten();
+    let bindings: Vec<_> = captures.map(|(name, place)| Binding::new(name, place)).collect();
+    let scope = ScopeView { title: "captures".to_owned(), kind: ScopeKind::Outer, bindings };
+    if scope.bindings.is_empty() { Vec::new() } else { vec![scope] }
+}
+
 /// A frame's scope also holds its captures, and what it has taken over by a tail call.
 pub fn arguments(machine: &Machine, frame: &FrameView) -> Vec<Binding> {
     let own = scopes(machine, Some(frame)).into_iter().rfind(|scope| scope.kind == ScopeKind::Local);

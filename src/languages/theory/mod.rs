@@ -109,6 +109,10 @@ impl Inspection for Theory {
         inspect::scopes(machine, frame)
     }
 
+    fn captured_scopes(&self, machine: &Machine, closure: Value) -> Vec<ScopeView> {
+        inspect::captured_scopes(machine, closure)
+    }
+
     fn arguments(&self, machine: &Machine, frame: &FrameView) -> Option<Vec<Binding>> {
         Some(inspect::arguments(machine, frame))
     }

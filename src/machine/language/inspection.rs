@@ -43,6 +43,17 @@ pub trait Inspection {
         machine.scopes(frame)
     }
 
+    /// The scopes that a closure keeps alive, innermost first. If they lie in the global scope, that ends the list, empty.
+    fn captured_scopes(&self, machine: &Machine, closure: Value) -> Vec<ScopeView> {
+        let scopes = machine.captured_variables(closure).into_iter().map(|it| machine.scope_view(&it, ""));
+        scopes.filter(|scope| !scope.bindings.is_empty()).chain([ScopeView::global(Vec::new())]).collect()
+    }
+
+    /// What the language calls the type of a list, a table or a record, if it has a word of its own.
+    fn type_name(&self, _machine: &Machine, _value: Value) -> Option<&'static str> {
+        None
+    }
+
     fn prominence(&self, value: Value) -> Prominence {
         if matches!(value.kind(), Kind::Closure | Kind::Native) {
             Prominence::Function

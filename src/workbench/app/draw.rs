@@ -9,6 +9,7 @@ use super::App;
 use crate::workbench::cells::{fit, grouped};
 use crate::workbench::debugging::DebuggerPane;
 use crate::workbench::editor::Decorations;
+use crate::workbench::inspector::TABS_WIDTH;
 use crate::workbench::layout::Pane;
 use crate::workbench::list::Canvas;
 use crate::workbench::popup::styled;
@@ -94,12 +95,15 @@ impl App {
             Pane::Repl => {
                 [String::new(), if self.repl.transcript.is_scrolled() { "↓ more" } else { "" }.into()]
             }
+            Pane::Inspector if let Some(caption) = self.inspector.picture_caption() => {
+                [String::new(), caption]
+            }
             Pane::Inspector => [String::new(), more(self.inspector.rows_below())],
             Pane::Debugger => [more(self.debugging.frames_below(debugger)), DebuggerPane::caption(debugger)],
         }
     }
 
-    fn draw_border(&self, pane: Pane, area: Rect, screen: &mut Buffer, is_focused: bool) {
+    fn draw_border(&mut self, pane: Pane, area: Rect, screen: &mut Buffer, is_focused: bool) {
         let (border, title) =
             if is_focused { (Role::FocusedBorder, Role::FocusedTitle) } else { (Role::Border, Role::Title) };
         let label = |text: &str, role: Role| {
@@ -110,10 +114,15 @@ impl App {
             ))
         };
         let [left, right] = self.captions(pane);
+        let mut name = label(&format!("{} {}", pane as usize + 1, pane.title()), title);
+        if pane == Pane::Inspector && area.width < name.width() as u16 + TABS_WIDTH + 2 {
+            name = label(&(pane as usize + 1).to_string(), title);
+        }
+        let name_width = name.width() as u16;
         let block = Block::bordered()
             .border_type(BorderType::Rounded)
             .border_style(self.theme.style(border))
-            .title_top(label(&format!("{} {}", pane as usize + 1, pane.title()), title))
+            .title_top(name)
             .title_top(
                 label(if self.layout.is_zoomed() { "zoomed" } else { "" }, Role::Muted).right_aligned(),
             )
@@ -123,5 +132,10 @@ impl App {
             ))
             .title_bottom(label(&right, Role::Muted).right_aligned());
         block.render(area, screen);
+        if pane == Pane::Inspector {
+            let (x, width) = (area.x + 1 + name_width, area.width.saturating_sub(name_width + 2));
+            let free = Rect { x, width, height: 1, ..area }.intersection(area);
+            self.inspector.draw_tabs(free, screen, &self.theme);
+        }
     }
 }

@@ -44,11 +44,13 @@ const REPL: Hints =
 const READING: Hints = &[("enter", "send"), ("end-input", "end of input")];
 const INSPECTOR: Hints = &[
     ("unfold", "unfold"),
+    ("toggle-picture", "picture"),
     ("edit-value", "edit"),
     ("row-origin", "origin"),
     ("filter", "filter"),
     ("watch-row", "watch"),
 ];
+const PICTURE: Hints = &[("toggle-picture", "variables"), ("zoom", "zoom")];
 const FIELD: Hints = &[("enter", "accept"), ("cancel", "cancel")];
 const DEBUGGER: Hints = &[
     ("list-history", "history"),
@@ -83,6 +85,7 @@ impl App {
             (Pane::Repl, _) if self.session.wants_input() => [READING, moves],
             (Pane::Repl, _) => [moves, REPL],
             (Pane::Inspector, _) if self.inspector.is_typing() => [FIELD, &[]],
+            (Pane::Inspector, _) if self.inspector.shows_picture() => [PICTURE, moves],
             (Pane::Inspector, _) => [INSPECTOR, moves],
             (Pane::Debugger, _) if self.debugging.is_listing() => [LISTING, &[]],
             (Pane::Debugger, _) => [moves, DEBUGGER],

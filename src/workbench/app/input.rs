@@ -154,6 +154,9 @@ impl App {
         }
         let pane = self.layout.pane_at(cell)?;
         self.focus(pane);
+        if pane == Pane::Inspector && self.inspector.click_tab(cell) {
+            return None;
+        }
         let inside = self.layout.is_inside_border(cell).then_some(Held::Pane(pane));
         self.layout.grip(cell).map(Held::Divider).or(inside)
     }

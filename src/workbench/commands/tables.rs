@@ -59,6 +59,7 @@ actions! {
 actions! {
     /// Something that the inspector does, mostly with its chosen row.
     InspectorAction {
+        SwitchView "toggle-picture" ["v"] "Show the contexts as a picture of boxes and arrows, or the variables again"
         Toggle "toggle-row" ["Enter", "Space"] "Unfold or fold the row; edit a plain value; go to a function"
         Unfold "unfold" ["Right"] "Unfold the row"
         Fold "fold" ["Left"] "Fold the row, or go to the one it is part of"

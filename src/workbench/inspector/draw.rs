@@ -23,14 +23,37 @@ const WIDTH_FOR_COUNTS: usize = 30;
 /// How far around a row its siblings are measured, to align their values.
 const SIBLING_REACH: usize = 200;
 
+/// Highlights a row if it holds the object with a mark, itself or somewhere in what is folded.
+fn as_holder(mut columns: Columns, row: &Row, mark: usize, theme: &Theme) -> Columns {
+    let is_inside = row.mark != Some(mark) && row.marks_inside.contains(&mark);
+    if is_inside {
+        columns.right = styled(&format!("has #{mark}"), Role::Shared, theme).into();
+    }
+    if is_inside || row.mark == Some(mark) {
+        for span in columns.left.spans.iter_mut().skip(1) {
+            span.style = span.style.patch(theme.style(Role::Holder));
+        }
+    }
+    columns
+}
+
 impl InspectorPane {
     /// How many rows lie below the view.
     pub fn rows_below(&self) -> usize {
         self.cursor.rows_below(self.length())
     }
 
+    /// What lies out of view, while the picture is shown.
+    pub fn picture_caption(&self) -> Option<String> {
+        self.shows_picture().then(|| self.picture.caption())
+    }
+
     /// Gives the cell of the cursor while a field is open.
     pub fn draw(&mut self, mut area: Rect, mut canvas: Canvas, debugger: &Debugger) -> Option<Position> {
+        if self.shows_picture() {
+            self.picture.draw(area, canvas.screen, canvas.theme, debugger);
+            return None;
+        }
         let (theme, width) = (canvas.theme, usize::from(area.width));
         let is_outdated = super::is_moving(debugger) && !self.sampler.has_sampled();
         let old_count = std::mem::replace(&mut self.views, view_rows(&debugger.views(), width, theme)).len();
@@ -47,6 +70,8 @@ impl InspectorPane {
         }
         let syntax = Syntax::named(debugger.language().profile().name);
         let main = debugger.main().map(|main| main.name()).unwrap_or_default();
+        let chosen = self.chosen_row().filter(|_| canvas.is_focused);
+        let shared = chosen.and_then(|(index, row)| Some((index, row.mark?)));
         let mut list = std::mem::take(&mut self.cursor);
         list.draw(self.length(), area, canvas.reborrow(), |index| {
             match index.checked_sub(self.views.len()) {
@@ -60,7 +85,15 @@ impl InspectorPane {
                         let fits = left.width() + right.width() < width;
                         if fits || has_news { Columns { left, right } } else { left.into() }
                     }
-                    None => self.columns(index, width, main, &syntax, theme),
+                    None => {
+                        let columns = self.columns(index, width, main, &syntax, theme);
+                        match shared {
+                            Some((chosen, mark)) if chosen != index => {
+                                as_holder(columns, &self.rows[index], mark, theme)
+                            }
+                            _ => columns,
+                        }
+                    }
                 },
             }
         });
@@ -124,6 +157,7 @@ impl InspectorPane {
     /// `main` is the name of the main file, which a row need not mention.
     fn columns(&self, index: usize, width: usize, main: &str, syntax: &Syntax, theme: &Theme) -> Columns {
         let (row, mut left) = (&self.rows[index], self.lead(index, width, theme));
+        left.extend(row.mark.map(|mark| styled(&format!("#{mark} "), Role::Shared, theme)));
         match row {
             Row { is_hidden: true, .. } => left.push_span(styled(&row.value, Role::Dimmed, theme)),
             Row { is_changed: true, .. } => left.push_span(styled(&row.value, Role::Changed, theme)),

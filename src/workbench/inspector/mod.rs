@@ -1,14 +1,17 @@
 //! The inspector pane: a language's own views, the scopes of the selected frame, and the libraries.
 //!
 //! They form one list in that order. The debugger makes the rows of the scopes; this pane chooses
-//! among them, and lets the user filter them or edit one.
+//! among them, and lets the user filter them or edit one. A second view shows the same as a picture.
 
 mod draw;
 mod groups;
+mod picture;
 mod sampler;
+mod tabs;
 mod views;
 
 use crossterm::event::{KeyCode, MouseEvent};
+use ratatui::layout::Rect;
 use ratatui::text::Line;
 use rustc_hash::FxHashSet;
 
@@ -20,7 +23,10 @@ use super::list::Cursor;
 use crate::debugger::{self, Debugger, Row, RowKind, State};
 use crate::session::{Session, entry_source};
 use crate::source::{Location, Span};
+use picture::PictureView;
 use sampler::Sampler;
+pub use tabs::TABS_WIDTH;
+use tabs::Tab;
 
 /// A field that has the keys.
 enum Typing {
@@ -55,6 +61,10 @@ pub struct InspectorPane {
     cursor: Cursor,
     filter: Field,
     typing: Option<Typing>,
+    picture: PictureView,
+    /// The open view, and where the name of each was last drawn.
+    tab: Tab,
+    tabs: Vec<(Rect, Tab)>,
 }
 
 /// Whether the program is between two stops. The rows are then dimmed, until a sample of the globals replaces them.
@@ -75,6 +85,7 @@ impl InspectorPane {
     /// Notes that a run has begun. At its first stop everything is new, so nothing is worth marking.
     pub fn begin_run(&mut self) {
         self.is_first_stop = true;
+        self.picture.forget();
     }
 
     /// Brings the rows up to date. Call it after each slice of a running program.
@@ -146,6 +157,9 @@ impl InspectorPane {
         clipboard: &mut Clipboard,
         session: &mut Session,
     ) -> bool {
+        if self.shows_picture() {
+            return binding(key).is_some_and(|action| self.picture.travel(action));
+        }
         let (length, old_filter) = (self.length(), self.filter.text().to_owned());
         match (&mut self.typing, key.code()) {
             (Some(Typing::Value(..)), KeyCode::Esc) => self.typing = None,
@@ -189,6 +203,10 @@ impl InspectorPane {
 
     /// A click chooses a row and unfolds it. On a plain value, a second click edits it.
     pub fn mouse(&mut self, event: MouseEvent, session: &mut Session) -> Option<Wish> {
+        if self.shows_picture() {
+            self.picture.mouse(event);
+            return None;
+        }
         let before = self.cursor.chosen();
         if !self.cursor.mouse(event, self.length()) {
             return None;
@@ -201,11 +219,24 @@ impl InspectorPane {
 
     pub fn perform(&mut self, action: InspectorAction, session: &mut Session) -> Option<Wish> {
         use InspectorAction::*;
-        if action == Filter {
-            self.filter.select_all();
-            self.typing = Some(Typing::Filter);
-            return None;
+        match (action, self.tab) {
+            (SwitchView, Tab::Variables) => self.open(Tab::Picture),
+            (SwitchView, Tab::Picture) => self.open(Tab::Variables),
+            (Filter, _) => {
+                self.open(Tab::Variables);
+                self.filter.select_all();
+                self.typing = Some(Typing::Filter);
+            }
+            (Fold, Tab::Picture) => drop(self.picture.travel(Action::Left)),
+            (Unfold, Tab::Picture) => drop(self.picture.travel(Action::Right)),
+            (_, Tab::Picture) => return Some(Wish::Say("That works on a row of the variables")),
+            (_, Tab::Variables) => return self.perform_on_row(action, session),
         }
+        None
+    }
+
+    fn perform_on_row(&mut self, action: InspectorAction, session: &mut Session) -> Option<Wish> {
+        use InspectorAction::*;
         let (index, row) = self.chosen_row().map(|(index, row)| (index, row.clone()))?;
         match (action, row.is_open) {
             (Toggle, Some(_)) | (Unfold, Some(false)) | (Fold, Some(true)) => {
@@ -221,7 +252,7 @@ impl InspectorPane {
                 let parent = self.rows[..index].iter().rposition(|above| above.indent < row.indent)?;
                 self.cursor.choose(self.views.len() + parent);
             }
-            (Unfold | Filter, _) => {}
+            (Unfold | Filter | SwitchView, _) => {}
             (Edit, _)
                 if let Some(library) =
                     groups::library_of(&row).and_then(|name| groups::status(session.debugger(), name)) =>

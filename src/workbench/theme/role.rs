@@ -139,6 +139,21 @@ roles! {
     TimelineNow "ui.timeline-now" Bold(Yellow), REVERSED;
     TimelineFuture "ui.timeline-future" Plain(Faint), DIM;
 
+    /// The name of the view that a pane shows, among those of its other views.
+    OpenView "ui.open-view" Underlined(Accent), BOLD UNDERLINED;
+    /// The border of a context or an object in the picture.
+    Box "ui.box" Plain(Muted), ;
+    /// The context that the selected frame works in.
+    CurrentBox "ui.current-box" Bold(Yellow), BOLD;
+    /// An arrow to an object.
+    Pointer "ui.pointer" Plain(Cyan), BOLD;
+    /// An arrow to a context.
+    Link "ui.link" Plain(Purple), ;
+    /// The number of an object that is reached twice.
+    Shared "ui.shared" Bold(Cyan), BOLD;
+    /// Another variable that holds the chosen object.
+    Holder "ui.holder" Marker(Cyan), BOLD UNDERLINED;
+
     Comment "comment.line" Plain(Muted), DIM;
     String "string.quoted.double" Plain(Green), ;
     Character "constant.character.escape" Plain(Cyan), ;

@@ -1,0 +1,175 @@
+//! Finds a way for each arrow between the boxes, by an A* search that dislikes bends and crossings.
+//!
+//! Arrows to one node join, and share a head. Arrows to different nodes only meet at right angles, where
+//! the upright one is drawn over the other. So lines that touch always lead to the same place.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use super::Ink;
+use super::boxes::{Arrow, Drawing};
+use super::grid::{Frame, Grid, Ground, LEVEL, Point, Side, UPRIGHT};
+
+/// A cell is about twice as high as it is wide.
+const ROW_COST: usize = 2;
+const BEND_COST: usize = 3;
+const CROSSING_COST: usize = 5;
+/// For each cell beyond the width that was asked for.
+const OUTSIDE_COST: usize = 6;
+/// For a second head on one box, so that arrows would rather join.
+const HEAD_COST: usize = 6;
+/// How far arrows may run to the right of all boxes and below them.
+const MARGIN: usize = 6;
+/// The most states that the searches of one picture look at, and that one search does.
+const PICTURE_BUDGET: usize = 150_000;
+const ARROW_BUDGET: usize = 15_000;
+
+/// A cell, and the way that the line goes as it enters it.
+type State = (Point, Side);
+
+/// How far a cell is from the cells next to a frame, along each axis.
+fn distance((x, y): Point, frame: Frame) -> usize {
+    let columns = frame.left.saturating_sub(x + 1).max(x.saturating_sub(frame.right + 1));
+    let rows = frame.top.saturating_sub(y + 1).max(y.saturating_sub(frame.bottom + 1));
+    columns + ROW_COST * rows
+}
+
+/// Whether a head in this state touches a side of the frame, and not a corner.
+fn points_at(((x, y), side): State, frame: Frame) -> bool {
+    let is_beside = frame.top < y && y < frame.bottom || frame.top == frame.bottom && y == frame.top;
+    let is_over = frame.left < x && x < frame.right;
+    match side {
+        Side::Right => is_beside && x + 1 == frame.left,
+        Side::Left => is_beside && x == frame.right + 1,
+        Side::Down => is_over && y + 1 == frame.top,
+        Side::Up => is_over && y == frame.bottom + 1,
+    }
+}
+
+/// Draws the arrows, and gives false if more space might help one that found no way.
+/// Such an arrow shows only the mark of its target.
+pub fn connect(drawing: &mut Drawing, width: usize) -> bool {
+    let frames = &drawing.frames;
+    let arrows = std::mem::take(&mut drawing.arrows).into_iter();
+    let mut arrows: Vec<_> = arrows.filter_map(|arrow| Some((frames[arrow.target]?, arrow))).collect();
+    // Short arrows get the straight ways, and the links to the topmost context get the outermost lane.
+    arrows.sort_by_key(|(frame, arrow)| {
+        let is_link = arrow.dot.is_none();
+        (is_link, is_link && frame.top == 0, distance(arrow.start, *frame))
+    });
+    let (columns, rows) = drawing.grid.size();
+    let mut router = Router { bounds: (columns + MARGIN, rows + MARGIN), width, budget: PICTURE_BUDGET };
+    let mut is_complete = true;
+    for (frame, arrow) in arrows {
+        let target = &drawing.diagram.nodes[arrow.target];
+        let ink = if target.shape.is_object() { Ink::Pointer } else { Ink::Link };
+        if let Some(path) = router.search(&drawing.grid, &arrow, frame) {
+            draw_path(&mut drawing.grid, &arrow, &path, ink);
+            continue;
+        }
+        is_complete = false;
+        let sign = target.mark.map_or("…".to_owned(), |mark| format!("#{mark}"));
+        let is_in_cell = |&(x, y): &Point| drawing.grid.get((x - 2, y)).is_none_or(|it| it.text.is_none());
+        match arrow.dot {
+            Some(dot) if dot.0 < 2 || is_in_cell(&dot) => drop(drawing.grid.write(dot, &sign, Ink::Mark)),
+            Some(_) => {}
+            None => drop(drawing.grid.write(arrow.start, "…", ink)),
+        }
+    }
+    is_complete || router.budget == 0
+}
+
+struct Router {
+    /// The first column and row that arrows may not use.
+    bounds: Point,
+    width: usize,
+    budget: usize,
+}
+
+impl Router {
+    /// The cheapest way to the target or to a line that leads there.
+    fn search(&mut self, grid: &Grid, arrow: &Arrow, frame: Frame) -> Option<Vec<State>> {
+        // The cost of each state, and the state before it.
+        let mut best: FxHashMap<State, (usize, Option<State>)> = FxHashMap::default();
+        // Each has its estimate, whether the way goes on from there, its cost so far, and its state.
+        let mut open = BinaryHeap::new();
+        let first = (arrow.side.of(arrow.start)?, arrow.side);
+        self.entry_cost(grid, arrow, first)?;
+        best.insert(first, (0, None));
+        open.push(Reverse((0, true, Reverse(0), first)));
+        for _ in 0..ARROW_BUDGET {
+            // Even when the budget is spent, an arrow to a neighbour is drawn.
+            if self.budget == 0 && best.len() > 8 * MARGIN {
+                break;
+            }
+            self.budget = self.budget.saturating_sub(1);
+            let Reverse((_, goes_on, Reverse(cost), state)) = open.pop()?;
+            let (point, heading) = state;
+            let ground = grid.get(point).map_or(Ground::Free, |cell| cell.ground);
+            if !goes_on || ground == Ground::Wire(arrow.target) {
+                let mut path: Vec<_> = std::iter::successors(Some(state), |state| best[state].1).collect();
+                path.reverse();
+                return Some(path);
+            }
+            if cost > best[&state].0 {
+                continue;
+            }
+            let is_crossing = matches!(ground, Ground::Wire(_));
+            if !is_crossing && points_at(state, frame) {
+                let head = if state == first { 0 } else { HEAD_COST };
+                open.push(Reverse((cost + head, false, Reverse(cost), state)));
+            }
+            for side in Side::ALL {
+                if side == heading.opposite() || is_crossing && side != heading {
+                    continue;
+                }
+                let Some(next) = side.of(point).map(|point| (point, side)) else { continue };
+                let Some(entry) = self.entry_cost(grid, arrow, next) else { continue };
+                let cost = cost + entry + if side == heading { 0 } else { BEND_COST };
+                if best.get(&next).is_none_or(|&(known, _)| cost < known) {
+                    best.insert(next, (cost, Some(state)));
+                    let joins = grid.get(next.0).is_some_and(|it| it.ground == Ground::Wire(arrow.target));
+                    let rest = if joins { 0 } else { distance(next.0, frame) };
+                    open.push(Reverse((cost + rest, true, Reverse(cost), next)));
+                }
+            }
+        }
+        None
+    }
+
+    /// What it costs an arrow to enter a cell, if it may.
+    fn entry_cost(&self, grid: &Grid, arrow: &Arrow, (point, side): State) -> Option<usize> {
+        if point.0 >= self.bounds.0 || point.1 >= self.bounds.1 {
+            return None;
+        }
+        let (step, across) = if side.is_level() { (1, UPRIGHT) } else { (ROW_COST, LEVEL) };
+        let step = step + if point.0 >= self.width { OUTSIDE_COST } else { 0 };
+        match grid.get(point).map_or((Ground::Free, 0), |cell| (cell.ground, cell.sides)) {
+            (Ground::Free, _) => Some(step),
+            (Ground::Reserved(target) | Ground::Wire(target), _) if target == arrow.target => Some(step),
+            (Ground::Wire(_), sides) if sides == across => Some(step + CROSSING_COST),
+            _ => None,
+        }
+    }
+}
+
+fn draw_path(grid: &mut Grid, arrow: &Arrow, path: &[State], ink: Ink) {
+    grid.at(arrow.start).sides |= arrow.side.bit();
+    for (index, &(point, heading)) in path.iter().enumerate() {
+        let (cell, onward) = (grid.at(point), path.get(index + 1).map(|(_, side)| side.bit()));
+        match (cell.ground, onward) {
+            (Ground::Wire(_), None) => cell.sides |= heading.opposite().bit(),
+            (Ground::Wire(_), Some(_)) => {
+                (cell.sides, cell.ground) = (UPRIGHT, Ground::Taken);
+                cell.ink = if heading.is_level() { cell.ink } else { ink };
+            }
+            (_, None) => drop(grid.write(point, ["◀", "▶", "▲", "▼"][heading as usize], ink)),
+            (_, Some(onward)) => {
+                cell.sides = heading.opposite().bit() | onward;
+                (cell.ink, cell.ground) = (ink, Ground::Wire(arrow.target));
+            }
+        }
+    }
+}
