@@ -3,8 +3,6 @@
 //! Operations go into sections. Section 0 is the common path; the others hold what seldom runs,
 //! and are laid out after it. Code that nothing can reach is dropped as it is written.
 
-use std::cell::Cell;
-
 use super::code::Site;
 use super::{Code, Op, Probe};
 
@@ -108,8 +106,11 @@ impl Assembler {
         for mark in [site.slow_path as usize].into_iter().chain(op.jump_mut().map(|jump| *jump as usize)) {
             self.marks[mark].1 = true;
         }
+        // With probes each move keeps its own site, which tells the debugger what it moves.
+        let may_merge = self.probes.is_empty();
         let section = self.section();
-        if !section.is_at_mark
+        if may_merge
+            && !section.is_at_mark
             && let Op::Move { dest: second_dest, source: second_source } = op
             && let Some((last, _)) = section.ops.last_mut()
             && let Op::Move { dest, source } = *last
@@ -142,7 +143,7 @@ impl Assembler {
                 *steps += is_step;
             }
             _ => {
-                let op = Op::Probe { alert: Cell::new(true), count: 1, steps: is_step, first: index };
+                let op = Op::probe(index, probe.kind.is_step());
                 self.emit(op, Site { span: probe.span, scope: probe.scope, ..Site::default() });
             }
         }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Arity, Op, Register, Role};
+use super::{Arity, Interest, Op, Register, Role};
 use crate::source::{Location, Source, Span};
 use crate::value::{Symbol, Value};
 
@@ -27,6 +27,8 @@ pub struct Code {
     pub arity: Arity,
     pub lazy: u64,
     pub probes: Vec<Probe>,
+    /// With probes, the arguments of calls that are neither steps nor constants: mostly names of variables.
+    pub plain_arguments: Vec<Span>,
     /// Scope 0 holds the parameters.
     pub scopes: Vec<Scope>,
     /// The environment that the function's closures point to.
@@ -69,6 +71,8 @@ pub enum ProbeKind {
     After(Operand),
     /// Not a step: the function has just been entered.
     Enter,
+    /// Not a step: the function is about to return this value.
+    Return(Operand),
     /// Not a step: the variable in this register has just been written.
     Wrote(Register),
 }
@@ -139,6 +143,7 @@ impl Code {
             arity: Arity::Checked,
             lazy: 0,
             probes: Vec::new(),
+            plain_arguments: Vec::new(),
             scopes: Vec::new(),
             outer: None,
         }
@@ -189,6 +194,30 @@ impl Code {
         for (index, _) in self.guards.extract_if(.., |&mut (_, guarded)| guarded == cell) {
             let jump = self.sites[index as usize].slow_path as i32 - index as i32 - 1;
             self.ops[index as usize] = Op::Jump { jump };
+        }
+        // This may be a copy, of which the hooks know nothing yet.
+        self.take_passes(|_, _| {});
+        self.alert_probes();
+    }
+
+    /// Makes every probe ask the hooks again whether they are interested.
+    pub fn alert_probes(&self) {
+        for op in &self.ops {
+            if let Op::Probe { interest, filter, .. } = op {
+                interest.set(Interest::Call);
+                filter.set(0);
+            }
+        }
+    }
+
+    /// Calls `visit` with the index of each probe that the loop has counted and its count, and sets that to 0.
+    pub fn take_passes(&self, mut visit: impl FnMut(usize, u64)) {
+        for op in &self.ops {
+            if let Op::Probe { first, count, passes, .. } = op
+                && let passes @ 1.. = passes.take()
+            {
+                (*first as usize..).take((*count).into()).for_each(|index| visit(index, passes.into()));
+            }
         }
     }
 

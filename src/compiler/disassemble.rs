@@ -42,7 +42,8 @@ fn operand_text(index: usize, field: &Field) -> Option<String> {
         Field::Code(code) => code.0.to_string(),
         Field::Flag(flag) => flag.to_string(),
         Field::Kind(kind) => format!("{kind:?}"),
-        Field::Alert(_) | Field::Computation(_) | Field::Gathering(_) | Field::Storing(_) => return None,
+        Field::Interest(_) | Field::Filter(_) | Field::Passes(_) => return None,
+        Field::Computation(_) | Field::Gathering(_) | Field::Storing(_) => return None,
     })
 }
 

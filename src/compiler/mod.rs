@@ -25,7 +25,8 @@ pub use code::{Code, Operand, OuterScope, Probe, ProbeKind, Storage};
 pub use generate::compile;
 pub use intrinsic::{Computation, Gathering, Gives, Intrinsic, Storing};
 pub use names::Names;
-pub use op::{Op, Register};
+pub use op::{Interest, Op, Register};
+pub use role::{Field, Flow};
 pub use tree::{
     Arity, Call, CalleeTime, DebugNode, Expect, Expr, ExprId, Label, Lambda, Node, Role, Tree, VarId,
 };

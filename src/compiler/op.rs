@@ -117,9 +117,8 @@ operations! {
     /// Ends the run, with the value in register 2.
     Halt => Leaves;
 
-    /// Passes `count` probes from index `first` on, of which `steps` count as steps. While `alert`
-    /// is set, the hooks are asked about them even if no step is due.
-    Probe { alert: Alert, count: ProbeCount, steps: Steps, first: Probe } => Next;
+    /// Passes `count` probes from index `first` on, of which `steps` count as steps.
+    Probe { interest: Interest, count: ProbeCount, steps: Steps, first: Probe, filter: Filter, passes: Passes } => Next;
 
     // The rest do the common case of the `Intrinsic` of their name.
     Add { dest: Write, left: Read, right: Read } => NextOrSlowPath;
@@ -174,7 +173,22 @@ operations! {
 
 const _: () = assert!(size_of::<Op>() == 16, "four operations fill a cache line");
 
+/// What the loop does at probes where no step is due.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interest {
+    None,
+    /// It calls the hooks, which then say what they want next time.
+    Call,
+    Count,
+}
+
 impl Op {
+    /// The operation for one probe.
+    pub(super) fn probe(index: u32, is_step: bool) -> Op {
+        let (interest, filter, passes) = (Interest::Call.into(), 0.into(), 0.into());
+        Op::Probe { interest, count: 1, steps: is_step.into(), first: index, filter, passes }
+    }
+
     /// Whether the operation after this one is never reached from it.
     pub(super) fn ends_flow(&self) -> bool {
         self.flow() == Flow::Leaves

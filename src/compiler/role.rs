@@ -45,8 +45,12 @@ roles! {
     Steps(u8),
     /// An index among the function's probes.
     Probe(u32),
-    /// Whether the hooks may be interested in the probes. It is the only part of code that changes as it runs.
-    Alert(std::cell::Cell<bool>),
+    /// This role and the next two are the only parts of code that change as it runs.
+    Interest(std::cell::Cell<crate::compiler::Interest>),
+    /// The register of one of the probes, whose value decides whether they are of interest, or 0.
+    Filter(std::cell::Cell<u16>),
+    /// How often the loop has counted the probes.
+    Passes(std::cell::Cell<u32>),
     Flag(bool),
     Number(u32),
     Kind(crate::value::Kind),

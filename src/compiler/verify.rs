@@ -84,7 +84,11 @@ impl Code {
                 Field::Probe(first) => first as usize + probe_count <= self.probes.len(),
                 // The heap checks these as it uses them.
                 Field::Slot(_) | Field::Number(_) => true,
-                Field::Alert(_) | Field::Flag(_) | Field::Kind(_) => true,
+                Field::Interest(_)
+                | Field::Filter(_)
+                | Field::Passes(_)
+                | Field::Flag(_)
+                | Field::Kind(_) => true,
                 Field::Computation(_) | Field::Gathering(_) | Field::Storing(_) => true,
             };
             if !is_valid && result.is_ok() {
@@ -105,10 +109,13 @@ impl Code {
     /// The debugger reads the registers that probes name, and can write those of variables.
     fn verify_debug_registers(&self) -> Result<(), Invalid> {
         let are_probes_valid = self.probes.iter().all(|probe| match probe.kind {
-            ProbeKind::After(Operand::Register(register)) | ProbeKind::Wrote(register) => {
-                self.is_readable(register)
-            }
-            ProbeKind::After(Operand::Immediate(_)) | ProbeKind::Before | ProbeKind::Enter => true,
+            ProbeKind::After(Operand::Register(register))
+            | ProbeKind::Return(Operand::Register(register))
+            | ProbeKind::Wrote(register) => self.is_readable(register),
+            ProbeKind::After(Operand::Immediate(_))
+            | ProbeKind::Return(Operand::Immediate(_))
+            | ProbeKind::Before
+            | ProbeKind::Enter => true,
         });
         let mut variables = self.scopes.iter().flat_map(|scope| &scope.variables);
         let are_variables_valid = variables.all(|&(_, storage)| match storage {
@@ -129,8 +136,6 @@ impl Code {
 
 #[cfg(test)]
 mod tests {
-    use std::cell::Cell;
-
     use super::*;
     use crate::value::{CodeId, Value};
 
@@ -171,7 +176,7 @@ mod tests {
             (Op::LoadConstant { dest: 1, index: 1 }, "index"),
             (Op::LoadGlobal { dest: 1, cell: 1 }, "cell"),
             (Op::NewClosure { dest: 1, environment: 0, code: CodeId(1) }, "code"),
-            (Op::Probe { alert: Cell::new(true), count: 1, steps: 1, first: 0 }, "first"),
+            (Op::probe(0, true), "first"),
         ] {
             assert_eq!(verdict(op.clone()), Err(Invalid::Operand { index: 0, operand }), "{op:?}");
         }

@@ -89,7 +89,7 @@ impl Machine {
     }
 
     fn suspend_current(&mut self) {
-        self.frames.push(Frame { is_captured: false, ..self.current });
+        self.frames.push(self.current.waiting_since(self.state.steps));
     }
 
     /// Deals with the outcome of the call at `base`.

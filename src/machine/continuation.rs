@@ -31,7 +31,7 @@ impl Machine {
 
     /// The innermost continuation that the task still shares frames with, and how many those are.
     fn shared_frames(&self) -> (Value, usize) {
-        let last = self.frames[self.floor()..].iter().rposition(|frame| frame.is_captured);
+        let last = self.frames[self.floor()..].iter().rposition(|frame| frame.is_captured());
         let shared = last.map_or(0, |last| last + 1);
         let mut part = self.levels.last().map_or(Value::NULL, |level| level.continuation);
         while part != Value::NULL && self.first_depth(part) >= shared {
@@ -48,7 +48,7 @@ impl Machine {
 
     /// Due when a register of a waiting frame is written from outside.
     pub(super) fn stop_sharing_frames(&mut self) {
-        self.frames.iter_mut().for_each(|frame| frame.is_captured = false);
+        self.frames.iter_mut().for_each(|frame| frame.flags &= !Frame::CAPTURED);
     }
 
     fn first_depth(&self, continuation: Value) -> usize {
@@ -69,7 +69,7 @@ impl Machine {
             self.heap.add_fields(&[Value::count(frame.base() - bottom), Value::count(operation)]);
         }
         self.heap.add_fields(&self.stack[registers]);
-        self.frames[floor + first..].iter_mut().for_each(|frame| frame.is_captured = true);
+        self.frames[floor + first..].iter_mut().for_each(|frame| frame.flags |= Frame::CAPTURED);
         self.charge(length / 16);
         self.share_frames_with(continuation);
         continuation
@@ -77,6 +77,7 @@ impl Machine {
 
     /// Makes a continuation's frames the current task's, with `value` as the result of the call that captured it.
     pub(super) fn reinstate(&mut self, continuation: Value, value: Value) {
+        self.state.jumps += 1;
         let (floor, (mut present, mut kept)) = (self.floor(), self.shared_frames());
         // Both chains are followed to where they meet. Each part of the new one counts up to a depth.
         let (mut parts, mut wanted, mut end) = (Vec::new(), continuation, usize::MAX);
@@ -121,7 +122,7 @@ impl Machine {
             let (base, operation) = (bottom + count(frame[0]), count(frame[1]));
             let code = self.stack[base].as_code().filter(|_| operation % 2 == 0).unwrap_or(CodeId(0));
             let frame = Frame::new(&self.codes.get(code).ops()[operation / 2], base);
-            self.frames.push(Frame { is_captured: true, ..frame });
+            self.frames.push(Frame { flags: Frame::CAPTURED, ..frame });
         }
         span.end
     }

@@ -27,6 +27,18 @@ pub(super) struct Cursor {
     stack: std::ops::Range<*const Value>,
 }
 
+/// Where a cursor's registers lie. It can be kept while an operation borrows the cursor.
+#[derive(Clone, Copy)]
+pub(super) struct Registers(usize);
+
+impl Registers {
+    /// The index of register 0 in the stack.
+    #[inline(always)]
+    pub fn base(self, machine: &Machine) -> usize {
+        (self.0 - machine.stack.as_ptr().addr()) / size_of::<Value>()
+    }
+}
+
 impl Cursor {
     /// Asserts that a frame stands at an operation of its code, with room for all its registers.
     #[inline]
@@ -56,7 +68,12 @@ impl Cursor {
     pub fn frame(&self, machine: &Machine) -> Frame {
         #[cfg(debug_assertions)]
         assert!(self.stack == machine.stack.as_ptr_range(), "the stack has moved under the cursor");
-        Frame::new(self.next, (self.registers.addr() - machine.stack.as_ptr().addr()) / size_of::<Value>())
+        Frame::new(self.next, self.registers().base(machine))
+    }
+
+    #[inline(always)]
+    pub fn registers(&self) -> Registers {
+        Registers(self.registers.addr())
     }
 
     /// Gives the next operation and moves past it.

@@ -5,7 +5,7 @@ use std::hint::cold_path;
 use super::cursor::Cursor;
 use super::footprint::Access;
 use super::{Frame, Machine, Next, fast};
-use crate::compiler::Op;
+use crate::compiler::{Interest, Op};
 use crate::value::{Kind, Value};
 
 /// Why the loop returned. `Machine::current` is up to date, and past the operation in question.
@@ -20,9 +20,10 @@ pub(super) enum Exit {
 
 impl Machine {
     /// Code with probes has one before most other operations, so its loop looks for that first.
+    /// With `ONE_OP` it returns after a single operation.
     #[inline(never)]
     #[allow(unsafe_code)]
-    pub(super) fn execute<const HAS_PROBES: bool>(&mut self) -> Exit {
+    pub(super) fn execute<const HAS_PROBES: bool, const ONE_OP: bool>(&mut self) -> Exit {
         macro_rules! cursor_at {
             ($frame:expr) => {
                 // SAFETY: this loop uses only the operands of verified code. It calls nothing that resizes
@@ -102,7 +103,11 @@ impl Machine {
                 let frame = at.frame(self);
                 match self.codes.entry($callee, $count) {
                     Some(start) if frame.base() + usize::from($base) <= self.base_limit => {
-                        self.frames.push(frame);
+                        self.frames.push(if HAS_PROBES {
+                            frame.waiting_since(self.state.steps)
+                        } else {
+                            frame
+                        });
                         at.enter(start, $base);
                         tick!();
                     }
@@ -146,9 +151,18 @@ impl Machine {
             }};
         }
         macro_rules! pass {
-            ($alert:expr, $count:expr, $steps:expr, $first:expr) => {{
+            ($base:expr, $interest:expr, $count:expr, $steps:expr, $first:expr, $filter:expr, $passes:expr) => {{
                 let steps = self.state.steps + u64::from($steps);
-                if self.wake.is_due(steps, self.frames.len()) || $alert.get() {
+                let mut calls_hooks = self.wake.is_due(steps, self.frames.len());
+                if $interest.get() != Interest::None && !calls_hooks {
+                    cold_path();
+                    let (interest, filter, passes) = ($interest.get(), $filter.get(), $passes);
+                    let value = self.stack[$base.base(self) + usize::from(filter)];
+                    let is_wanted = filter == 0 || self.wake.filter.accepts(value);
+                    calls_hooks = is_wanted && interest == Interest::Call;
+                    passes.set(passes.get() + u32::from(is_wanted && !calls_hooks));
+                }
+                if calls_hooks {
                     self.next = Next::Probes { next: $first, end: $first + u32::from($count) };
                     leave!(Exit::Yield);
                 }
@@ -157,9 +171,13 @@ impl Machine {
         }
 
         loop {
+            let registers = at.registers();
             let mut op = at.fetch();
-            if HAS_PROBES && let Op::Probe { ref alert, count, steps, first } = *op {
-                pass!(alert, count, steps, first);
+            if HAS_PROBES
+                && !ONE_OP
+                && let Op::Probe { ref interest, count, steps, first, ref filter, ref passes } = *op
+            {
+                pass!(registers, interest, count, steps, first, filter, passes);
                 op = at.fetch();
             }
             match *op {
@@ -253,7 +271,9 @@ impl Machine {
                 }
                 Op::CallChain { .. } | Op::Deliver | Op::Halt => leave!(Exit::Unfinished),
 
-                Op::Probe { ref alert, count, steps, first } => pass!(alert, count, steps, first),
+                Op::Probe { ref interest, count, steps, first, ref filter, ref passes } => {
+                    pass!(registers, interest, count, steps, first, filter, passes)
+                }
 
                 Op::Add { dest, left, right } => compute!(dest, add, left, at.get(right)),
                 Op::AddK { dest, left, constant } => compute!(dest, add, left, constant),
@@ -380,6 +400,9 @@ impl Machine {
                 Op::JumpWants { when, source, jump, position } => {
                     test!(when, jump, self.wants(at.get(source), position as usize))
                 }
+            }
+            if ONE_OP {
+                leave!(Exit::Yield);
             }
         }
     }

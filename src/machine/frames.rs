@@ -129,6 +129,20 @@ impl Machine {
             .map(|frame| self.code_at(frame))
     }
 
+    /// The first step of the call that the frame at a depth waits for, if that is known. With the depth, it
+    /// tells that call from every other. A tail call keeps it, and a continuation that is entered again loses it.
+    pub fn waiting_since(&self, depth: usize) -> Option<u64> {
+        const MASK: u64 = (1 << 31) - 1;
+        let low = u64::from(self.frames.get(depth)?.flags >> 1);
+        let next = self.steps() + 1;
+        next.checked_sub(next.wrapping_sub(low) & MASK).filter(|_| low != 0)
+    }
+
+    /// How often the program has left frames without returning from them.
+    pub fn jump_count(&self) -> u64 {
+        self.state.jumps
+    }
+
     /// Whether the step that the machine stands at is the last of its frame.
     pub fn is_returning(&self) -> bool {
         let (code, Next::Probes { next, end }) = (self.code_at(self.current), &self.next) else {
@@ -141,12 +155,15 @@ impl Machine {
 
     /// The value at the after-probe that the machine stands at.
     pub fn probe_value(&self) -> Option<Value> {
-        match self.current_probe()?.kind {
-            ProbeKind::After(Operand::Immediate(value)) => Some(value),
-            ProbeKind::After(Operand::Register(register)) => {
-                Some(self.stack[self.current.base() + usize::from(register)])
-            }
-            _ => None,
+        let ProbeKind::After(operand) = self.current_probe()?.kind else { return None };
+        Some(self.operand_value(operand))
+    }
+
+    /// The value of an operand in the current frame.
+    pub fn operand_value(&self, operand: Operand) -> Value {
+        match operand {
+            Operand::Immediate(value) => value,
+            Operand::Register(register) => self.stack[self.current.base() + usize::from(register)],
         }
     }
 

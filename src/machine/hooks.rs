@@ -4,7 +4,8 @@
 //! cases: its step is due, or they have said that they are interested in it.
 
 use super::{Machine, Next};
-use crate::compiler::{Code, Op, Probe, ProbeKind};
+use crate::compiler::{Code, Interest, Op, Operand, Probe, ProbeKind, Register};
+use crate::value::{Kind, Value};
 
 /// An error that does not stop the program, but where a debugger may want to.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +17,44 @@ pub struct SoftError {
     pub is_latent: bool,
 }
 
+/// How hooks want the probes that interest them. Leaving the loop for a call costs as much as several
+/// steps, so a question about a whole run lets the loop sift and count.
+#[derive(Clone, Copy, Default)]
+pub struct Listening {
+    /// They are called for [`ProbeKind::Return`] too.
+    pub sees_returns: bool,
+    /// The loop may count passes in place of calling them; see [`Code::take_passes`]. The first pass is always a call.
+    pub counts: bool,
+    /// The loop may leave out steps after an expression whose value this refuses.
+    pub filter: ValueFilter,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum ValueFilter {
+    #[default]
+    Any,
+    Exactly(Value),
+    /// A kind of object in the heap.
+    Kind(Kind),
+}
+
+impl ValueFilter {
+    #[inline(always)]
+    pub fn accepts(self, value: Value) -> bool {
+        match self {
+            ValueFilter::Any => true,
+            ValueFilter::Exactly(wanted) => value == wanted,
+            ValueFilter::Kind(kind) => value.has_tag(kind),
+        }
+    }
+}
+
 pub trait Hooks {
+    /// It is asked whenever `wake_at` is. After a change, [`Machine::alert_probes`] is due.
+    fn listening(&self) -> Listening {
+        Listening::default()
+    }
+
     /// The step from which on every probe is due. It is asked again after each call of `probe`.
     fn wake_at(&self) -> u64;
 
@@ -32,7 +70,9 @@ pub trait Hooks {
     fn probe(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool;
 
     /// A built-in has just had a soft error; gives whether to pause there.
-    fn soft_error(&mut self, machine: &Machine, soft_error: &SoftError) -> bool;
+    fn soft_error(&mut self, _machine: &Machine, _soft_error: &SoftError) -> bool {
+        false
+    }
 }
 
 /// When the hooks are next due, in a form that the loop tests quickly.
@@ -42,6 +82,7 @@ pub(super) struct Wake {
     check_at: u64,
     step: u64,
     depth: usize,
+    pub filter: ValueFilter,
 }
 
 impl Wake {
@@ -77,10 +118,6 @@ impl Hooks for NoHooks {
     fn probe(&mut self, _: &Machine, _: &Code, _: &Probe) -> bool {
         false
     }
-
-    fn soft_error(&mut self, _: &Machine, _: &SoftError) -> bool {
-        false
-    }
 }
 
 impl Machine {
@@ -97,11 +134,7 @@ impl Machine {
     /// Makes every probe ask the hooks again whether they are interested. Clones share their code,
     /// so this is due whenever the hooks change, or a run with other hooks came between.
     pub fn alert_probes(&self) {
-        for op in self.codes.all().flat_map(|code| code.ops()) {
-            if let Op::Probe { alert, .. } = op {
-                alert.set(true);
-            }
-        }
+        self.codes.all().for_each(|code| code.alert_probes());
     }
 
     /// The probe that the machine is paused at.
@@ -149,22 +182,29 @@ impl Machine {
             if self.tracking.is_on() || self.tracking.has_news { 0 } else { hooks.wake_at() },
             hooks.wake_depth(),
         );
-        self.wake = Wake { check_at: if depth > 0 { 0 } else { step }, step, depth };
+        self.wake = Wake {
+            check_at: if depth > 0 { 0 } else { step },
+            step,
+            depth,
+            filter: hooks.listening().filter,
+        };
     }
 
     /// Passes the probes from `next` to `end` one by one, and gives whether the hooks paused at one.
     pub(super) fn pass_probes(&mut self, next: u32, end: u32, hooks: &mut dyn Hooks) -> bool {
         let code = std::rc::Rc::clone(self.code_at(self.current));
-        let Op::Probe { alert, first, .. } = &code.ops()[self.index_of(self.current) - 1] else {
+        let Op::Probe { interest, first, filter, .. } = &code.ops()[self.index_of(self.current) - 1] else {
             return false;
         };
-        if alert.get() && !self.is_trial {
-            alert.set(
-                code.probes[*first as usize..end as usize]
-                    .iter()
-                    .any(|probe| hooks.is_interested(&code, probe)),
-            );
+        let listening = hooks.listening();
+        if interest.get() != Interest::None && !self.is_trial {
+            let probes = code.probes[*first as usize..end as usize].iter();
+            let (wanted, register) =
+                interest_in(probes.filter(|probe| hooks.is_interested(&code, probe)), listening);
+            interest.set(wanted);
+            filter.set(register);
         }
+        let may_interest = interest.get() != Interest::None;
         for index in next..end {
             let probe = &code.probes[index as usize];
             self.next = Next::Probes { next: index + 1, end };
@@ -173,12 +213,13 @@ impl Machine {
                     self.stamp_register(self.current.base() + usize::from(register));
                     continue;
                 }
-                ProbeKind::Enter => {}
+                ProbeKind::Return(_) if !listening.sees_returns => continue,
+                ProbeKind::Enter | ProbeKind::Return(_) => {}
                 ProbeKind::Before | ProbeKind::After(_) => self.set_steps(self.state.steps + 1),
             }
             let has_news = probe.kind.is_step() && std::mem::take(&mut self.tracking.has_news);
             let is_due = has_news || self.state.steps >= hooks.wake_at() || self.depth() < self.wake.depth;
-            if is_due || alert.get() && hooks.is_interested(&code, probe) {
+            if is_due || may_interest && hooks.is_interested(&code, probe) {
                 let pauses = hooks.probe(self, &code, probe);
                 self.ask_wake(hooks);
                 if pauses {
@@ -188,5 +229,23 @@ impl Machine {
         }
         self.next = Next::Fetch;
         false
+    }
+}
+
+/// What the loop is to do at an operation of which these probes interest the hooks, and the register
+/// whose value it may filter by, or 0.
+fn interest_in<'p>(
+    mut probes: impl Iterator<Item = &'p Probe>,
+    listening: Listening,
+) -> (Interest, Register) {
+    let Some(first) = probes.next() else { return (Interest::None, 0) };
+    let wanted = if listening.counts { Interest::Count } else { Interest::Call };
+    match first.kind {
+        _ if listening.filter == ValueFilter::Any => (wanted, 0),
+        _ if probes.any(|other| other.kind != first.kind) => (Interest::Call, 0),
+        ProbeKind::After(Operand::Register(register @ 1..)) => (wanted, register),
+        // The hooks have seen this constant, and want it.
+        ProbeKind::After(Operand::Immediate(_)) => (wanted, 0),
+        _ => (Interest::Call, 0),
     }
 }

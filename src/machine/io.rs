@@ -24,7 +24,21 @@ impl Console {
     }
 }
 
+/// A piece of output.
+#[derive(Clone, Debug)]
+pub struct Written {
+    pub turn: u64,
+    /// The step after the expression that wrote it or, if the language printed a result, that result's step.
+    pub step: u64,
+    pub text: String,
+}
+
 impl Machine {
+    /// The output since the last call. The first call starts keeping it.
+    pub fn take_output(&mut self) -> Vec<Written> {
+        self.tracking.output.replace(Vec::new()).unwrap_or_default()
+    }
+
     /// Gives the machine another host, and returns the one it had. Clones share their host.
     pub fn replace_host(&mut self, host: Rc<RefCell<dyn Host>>) -> Rc<RefCell<dyn Host>> {
         std::mem::replace(&mut self.host, host)
@@ -51,6 +65,11 @@ impl Machine {
 
     pub fn write(&mut self, stream: Stream, text: &str) -> Result<(), Signal> {
         self.charge(4 + text.len() / 8);
+        if self.tracking.output.is_some() {
+            let step = self.steps() + u64::from(self.frames().next().is_some());
+            let written = Written { turn: self.host_turns(), step, text: text.to_owned() };
+            self.tracking.output.iter_mut().for_each(|output| output.push(written.clone()));
+        }
         self.take_turn(|host| host.write(stream, text))
     }
 

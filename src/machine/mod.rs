@@ -33,6 +33,7 @@ mod language;
 mod library;
 mod native;
 mod place;
+mod provenance;
 mod replacement;
 mod run;
 mod signal;
@@ -50,8 +51,9 @@ pub use files::{FileId, LoadedFile};
 pub use footprint::{Footprint, Stage};
 pub use forms::Forms;
 pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
-pub use hooks::{Hooks, NoHooks, SoftError};
+pub use hooks::{Hooks, Listening, NoHooks, SoftError, ValueFilter};
 pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
+pub use io::Written;
 pub use language::{
     Analysis, Definition, Evaluation, FindLibrary, Inspection, Language, Outline, Profile, Program,
     Prominence, Purpose, Reloading, Style, View, ViewPart,
@@ -59,6 +61,7 @@ pub use language::{
 pub use library::Search;
 pub use native::{Builtin, Native, Section, Topic};
 pub use place::{Place, Tracked};
+pub use provenance::{Link, Transfer};
 pub use replacement::Replacement;
 pub use run::Stop;
 pub use signal::{Failure, Fault, Outcome, Signal};
@@ -106,15 +109,28 @@ struct Frame {
     /// of the closure in register 0, which keeps it from being collected.
     next: *const Op,
     base: u32,
-    /// It has not run since it went into the task's latest continuation, and neither have those below.
-    is_captured: bool,
+    /// `CAPTURED`, and in the other bits the low part of the step at which the frame made its call, or 0.
+    flags: u32,
 }
 
 impl Frame {
+    /// It has not run since it went into the task's latest continuation, and neither have those below.
+    const CAPTURED: u32 = 1;
+
+    fn is_captured(self) -> bool {
+        self.flags & Frame::CAPTURED != 0
+    }
+
+    /// The frame as it waits for a call that it makes after this many steps.
+    #[inline(always)]
+    fn waiting_since(self, steps: u64) -> Frame {
+        Frame { flags: ((steps + 1) as u32) << 1, ..self }
+    }
+
     /// The limit on memory keeps `base` within 32 bits.
     #[inline(always)]
     fn new(next: *const Op, base: usize) -> Frame {
-        Frame { next, base: base as u32, is_captured: false }
+        Frame { next, base: base as u32, flags: 0 }
     }
 
     /// The index of register 0 in the stack.
@@ -154,6 +170,8 @@ struct RunState {
     /// The steps passed: the debugger's time.
     steps: u64,
     soft_errors: u64,
+    /// How often frames have been abandoned, by a continuation or by unwinding.
+    jumps: u64,
     strands: hooks::Strands,
 }
 

@@ -39,6 +39,8 @@ pub struct Native {
     pub passes_errors: bool,
     /// It takes its arguments unevaluated where it can; see [`Intrinsic::Wants`].
     pub is_lazy: bool,
+    /// Its result is one of its arguments or a part of one, so the debugger can trace a number through it.
+    pub selects: bool,
 }
 
 /// The built-ins of one subject, and the names beside them that are syntax or library code.
@@ -71,7 +73,7 @@ impl Native {
         run: Builtin,
     ) -> Native {
         let topic = Topic::new(name, signature, summary);
-        Native { topic, arity, run, intrinsics: &[], passes_errors: false, is_lazy: false }
+        Native { topic, arity, run, intrinsics: &[], passes_errors: false, is_lazy: false, selects: false }
     }
 
     /// One that only a lowering or another built-in calls, with the right arguments. Its faults are
@@ -94,6 +96,22 @@ impl Native {
     pub const fn lazy(mut self) -> Native {
         self.is_lazy = true;
         self
+    }
+
+    pub const fn selecting(mut self) -> Native {
+        self.selects = true;
+        self
+    }
+
+    pub fn is_internal(&self) -> bool {
+        self.topic.signature.is_empty()
+    }
+
+    /// Whether a result that equals an argument, or a part of one, is taken to be that value.
+    pub fn may_select(&self) -> bool {
+        use Intrinsic::{ListGetOr, PairPath, TableGet, VectorGet};
+        let reads_part = |it: &Intrinsic| matches!(it, PairPath(_) | VectorGet | TableGet | ListGetOr(_));
+        self.selects || self.is_internal() || self.intrinsics.iter().any(reads_part)
     }
 
     pub fn name(&self) -> &'static str {

@@ -58,11 +58,27 @@ pub(super) struct Tracking {
     pub held: Vec<Value>,
     /// What there was when the machine began to notice changes.
     pub before: Option<super::changes::Before>,
+    pub tracer: Option<Box<super::provenance::Tracer>>,
+    /// While values are traced, the cells that the operation at hand has written.
+    written_cells: Option<Vec<u32>>,
+    /// The output since [`Machine::take_output`] was last called, if it ever was.
+    pub output: Option<Vec<super::Written>>,
 }
 
 impl Tracking {
     pub fn is_on(&self) -> bool {
         self.registers.is_some()
+    }
+
+    pub fn trace_values(&mut self, tracer: super::provenance::Tracer) {
+        self.tracer = Some(Box::new(tracer));
+        self.written_cells = Some(Vec::new());
+        // The tracer keeps its own record of the stack.
+        self.registers = None;
+    }
+
+    pub fn take_written_cells(&mut self) -> Vec<u32> {
+        self.written_cells.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     pub fn roots(&mut self) -> impl Iterator<Item = &mut Value> {
@@ -166,9 +182,24 @@ impl Machine {
 
     /// Makes the hooks due at the next step, if the global in a cell that was just stamped is a kept one.
     pub(super) fn announce_write(&mut self, cell: u32) {
+        if let Some(cells) = &mut self.tracking.written_cells {
+            cells.push(cell);
+        }
         if self.tracking.kept.contains(&Place::Global(self.state.globals.name(cell))) {
             (self.tracking.has_news, self.wake) = (true, super::hooks::Wake::default());
         }
+    }
+
+    pub(super) fn stamp_cell(&mut self, cell: u32, stamp: u64) {
+        if let Some(stamps) = &mut self.state.globals.stamps {
+            set_stamp(stamps, cell as usize, stamp);
+        }
+    }
+
+    /// The stamps of the heap, the globals and the bindings that those hide.
+    pub(super) fn all_stamps(&self) -> impl Iterator<Item = u64> + '_ {
+        let globals = self.state.globals.stamps.iter().flatten();
+        self.heap.stamps().iter().chain(globals).chain(&self.tracking.trail).copied()
     }
 
     pub(super) fn stamp_register(&mut self, index: usize) {

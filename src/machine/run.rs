@@ -98,16 +98,31 @@ impl Machine {
         }
         if let Err(failure) = self.collect_if_due() {
             self.end(Stop::Failed(failure));
-        } else if let Next::Apply { base, count } = self.next {
-            self.state.clock.paid += 1;
-            return self.apply(base, count);
-        } else if self.state.clock.take_timer() {
+        } else if !matches!(self.next, Next::Apply { .. }) && self.state.clock.take_timer() {
             let timer = self.native(&TIMER);
             self.interrupt(Internal::Discard, &[timer]);
+        } else if self.tracking.tracer.is_some() {
+            return self.advance_traced();
+        } else if let Next::Apply { base, count } = self.next {
+            return self.apply_due(base, count);
         } else {
             return self.run_slice(end);
         }
         None
+    }
+
+    /// Makes the call that [`Next::Apply`] stands for.
+    pub(super) fn apply_due(&mut self, base: usize, count: usize) -> Option<Stop> {
+        self.state.clock.paid += 1;
+        self.apply(base, count)
+    }
+
+    /// Runs one operation. Without fuel, it makes none of the calls that a built-in asks for.
+    pub(super) fn execute_one(&mut self) -> Option<Stop> {
+        self.state.clock.end_slice();
+        self.next = Next::Resume;
+        let exit = self.execute::<true, true>();
+        self.handle_exit(exit)
     }
 
     fn run_slice(&mut self, end: u64) -> Option<Stop> {
@@ -115,7 +130,12 @@ impl Machine {
         let clock = &mut self.state.clock;
         clock.start_slice(clock.timer.map_or(longest, |timer| longest.min(timer - clock.ticks())));
         self.next = Next::Resume;
-        let exit = if self.settings.probes { self.execute::<true>() } else { self.execute::<false>() };
+        let exit =
+            if self.settings.probes { self.execute::<true, false>() } else { self.execute::<false, false>() };
+        self.handle_exit(exit)
+    }
+
+    fn handle_exit(&mut self, exit: Exit) -> Option<Stop> {
         match exit {
             Exit::Yield => None,
             Exit::Unfinished => self.finish_op(),

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Heap, Slot, Value};
+use super::{Heap, Kind, Slot, Value};
 
 #[derive(Clone, Default)]
 pub(super) struct Observer {
@@ -19,7 +19,12 @@ pub(super) struct Observer {
     /// For each word, the time of its last write, or 0. Words past the end are from `clock`.
     pub stamps: Option<Vec<u64>>,
     clock: u64,
+    /// While writes are logged: the heap's length at the log's start, and the writes since.
+    log: Option<(usize, Vec<Range<usize>>)>,
 }
+
+/// The stamp of a word that has been written since the log began.
+const LOGGED: u64 = u64::MAX;
 
 /// What it takes to put the heap back.
 #[derive(Clone)]
@@ -65,6 +70,9 @@ impl Heap {
             if let Some(trial) = &mut observer.trial {
                 trial.undo.extend(range.clone().map(|index| (index, self.words[index])));
             }
+        }
+        if let Some((_, log)) = &mut observer.log {
+            log.push(range.clone());
         }
         if let Some(stamps) = observer.stamps.as_mut().and_then(|stamps| stamps.get_mut(range)) {
             stamps.fill(observer.clock);
@@ -136,6 +144,39 @@ impl Heap {
     pub fn stamp(&self, slot: Slot) -> u64 {
         let stamps = self.observer.stamps.as_ref();
         stamps.map_or(0, |stamps| stamps.get(slot.0).copied().unwrap_or(self.observer.clock))
+    }
+
+    pub fn stamps(&self) -> &[u64] {
+        self.observer.stamps.as_deref().unwrap_or_default()
+    }
+
+    pub fn set_stamp(&mut self, slot: Slot, stamp: u64) {
+        if let Some(known) = self.observer.stamps.as_mut().and_then(|stamps| stamps.get_mut(slot.0)) {
+            *known = stamp;
+        }
+    }
+
+    /// Starts a log of the words that are written or allocated. Stamps must be kept, and the collector must not run.
+    pub fn begin_write_log(&mut self) {
+        self.set_clock(LOGGED);
+        self.observer.log = Some((self.words.len(), Vec::new()));
+    }
+
+    /// Whether an object has been made since the log began.
+    pub fn is_in_write_log(&self, object: Value) -> bool {
+        self.observer
+            .log
+            .as_ref()
+            .is_some_and(|&(start, _)| !object.is(Kind::Closure) && object.index() >= start)
+    }
+
+    /// Ends the log, and gives its words in order. Those that were only moved to a larger body are left out.
+    pub fn take_write_log(&mut self) -> Vec<Slot> {
+        self.set_clock(0);
+        let Some((start, writes)) = self.observer.log.take() else { return Vec::new() };
+        let old = writes.into_iter().flatten().filter(|&index| index < start);
+        let written = old.chain(start..self.words.len()).map(Slot);
+        written.filter(|&slot| self.stamp(slot) == LOGGED).collect()
     }
 
     /// Lets words that were copied to a larger body keep the times of their writes.

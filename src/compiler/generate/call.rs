@@ -15,6 +15,11 @@ const MAX_WINDOW: usize = 256;
 impl Generator<'_> {
     /// Writes a call, and then the after-probe if one is due. Only an intrinsic takes a `check`.
     pub(super) fn call(&mut self, call: &Call, after: Option<Span>, check: Option<Check>, target: Target) {
+        if self.has_probes {
+            let arguments = call.arguments.iter().map(|&argument| &self.tree[argument]);
+            let plain = arguments.filter(|it| !it.is_step && !matches!(it.node, Node::Constant(_)));
+            self.function.code.plain_arguments.extend(plain.map(|argument| argument.span));
+        }
         if let Some((intrinsic, _)) = intrinsic_of(self.tree, call, self.linker) {
             return self.inline(call, intrinsic, after, check, target);
         }

@@ -321,6 +321,7 @@ impl Generator<'_> {
         for index in (0..self.function.open_steps.len()).rev().take(MAX_OPEN_STEPS) {
             self.probe(ProbeKind::After(value), self.function.open_steps[index]);
         }
+        self.probe(ProbeKind::Return(value), self.span);
         let op = match value {
             _ if self.dialect.dynamic_scope => Op::ReturnUnbinding { source: self.in_register(value) },
             Operand::Register(source) => Op::Return { source },

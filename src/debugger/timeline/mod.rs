@@ -17,13 +17,13 @@ use std::rc::Rc;
 use crate::compiler::{Code, Probe};
 use crate::debugger::Ending;
 use crate::debugger::questions::profiler::Profiler;
-use crate::machine::{Hooks, Machine, SoftError, Stop, Tracked};
+use crate::machine::{Hooks, Listening, Machine, SoftError, Stop, Tracked};
 use journal::{DirectHost, Journal};
 use samples::Samples;
 
 /// Large checkpoints are kept in smaller numbers, as if they had to fit `USUAL_BYTES`. New ones then
 /// reuse the memory of old ones, which is several times faster than getting it from the system.
-const CHECKPOINTS: RangeInclusive<usize> = 8..=48;
+const CHECKPOINTS: RangeInclusive<usize> = 8..=96;
 const USUAL_BYTES: usize = 16 << 20;
 const MOST_PINS: usize = 256;
 
@@ -226,7 +226,9 @@ impl Timeline {
     fn worth(&self, index: usize, focus: u64) -> f64 {
         let next = self.checkpoints.get(index + 1).map_or(self.last, Run::steps);
         let gap = next.saturating_sub(self.checkpoints[index - 1].steps());
-        gap as f64 / (self.checkpoints[index].steps().abs_diff(focus) + 1) as f64
+        // Far away, gaps stop growing: a question about any part of the run replays at most one of them.
+        let distance = self.checkpoints[index].steps().abs_diff(focus).min(self.last / 8);
+        gap as f64 / (distance + 1) as f64
     }
 
     fn drop_oldest(&mut self) {
@@ -323,6 +325,10 @@ struct Recorder<'r> {
 }
 
 impl Hooks for Recorder<'_> {
+    fn listening(&self) -> Listening {
+        self.hooks.listening()
+    }
+
     fn wake_at(&self) -> u64 {
         self.hooks.wake_at().min(self.samples.due()).min(self.fence)
     }
