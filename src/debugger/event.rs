@@ -1,4 +1,4 @@
-//! What the debugger tells whoever shows it, and the lines of text that stand for that.
+//! What the debugger tells whoever shows it.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -7,14 +7,14 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::reload::Versions;
-use super::{FunctionCount, History, Reloaded, Watch};
+use super::{Answer, FunctionCount, History, Reloaded, Watch};
 use crate::machine::Stream;
-use crate::source::{Diagnostic, Location, Position, Source, Span, escape_controls};
+use crate::source::{Diagnostic, Location, Position, Source, Span};
 
 /// The most characters of an expression on an event's line.
 const EXPRESSION_WIDTH: usize = 120;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Event {
     /// The program wrote something, for the first time. What has a `mark` belongs to the timeline, and
     /// is hidden while that is not below `Debugger::output_horizon`. Marks only rise, but for `Undone`.
@@ -37,12 +37,15 @@ pub enum Event {
     Finished(Ending),
     /// An entry has given this value, or one that the language does not show.
     Evaluated(Option<String>),
-    /// An entry has failed, or a command was refused.
+    /// An entry has failed, or work that was under way could not be finished.
     Error(Diagnostic),
+    /// A request was not carried out.
+    Refused(Refusal),
+    Answered(Answer),
     /// A remark on one line.
     Note(String),
-    /// The answer to a question, on any number of lines.
-    Listing(String),
+    /// The code that a macro use stands for.
+    Expanded(String),
     /// The watches at a stop.
     Watched(Vec<Watch>),
     History(History),
@@ -138,7 +141,7 @@ pub enum Outcome {
 /// Why a request cannot be met.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Refusal {
-    #[error("an evaluation is under way; Ctrl+C cancels it")]
+    #[error("an evaluation is under way")]
     Busy,
     #[error("nothing is running; :run or :step starts the file")]
     NotRunning,
@@ -179,11 +182,6 @@ pub(super) fn excerpt(location: &Location) -> String {
     start.replace('\t', " ") + if characters.next().is_some() { "…" } else { "" }
 }
 
-/// A diagnostic's place, or else `fallback`.
-fn place_or(diagnostic: &Diagnostic, fallback: &str) -> String {
-    diagnostic.location.as_ref().map_or_else(|| fallback.to_owned(), short_place)
-}
-
 impl fmt::Display for Pause {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "paused {} step {} ", short_place(&self.location), self.step)?;
@@ -208,35 +206,6 @@ impl fmt::Display for Ending {
 }
 
 impl Event {
-    /// The lines that stand for the event in `stepl repl`. Output and diagnostics are not among them.
-    pub fn lines(&self) -> Vec<String> {
-        let lines = match self {
-            Event::Evaluated(Some(text)) => return vec![text.clone()],
-            Event::Listing(text) => text.lines().map(str::to_owned).collect(),
-            Event::Note(text) => vec![text.clone()],
-            Event::NotStarted(diagnostic) => {
-                vec![format!("paused {} step 0 error {}", place_or(diagnostic, "-:1:1"), diagnostic.message)]
-            }
-            Event::Paused(pause @ Pause { cause: Cause::Stop { remark: Some(remark), .. }, .. }) => {
-                vec![pause.to_string(), remark.clone()]
-            }
-            Event::Paused(pause) => vec![pause.to_string()],
-            Event::Finished(ending) => vec![ending.to_string()],
-            Event::Watched(watches) => watches.iter().map(Watch::to_string).collect(),
-            Event::History(history) => history.lines(),
-            Event::Profile(functions) => FunctionCount::table(functions),
-            Event::Reloading { files } => {
-                vec![format!("reloading {}; Ctrl+C rolls it back", files.join(", "))]
-            }
-            Event::Reloaded(report) => vec![report.to_string()],
-            Event::ReloadFailed { file, diagnostic } => {
-                vec![format!("reload failed {}: {}", place_or(diagnostic, file), diagnostic.message)]
-            }
-            _ => Vec::new(),
-        };
-        lines.iter().map(|line| escape_controls(line).into_owned()).collect()
-    }
-
     /// Moves its places to today's text, where their code is unedited.
     pub(super) fn follow_edits(&mut self, versions: &Versions) {
         match self {

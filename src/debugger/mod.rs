@@ -12,6 +12,7 @@
 //! - `inspect` describes the present: the stack, variables and watches.
 //! - `reload` takes in files that have been saved.
 
+mod answer;
 mod event;
 mod inspect;
 mod lines;
@@ -27,6 +28,7 @@ use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+pub use answer::{Answer, Switch};
 pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, short_place};
 pub use inspect::inspector::{Inspector, Row, RowKind};
 pub use inspect::stack::FrameRow;

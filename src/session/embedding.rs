@@ -27,7 +27,8 @@ struct Embedder {
 
 impl Host for Embedder {
     fn write(&mut self, stream: Stream, text: &str) -> Result<(), HostError> {
-        match if stream == Stream::Output { &mut self.output } else { &mut self.warnings } {
+        let callback = if stream == Stream::Output { &mut self.output } else { &mut self.warnings };
+        match callback {
             Some(output) => output(text),
             None => self.console.write(stream, text)?,
         }

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::Session;
 use super::batch::{find_library, read_source};
-use crate::debugger::Refusal;
+use super::{Request, Session};
+use crate::debugger::{Event, Refusal};
 use crate::languages;
 use crate::machine::Language;
-use crate::source::{ReadError, Source};
+use crate::source::{ReadError, Source, with_deep_stack};
 
 /// What `:run` runs.
 pub(super) struct Main {
@@ -53,8 +53,11 @@ impl Session {
 
     /// Starts afresh in a language, without a main file.
     pub fn set_language(&mut self, language: &'static dyn Language) {
-        (self.language, self.main) = (language, None);
-        self.request(|debugger| debugger.start_over(language));
+        self.language = language;
+        self.main = None;
+        if let Err(refusal) = with_deep_stack(|| self.debugger.start_over(language)) {
+            self.refuse(refusal);
+        }
     }
 
     pub fn reruns_on_save(&self) -> bool {
@@ -71,7 +74,7 @@ impl Session {
         Ok(())
     }
 
-    /// The main file's text of today.
+    /// The main file's current text.
     pub(super) fn read_main(&mut self) -> Result<Rc<Source>, Refusal> {
         let missing = || Refusal::Other("there is no file to run; :run FILE opens one".to_owned());
         let main = self.main.as_mut().ok_or_else(missing)?;
@@ -132,26 +135,27 @@ impl Session {
     pub(super) fn follow_files(&mut self) {
         let has_news = self.watcher.take_news();
         if let Some(trouble) = self.watcher.take_trouble() {
-            self.note(trouble);
+            self.events.push(Event::Note(trouble));
         }
         if !has_news {
             return;
         }
-        let (main, mut sources) = (self.notice_saved_main(), self.read_libraries());
+        let main = self.notice_saved_main();
+        let mut sources = self.read_libraries();
         let is_known = |source: &Rc<Source>| {
             let mut libraries = self.debugger.libraries().iter();
             libraries.any(|it| it.source.path() == source.path() && it.source.text() == source.text())
         };
         let has_new_text = main.iter().chain(&sources).any(|source| !is_known(source) && !source.is_blank());
         if self.reruns_on_save && self.main.is_some() && has_new_text {
-            self.command("run", "");
+            self.request(Request::Run { file: None });
         } else {
             sources.extend(main);
             self.debugger.update(&sources);
         }
     }
 
-    /// Makes the saves up to now no reason to run again or to reload.
+    /// Marks the main file as read, so that earlier saves cause no rerun or reload.
     pub(super) fn forget_saves(&mut self) {
         if let Some(main) = &mut self.main {
             main.saved = read_again(&main.source).ok();
@@ -174,21 +178,21 @@ impl Session {
     }
 
     /// Runs one library again whole, or all of them if there is no name.
-    pub(super) fn reload_whole(&mut self, name: &str) -> Result<(), Refusal> {
+    pub(super) fn reload_whole(&mut self, name: Option<&str>) -> Result<(), Refusal> {
         let sources = match name {
-            "" if self.debugger.libraries().is_empty() => {
+            None if self.debugger.libraries().is_empty() => {
                 return Err(Refusal::Other(
                     "the program has included no file; :run starts it afresh".to_owned(),
                 ));
             }
-            "" => {
+            None => {
                 let mut sources = self.read_libraries();
                 sources.retain(|source| {
                     self.debugger.machine().libraries().any(|it| it.source.is_same_file(source))
                 });
                 sources
             }
-            _ => vec![self.find_file(name)?],
+            Some(name) => vec![self.find_file(name)?],
         };
         self.debugger.reload_whole(&sources)
     }

@@ -1,20 +1,26 @@
-//! One live program: its debugger, its files, its input, and the commands that a user gives it.
+//! One live program: its debugger, its files and its input.
 //!
-//! A session runs on its caller's thread, and no method takes long. [`Session::enter`] and the like
-//! only start work. While [`Session::has_work`], call [`Session::work`] and take the events. After
-//! that, sleep until the user acts or the [`Waker`] is called, and then call `work` again.
+//! A front end gives it [`Request`]s and takes [`Event`]s, both typed. The REPL's text is a layer over
+//! them: `reader` and the table in `command` make requests of entries, and `printer` makes lines of events.
 //!
-//! What is only looked at, such as the stack or the timeline, is read from [`Session::debugger`].
+//! A session runs on its caller's thread, and no method takes long. [`Session::request`] only starts
+//! work. While [`Session::has_work`], call [`Session::work`] and take the events. After that, sleep
+//! until the user acts or the [`Waker`] is called, and then call `work` again.
+//!
+//! What is shown all the time, such as the timeline, can be read from [`Session::debugger`].
 
-mod asking;
 pub mod batch;
 mod command;
 pub mod embedding;
 mod files;
 mod help;
 pub mod host;
-mod marking;
-mod moving;
+mod perform;
+mod places;
+mod printer;
+mod reader;
+mod request;
+mod running;
 #[cfg(test)]
 mod tests;
 mod watcher;
@@ -28,11 +34,14 @@ use std::time::{Duration, Instant};
 pub use command::{COMMANDS, Command};
 pub use files::read_again;
 pub use help::Completion;
+pub use printer::{AnswerText, EventPrinter};
+pub use reader::{entry_source, is_unfinished, read_entry};
+pub use request::{Place, Request};
 pub use watcher::Watcher;
 
 use crate::debugger::{Debugger, Event, Events, Refusal, State};
-use crate::machine::{Answer, HostError, Language, Request, Settings};
-use crate::source::{Diagnostic, Source, escape_controls, with_deep_stack};
+use crate::machine::{self, Answer, HostError, Language, Settings};
+use crate::source::{Diagnostic, with_deep_stack};
 use host::System;
 
 /// Called from another thread when a session has work again: a file was saved, or a page has come.
@@ -45,19 +54,19 @@ pub const LEAVING_AN_ERROR: &str =
 /// `work` returns early when this many events wait, so that endless output cannot pile up.
 const MOST_EVENTS: usize = 2000;
 
-/// The world as a session's program meets it.
+/// The program's access to files, the network and typed input.
 struct ProgramIo {
     system: System,
-    /// Lines that the user has typed for the program; nothing stands for the end of the input.
+    /// Lines that the user has typed for the program; `None` stands for the end of the input.
     input: VecDeque<Option<String>>,
     wants_input: bool,
 }
 
 impl ProgramIo {
-    fn ask(&mut self, request: &Request) -> Result<Answer, HostError> {
-        self.wants_input = *request == Request::ReadLine && self.input.is_empty();
+    fn ask(&mut self, request: &machine::Request) -> Result<Answer, HostError> {
+        self.wants_input = *request == machine::Request::ReadLine && self.input.is_empty();
         match request {
-            Request::ReadLine => match self.input.pop_front() {
+            machine::Request::ReadLine => match self.input.pop_front() {
                 Some(line) => Ok(line.map_or(Answer::Nothing, |line| Answer::Text(line + "\n"))),
                 None => Err(HostError::Pending),
             },
@@ -87,7 +96,7 @@ impl Session {
         let system = System::waking(Arc::clone(&waker));
         let io = Rc::new(RefCell::new(ProgramIo { system, input: VecDeque::new(), wants_input: false }));
         let (events, shared) = (Events::default(), Rc::clone(&io));
-        let world = Rc::new(move |request: &Request| shared.borrow_mut().ask(request));
+        let world = Rc::new(move |request: &machine::Request| shared.borrow_mut().ask(request));
         let debugger = Debugger::new(language, settings, world, events.clone())?;
         Ok(Session {
             debugger,
@@ -109,46 +118,41 @@ impl Session {
         &self.debugger
     }
 
-    /// Makes a request of the debugger. A refusal becomes an event.
-    pub fn request(&mut self, request: impl FnOnce(&mut Debugger) -> Result<(), Refusal>) {
-        self.attempt(|session| request(&mut session.debugger));
-    }
-
-    fn attempt(&mut self, action: impl FnOnce(&mut Session) -> Result<(), Refusal>) {
-        if let Err(refusal) = with_deep_stack(|| action(self)) {
-            self.events.push(Event::Error(Diagnostic::error(refusal.to_string())));
+    /// Carries out a request, or starts to. Its answer or refusal comes as an event.
+    pub fn request(&mut self, request: Request) {
+        match with_deep_stack(|| self.perform(request)) {
+            Ok(Some(answer)) => self.events.push(Event::Answered(answer)),
+            Ok(None) => {}
+            Err(refusal) => self.refuse(refusal),
         }
     }
 
-    /// Takes what was typed into a REPL: a command if it starts with a colon, and else code.
+    /// As [`Session::request`], but drops the answer. For a front end that shows the change itself.
+    pub fn request_quietly(&mut self, request: Request) {
+        if let Err(refusal) = with_deep_stack(|| self.perform(request)) {
+            self.refuse(refusal);
+        }
+    }
+
+    /// Reports a refusal in its turn among the events.
+    pub fn refuse(&self, refusal: Refusal) {
+        self.events.push(Event::Refused(refusal));
+    }
+
+    /// Takes what was typed into a REPL.
     pub fn enter(&mut self, entry: &str) {
-        match split_command(entry) {
-            Some((name, arguments)) => self.command(name, arguments),
-            None if entry.trim().is_empty() => {}
-            None => self.evaluate(entry_source(entry)),
+        if entry.trim().is_empty() {
+            return;
+        }
+        match read_entry(entry, &self.debugger) {
+            Ok(request) => self.request(request),
+            Err(refusal) => self.refuse(refusal),
         }
     }
 
     /// Whether a REPL should ask for another line of this entry.
     pub fn is_unfinished(&self, entry: &str) -> bool {
         is_unfinished(self.debugger.language(), entry)
-    }
-
-    /// Evaluates code in the selected frame, or at the top level if nothing is paused. For a part of
-    /// a buffer, see `Source::excerpt`.
-    pub fn evaluate(&mut self, source: Rc<Source>) {
-        self.debugger.evaluate(source);
-    }
-
-    /// Carries out one of the [`COMMANDS`].
-    pub fn command(&mut self, name: &str, arguments: &str) {
-        self.attempt(|session| {
-            let (command, arguments) = (Command::find(name)?, arguments.trim());
-            if if arguments.is_empty() { command.needs_arguments() } else { command.arguments.is_empty() } {
-                return Err(Refusal::Other(format!("expected {}", command.usage())));
-            }
-            (command.action)(session, arguments)
-        });
     }
 
     /// Pauses the program, or cancels an evaluation or a long seek.
@@ -199,34 +203,4 @@ impl Session {
     pub fn next_event(&mut self) -> Option<Event> {
         self.events.pop()
     }
-
-    /// Answers a question with lines, or with a note if there are none.
-    fn list(&self, lines: impl IntoIterator<Item = String>, otherwise: &str) {
-        let lines: Vec<_> = lines.into_iter().map(|line| escape_controls(&line).into_owned()).collect();
-        self.events.push(if lines.is_empty() {
-            Event::Note(otherwise.to_owned())
-        } else {
-            Event::Listing(lines.join("\n"))
-        });
-    }
-
-    fn note(&self, text: impl Into<String>) {
-        self.events.push(Event::Note(text.into()));
-    }
-}
-
-/// Code that the user typed.
-pub fn entry_source(text: &str) -> Rc<Source> {
-    Source::snippet("<repl>", text)
-}
-
-/// The name of the command in an entry, and the text after it.
-fn split_command(entry: &str) -> Option<(&str, &str)> {
-    let rest = entry.trim_start().strip_prefix(':')?;
-    Some(rest.split_once(char::is_whitespace).unwrap_or((rest, "")))
-}
-
-/// Whether more lines could complete an entry. A command is always one line.
-pub fn is_unfinished(language: &dyn Language, entry: &str) -> bool {
-    split_command(entry).is_none() && with_deep_stack(|| language.is_unfinished(entry))
 }

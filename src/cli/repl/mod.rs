@@ -16,11 +16,13 @@ use super::{Options, PROGRAM_FAULT, SUCCESS, WRONG_CALL, render, report};
 use crate::debugger::Event;
 use crate::machine::{Host, HostError, Stream};
 use crate::session::host::Console;
-use crate::session::{LEAVING_AN_ERROR, Session};
+use crate::session::{EventPrinter, LEAVING_AN_ERROR, Session};
 use crate::source::{Diagnostic, Source};
 
 /// How long the session works before signals are looked at and output is flushed.
 const SLICE: Duration = Duration::from_millis(10);
+
+const EVENT_PRINTER: EventPrinter = EventPrinter { interrupt_key: "Ctrl+C" };
 
 enum Message {
     /// An entry or a line of input, or the end of the input.
@@ -52,7 +54,8 @@ struct Repl {
 
 pub fn run(options: &Options, file: Option<Rc<Source>>) -> u8 {
     let language = options.language(file.as_ref().map(|source| std::path::Path::new(source.name())));
-    let ((messages, inbox), (requests, wanted)) = (mpsc::channel(), mpsc::channel());
+    let (messages, inbox) = mpsc::channel();
+    let (requests, wanted) = mpsc::channel();
     let wakes = messages.clone();
     let waker = Arc::new(move || drop(wakes.send(Message::Wake)));
     let mut session = match Session::new(language, options.settings(), waker) {
@@ -62,7 +65,9 @@ pub fn run(options: &Options, file: Option<Rc<Source>>) -> u8 {
             return PROGRAM_FAULT;
         }
     };
-    file.into_iter().for_each(|source| session.open(source));
+    if let Some(source) = file {
+        session.open(source);
+    }
     let is_terminal = io::stdin().is_terminal() && io::stdout().is_terminal();
     let printer = match is_terminal.then(|| terminal::Reader::new(language)).flatten() {
         Some((reader, printer)) => {
@@ -132,8 +137,13 @@ impl Repl {
                     if is_ready && !self.is_reading {
                         self.ask_for_line();
                     }
-                    match if self.session.has_work() { inbox.try_recv().ok() } else { inbox.recv().ok() } {
-                        Some(Message::Read(line)) => (typed_ahead, self.is_reading) = (Some(line), false),
+                    let message =
+                        if self.session.has_work() { inbox.try_recv().ok() } else { inbox.recv().ok() };
+                    match message {
+                        Some(Message::Read(line)) => {
+                            typed_ahead = Some(line);
+                            self.is_reading = false;
+                        }
                         Some(Message::Unreadable(reason)) => {
                             report(&Diagnostic::error(reason));
                             return WRONG_CALL;
@@ -182,11 +192,11 @@ impl Repl {
             let shown = match &event {
                 Event::Quit(status) => return Some(*status),
                 Event::Output { stream, text, .. } => self.write(*stream, text),
-                _ => event.lines().iter().try_for_each(|line| self.write_line(line)),
+                _ => EVENT_PRINTER.lines(&event).iter().try_for_each(|line| self.write_line(line)),
             };
-            if let Some(diagnostic) = event.diagnostic() {
+            if let Some(diagnostic) = EVENT_PRINTER.diagnostic(&event) {
                 self.console.end_terminal_line();
-                let _ = self.write(Stream::Error, &render(diagnostic));
+                let _ = self.write(Stream::Error, &render(&diagnostic));
             }
             if self.printer.is_some()
                 && matches!(event, Event::Paused(_))

@@ -24,42 +24,42 @@ use crate::session::{COMMANDS, is_unfinished};
 use crate::source::Diagnostic;
 use crate::workbench::{Folders, History};
 
-/// What the line editor knows of the entry at hand.
-struct Knowledge {
+/// Completes the entry that is being typed, and tells the line editor when it is finished.
+struct EntryHelper {
     printer: Printer,
-    /// Nothing while the line is for the program.
+    /// `None` while the line is for the program.
     language: Option<&'static dyn Language>,
     names: Vec<String>,
 }
 
-impl Helper for Knowledge {}
+impl Helper for EntryHelper {}
 
-impl Highlighter for Knowledge {
-    /// Highlights nothing, but comes with every move of the cursor.
+impl Highlighter for EntryHelper {
+    /// Highlights nothing, but is called on every move of the cursor.
     fn highlight_char(&self, line: &str, cursor: usize, _: CmdKind) -> bool {
         self.printer.follow(line, cursor);
         false
     }
 }
 
-impl Hinter for Knowledge {
+impl Hinter for EntryHelper {
     type Hint = String;
 
-    /// Gives no hint, but comes with every change of the entry.
+    /// Gives no hint, but is called on every change of the entry.
     fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<String> {
         self.printer.follow(line, cursor);
         None
     }
 }
 
-impl Validator for Knowledge {
+impl Validator for EntryHelper {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         let is_open = self.language.is_some_and(|language| is_unfinished(language, context.input()));
         Ok(if is_open { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
 
-impl Completer for Knowledge {
+impl Completer for EntryHelper {
     type Candidate = String;
 
     fn complete(&self, line: &str, end: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<String>)> {
@@ -127,7 +127,7 @@ impl Printer {
 
 pub(super) struct Reader {
     printer: Printer,
-    editor: Editor<Knowledge, DefaultHistory>,
+    editor: Editor<EntryHelper, DefaultHistory>,
     history: History,
 }
 
@@ -159,7 +159,7 @@ impl Reader {
             Wanted::Input { prompt } => (prompt, Vec::new(), None),
         };
         *self.printer.shown() = Shown { prompt: prompt.clone(), ..Shown::default() };
-        self.editor.set_helper(Some(Knowledge { printer: self.printer.clone(), language, names }));
+        self.editor.set_helper(Some(EntryHelper { printer: self.printer.clone(), language, names }));
         match self.edit_line(&prompt) {
             Ok(line) => {
                 if language.is_some() {

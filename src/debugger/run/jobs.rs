@@ -213,7 +213,7 @@ impl Debugger {
             (_, Err(diagnostic)) => (has_written, Event::Error(diagnostic)),
             (Job::Set { variable, .. }, Ok(value)) => self.assign(variable, value),
             (Job::Load(source), Ok(_)) => (true, self.loaded(source)),
-            (Job::Expand { .. }, Ok(text)) => (false, Event::Listing(self.present.machine.plain(text))),
+            (Job::Expand { .. }, Ok(text)) => (false, Event::Expanded(self.present.machine.plain(text))),
             (_, Ok(value)) => (has_written, Event::Evaluated(self.result_text(value))),
         };
         if is_change && !is_exhausted {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Bench;
 use crate::debugger::{Event, Inspector, Row, State};
-use crate::session::entry_source;
+use crate::session::{Request, entry_source};
 use crate::source::Source;
 
 fn started(program: &str, commands: &[&str]) -> Bench {
@@ -54,10 +54,10 @@ fn a_row_is_marked_edited_and_traced() {
     let changed = inspector.rows(bench.session.debugger()).iter().filter(|row| row.is_changed);
     assert_eq!(changed.map(|row| &*row.label).collect::<Vec<_>>(), ["v", "0"]);
     let (first, second) = (row(&mut inspector, &bench, "0"), row(&mut inspector, &bench, "1"));
-    bench.session.request(|debugger| debugger.set(first.variable, entry_source("(* 6 7)")));
+    bench.session.request(Request::Set { variable: first.variable, code: entry_source("(* 6 7)") });
     bench.run_until_idle();
     assert!(bench.enter(":continue").ends_with("=> 42\n"));
-    bench.session.request(|debugger| debugger.origin(second.variable));
+    bench.session.request(Request::Origin(second.variable));
     assert!(bench.run_until_idle().starts_with("paused main:2:1 step 6 after (vector-set! v 1 20)"));
 }
 

@@ -11,12 +11,14 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use super::Session;
 use super::batch::read_source;
+use super::{EventPrinter, Session};
 use crate::debugger::Event;
 use crate::languages;
 use crate::machine::Settings;
 use crate::source::Source;
+
+const PRINTER: EventPrinter = EventPrinter { interrupt_key: "Ctrl+C" };
 
 /// A session with a folder of its own.
 struct Bench {
@@ -38,7 +40,7 @@ impl Bench {
         Bench { session, folder, woken }
     }
 
-    /// Saves a file as editors do, by renaming, and waits until the session has heard of it if it watches it.
+    /// Saves a file as editors do, by renaming, and waits until the session has noticed that if it watches it.
     fn save(&mut self, name: &str, text: &str) {
         let (file, draft) = (self.folder.path().join(name), self.folder.path().join("draft"));
         let is_main = self.session.main().is_some_and(|main| main.name() == name);
@@ -71,8 +73,9 @@ impl Bench {
                     continue;
                 }
                 Event::Error(diagnostic) => vec![format!("! {}", diagnostic.message)],
+                Event::Refused(refusal) => vec![format!("! {}", PRINTER.refusal(refusal).message)],
                 Event::Quit(status) => vec![format!("! quits with status {status}")],
-                _ => event.lines(),
+                _ => PRINTER.lines(&event),
             };
             for line in lines {
                 text.extend([if text.is_empty() || text.ends_with('\n') { "" } else { "\n" }, &line, "\n"]);

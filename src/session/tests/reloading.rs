@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use super::Bench;
-use crate::debugger::Event;
+use super::{Bench, PRINTER};
 
 const ENDLESS: &str = "(define rate 2) (let loop () (loop))";
 
@@ -13,7 +12,7 @@ impl Bench {
         for _ in 0..100_000 {
             self.session.work(Duration::from_millis(1));
             let mut lines =
-                std::iter::from_fn(|| self.session.next_event()).flat_map(|event| Event::lines(&event));
+                std::iter::from_fn(|| self.session.next_event()).flat_map(|event| PRINTER.lines(&event));
             if let Some(line) = lines.find(|line| line.starts_with(start)) {
                 return line;
             }
@@ -73,7 +72,7 @@ fn files_that_are_saved_together_wait_for_a_malformed_one() {
     bench.session.debugger.update(&[sources[0].with_text("(define rate 5)")]);
     (0..100).for_each(|_| bench.session.debugger.advance());
     let lines: Vec<_> =
-        std::iter::from_fn(|| bench.session.next_event()).flat_map(|event| event.lines()).collect();
+        std::iter::from_fn(|| bench.session.next_event()).flat_map(|event| PRINTER.lines(&event)).collect();
     assert_eq!(lines, ["reloaded other.scm: size", "reloaded l.scm: rate"]);
 }
 

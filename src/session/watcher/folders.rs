@@ -69,7 +69,7 @@ impl Folders {
             };
             match result {
                 Ok(()) => drop(self.watched.insert(folder.to_owned(), interest)),
-                // It has gone since its path was resolved, which is no failure to tell of.
+                // It has gone since its path was resolved, which is not worth reporting.
                 Err(error) if matches!(error.kind, notify::ErrorKind::PathNotFound) => {}
                 Err(error) => drop(self.failures.insert(folder.to_owned(), error.to_string())),
             }

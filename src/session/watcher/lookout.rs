@@ -1,4 +1,4 @@
-//! The watcher's thread: it turns bursts of events into news, and polls what the system cannot watch.
+//! The watcher's thread: it turns each burst of events into one notification, and polls what the system cannot watch.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -97,7 +97,7 @@ impl Lookout {
         self.burst = Some((self.burst.map_or(now, |(first, _)| first), now));
     }
 
-    /// The watches are renewed before the news goes out, so no change can fall between the owner's
+    /// The watches are renewed before the owner is notified, so no change can fall between the owner's
     /// reading and the watching.
     fn end_burst(&mut self) {
         let has_moved = self.follow_paths();

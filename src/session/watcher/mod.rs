@@ -1,7 +1,7 @@
 //! Notices that files may have changed, without costing any time while they do not.
 //!
 //! It follows what a path means, not one file. So it watches every folder that the path leads through,
-//! links included, and finds the way anew after each change. It waits for a burst of events to end, and
+//! links included, and resolves the path again after each change. It waits for a burst of events to end, and
 //! then only says that it is time to look: whoever owns the files reads them and compares.
 
 mod folders;
@@ -53,7 +53,7 @@ impl Watcher {
         }
     }
 
-    /// Watches just these files, by their absolute paths. They need not exist. A new one brings news at
+    /// Watches just these files, by their absolute paths. They need not exist. A new one counts as changed at
     /// once, since it may have changed between being read and being watched.
     pub fn watch<'p>(&mut self, files: impl IntoIterator<Item = &'p Path>) {
         let files: BTreeSet<_> = files.into_iter().map(Path::to_owned).collect();

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 const MOST_LINKS: usize = 40;
 
 /// The folders, links and file that an absolute path leads through, in that order. The last is the file,
-/// or the place where the way ends for now. No entry has a link among its own parents.
+/// or the first name that cannot be resolved. No entry has a link among its own parents.
 pub(super) fn route(path: &Path) -> Vec<PathBuf> {
     let (mut entries, mut links) = (Vec::new(), 0);
     let (mut folder, mut rest) = (PathBuf::new(), path.to_owned());

@@ -1,10 +1,11 @@
 //! Shows what the session has to tell: in the transcript, in a message, and by moving the editor.
 
+use std::mem::Discriminant;
 use std::rc::Rc;
 
 use super::App;
 use crate::debugger::{Cause, Ending, Event, FrameRow, Outcome, Pause, Phase};
-use crate::session::LEAVING_AN_ERROR;
+use crate::session::{AnswerText, EventPrinter, LEAVING_AN_ERROR, Request};
 use crate::source::{Diagnostic, Source, escape_controls};
 use crate::workbench::cells::{counted, fit};
 use crate::workbench::debugging::Listing;
@@ -22,8 +23,8 @@ pub struct Following {
     pub is_asked_in_repl: bool,
     /// Code has run. Until then the REPL takes the language of whatever the editor shows.
     pub is_used: bool,
-    /// The name of the command that the session was last given.
-    pub last_command: &'static str,
+    /// The kind of the last request that a command made.
+    pub last_request: Option<Discriminant<Request>>,
     /// The version of an edited file that is shown in a tab of its own, for a call that still runs it.
     pub old_text: Option<Rc<Source>>,
     /// The run's latest error, which is not printed again when the user returns to it.
@@ -115,25 +116,24 @@ impl App {
                 self.documents.show_result(Ok(value.as_deref().unwrap_or("done")));
                 value.iter().for_each(|value| self.print(Entry::value(value, self.repl.syntax())));
             }
-            Event::Error(diagnostic) => {
-                self.documents.show_result(Err(&diagnostic.message));
-                match diagnostic.location {
-                    Some(_) => self.print(Entry::Fault(Box::new(diagnostic))),
-                    None => self.remark(Role::Error, diagnostic.message),
-                }
+            Event::Error(diagnostic) => self.tell_error(diagnostic),
+            Event::Refused(refusal) => {
+                let printer = EventPrinter { interrupt_key: &self.way_to("interrupt") };
+                self.tell_error(printer.refusal(&refusal));
             }
             Event::Note(text) => self.remark(Role::Muted, text),
-            Event::Listing(text) => {
-                self.print(Entry::Listing(text));
-                self.reveal_repl();
-            }
+            Event::Answered(answer) => match AnswerText::of(&answer) {
+                AnswerText::Listing(lines) => self.print_listing(lines.join("\n")),
+                AnswerText::Remark(text) => self.remark(Role::Muted, text),
+            },
+            Event::Expanded(code) => self.print_listing(code),
             Event::Watched(_) => {}
             Event::History(history) => self.open_listing(Listing::History(history), now),
             Event::Profile(functions) => self.open_listing(Listing::Profile(functions), now),
-            Event::Reloading { .. } => self.say(Role::Warning, event.lines().concat()),
+            Event::Reloading { .. } => self.say(Role::Warning, self.line_of(&event)),
             Event::Reloaded(_) => {
                 self.documents.check_disk();
-                let text = event.lines().concat();
+                let text = self.line_of(&event);
                 self.print(Entry::Note(Role::Success, format!("↻ {text}")));
                 self.say(Role::Success, text);
             }
@@ -148,7 +148,22 @@ impl App {
         }
     }
 
-    fn reveal_repl(&mut self) {
+    /// The line that `stepl repl` prints for an event, with the workbench's own key in it.
+    fn line_of(&self, event: &Event) -> String {
+        EventPrinter { interrupt_key: &self.way_to("interrupt") }.lines(event).concat()
+    }
+
+    fn tell_error(&mut self, diagnostic: Diagnostic) {
+        self.documents.show_result(Err(&diagnostic.message));
+        match diagnostic.location {
+            Some(_) => self.print(Entry::Fault(Box::new(diagnostic))),
+            None => self.remark(Role::Error, diagnostic.message),
+        }
+    }
+
+    /// Prints in the REPL, and brings that into view.
+    fn print_listing(&mut self, text: String) {
+        self.print(Entry::Listing(text));
         self.repl.transcript.scroll_to_end();
         if self.layout.panes().iter().all(|(pane, _)| *pane != Pane::Repl) {
             self.focus(Pane::Repl);

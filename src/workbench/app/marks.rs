@@ -10,6 +10,7 @@ use std::rc::Rc;
 use super::App;
 use super::program::is_version_of;
 use crate::debugger::{Breakpoint, Position};
+use crate::session::Request;
 use crate::source::Source;
 use crate::workbench::store::{FunctionStop, LineStop, Remembered};
 use crate::workbench::theme::Role;
@@ -35,11 +36,7 @@ impl App {
     pub(super) fn let_breakpoints_follow(&mut self, index: usize) {
         let Some(document) = self.documents.all().get(index) else { return };
         if self.breakpoints().iter().filter_map(place).any(|(source, ..)| is_version_of(document, source)) {
-            let source = document.source();
-            self.session.request(|debugger| {
-                debugger.follow_edit(&source);
-                Ok(())
-            });
+            self.session.request(Request::FollowEdit(document.source()));
         }
     }
 
@@ -54,13 +51,9 @@ impl App {
             else {
                 continue;
             };
-            self.session.request(|debugger| {
-                debugger.delete(Some(breakpoint.number))?;
-                debugger.add_breakpoint(
-                    Position::Line { source: Rc::clone(&source), line, column },
-                    breakpoint.condition.clone(),
-                )
-            });
+            let position = Position::Line { source: Rc::clone(&source), line, column };
+            self.session.request_quietly(Request::DeleteStop(Some(breakpoint.number)));
+            self.session.request(Request::RestoreBreakpoint { position, condition: breakpoint.condition });
         }
     }
 
@@ -76,7 +69,8 @@ impl App {
                 remembered.lines.iter().filter_map(|stop| Some((stop, stop.line_in(source.text())?)))
             {
                 let position = Position::Line { source: Rc::clone(&source), line, column: stop.column };
-                self.session.request(|debugger| debugger.add_breakpoint(position, stop.condition.clone()));
+                self.session
+                    .request(Request::RestoreBreakpoint { position, condition: stop.condition.clone() });
             }
         }
         self.marks.stored.insert(path.into(), remembered);
@@ -110,17 +104,20 @@ impl App {
         let old: Vec<usize> =
             self.breakpoints().iter().filter(|it| place(it).is_none()).map(|it| it.number).collect();
         let new = path.and_then(|path| self.marks.stored.get(path)).cloned().unwrap_or_default();
-        self.session.request(|debugger| {
-            // Those of a text without a file are stored nowhere, so they stay.
-            if had_file {
-                debugger.delete_watch(None)?;
-                old.into_iter().try_for_each(|number| debugger.delete(Some(number)))?;
+        // Those of a text without a file are stored nowhere, so they stay.
+        if had_file {
+            self.session.request_quietly(Request::DeleteWatch(None));
+            for number in old {
+                self.session.request_quietly(Request::DeleteStop(Some(number)));
             }
-            new.watches.iter().for_each(|watch| debugger.add_watch(watch));
-            let add =
-                |stop: FunctionStop| debugger.add_breakpoint(Position::Function(stop.name), stop.condition);
-            new.functions.into_iter().try_for_each(add)
-        });
+        }
+        for expression in new.watches {
+            self.session.request(Request::Watch(expression));
+        }
+        for FunctionStop { name, condition } in new.functions {
+            self.session
+                .request(Request::RestoreBreakpoint { position: Position::Function(name), condition });
+        }
     }
 
     /// What the session has now of the marks that are `stored` for a file.

@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use super::App;
 use super::program::is_version_of;
+use crate::debugger::Switch;
 use crate::debugger::{Phase, Position};
+use crate::session::Request;
 use crate::source::{Location, Source};
 use crate::workbench::editor::{Decorations, Highlight, Note, Sign};
 use crate::workbench::theme::Role;
@@ -36,10 +38,7 @@ impl App {
 
     pub(super) fn toggle_run_counts(&mut self) {
         let is_on = !self.session.debugger().counts_lines();
-        self.session.request(|debugger| {
-            debugger.set_counts_lines(is_on);
-            Ok(())
-        });
+        self.session.request_quietly(Request::Switch { switch: Switch::CountLines, is_on: Some(is_on) });
         self.run_counts = RunCounts::default();
         let text = match self.run_counts() {
             _ if !is_on => "Run counts are off",

@@ -1,7 +1,7 @@
 //! What each command does, whether a key, the palette or a click on a hint gave it.
 
 use super::{App, Effect};
-use crate::session::COMMANDS;
+use crate::session::{COMMANDS, Request};
 use crate::workbench::commands::{AppAction, Command, DebuggerAction, ListAction, ReplAction};
 use crate::workbench::editor::Action;
 use crate::workbench::layout::Pane;
@@ -19,7 +19,7 @@ impl App {
             Command::Session(index) if COMMANDS[index].needs_arguments() => {
                 self.ask_for_arguments(COMMANDS[index].name, "")
             }
-            Command::Session(index) => self.command(COMMANDS[index].name, ""),
+            Command::Session(index) => self.send_command(&COMMANDS[index], ""),
             Command::App(action) => self.perform_anywhere(action),
             Command::File(action) => {
                 if action.takes_focus() {
@@ -61,9 +61,7 @@ impl App {
             AppAction::Interrupt => self.interrupt(),
             AppAction::Breakpoint => self.toggle_breakpoint(cursor.line),
             AppAction::Condition => self.ask_for_arguments("break", &format!("{} if ", cursor.line)),
-            AppAction::RunToCursor => {
-                self.command("until", &format!("{}:{}", self.documents.active().name(), cursor.line))
-            }
+            AppAction::RunToCursor => self.run_to_line(cursor.line),
             AppAction::HistoryHere => self.list_history_at_cursor(),
             AppAction::RunCounts => self.toggle_run_counts(),
             AppAction::RunThis => self.run_active_document(),
@@ -122,8 +120,8 @@ impl App {
             DebuggerAction::GoTo => self.ask_for_arguments("goto", ""),
             DebuggerAction::Watch => self.ask_for_arguments("watch", ""),
             DebuggerAction::Breakpoint => self.perform_anywhere(AppAction::Breakpoint),
-            DebuggerAction::History => self.command("history", ""),
-            DebuggerAction::Profile => self.command("profile", ""),
+            DebuggerAction::History => self.send(Request::History(None)),
+            DebuggerAction::Profile => self.send(Request::Profile),
             _ => self.debugging.perform(action, &mut self.session).iter().for_each(|place| self.show(place)),
         }
     }

@@ -18,8 +18,7 @@ use crate::workbench::theme::{Role, Theme};
 pub enum Popup {
     Help(Box<Help>),
     Pick(Box<Picker>, Choices),
-    /// For the session's command with this name.
-    Arguments(Box<Prompt>, &'static str),
+    Arguments(Box<Prompt>, &'static session::Command),
 }
 
 /// What the items of a picker stand for, in their order.
@@ -99,7 +98,7 @@ impl App {
     pub(super) fn ask_for_arguments(&mut self, name: &str, text: &str) {
         if let Ok(command) = session::Command::find(name) {
             let prompt = Prompt::new(&command.usage(), command.description, Field::new(text));
-            self.popup = Some(Popup::Arguments(Box::new(prompt), command.name));
+            self.popup = Some(Popup::Arguments(Box::new(prompt), command));
         }
     }
 
@@ -125,14 +124,16 @@ impl App {
                 let reply = picker.press(key, &binding, clipboard);
                 self.follow_picker(reply);
             }
-            Some(Popup::Arguments(prompt, name)) => match (prompt.press(key, &binding, clipboard), *name) {
-                (Reply::Pending, _) => {}
-                (Reply::Cancelled, _) => self.close_popup(),
-                (Reply::Answer(arguments), name) => {
-                    self.close_popup();
-                    self.command(name, &arguments);
+            Some(Popup::Arguments(prompt, command)) => {
+                match (prompt.press(key, &binding, clipboard), *command) {
+                    (Reply::Pending, _) => {}
+                    (Reply::Cancelled, _) => self.close_popup(),
+                    (Reply::Answer(arguments), command) => {
+                        self.close_popup();
+                        self.send_command(command, &arguments);
+                    }
                 }
-            },
+            }
             None => {}
         }
     }

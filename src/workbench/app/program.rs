@@ -2,26 +2,28 @@
 //!
 //! A run starts from the text in the editor, saved or not. Libraries are read from disk.
 
+use std::mem::discriminant;
 use std::rc::Rc;
 
 use super::App;
-use crate::debugger::{Breakpoint, Debugger, Pause, Phase, Position, State};
+use crate::debugger::{Breakpoint, Pause, Phase, Position, State};
 use crate::languages;
 use crate::machine::Language;
-use crate::session::Command;
+use crate::session::{Command, Place, Request};
 use crate::source::{Location, Source};
 use crate::workbench::documents::Document;
 use crate::workbench::repl::Entry;
 use crate::workbench::theme::Role;
 
-/// The commands that start the program if none is under way.
-const STARTERS: [&str; 4] = ["go", "continue", "step", "next"];
+/// Whether a request moves forwards, and starts the program if none is under way.
+fn is_starter(request: &Request) -> bool {
+    matches!(request, Request::Go | Request::Continue | Request::Step | Request::Next)
+}
 
-/// The starters that pause at the first step.
-const STEPPERS: [&str; 2] = ["step", "next"];
-
-/// The commands that take one stride into the past, which can take a while.
-const SEEKS: [&str; 4] = ["back", "back-over", "back-out", "reverse"];
+/// Whether a request makes one move into the past, which can take a while.
+fn is_seek(request: &Request) -> bool {
+    matches!(request, Request::Back | Request::BackOver | Request::BackOut | Request::Reverse)
+}
 
 /// Whether a document is some version of a source.
 pub fn is_version_of(document: &Document, source: &Source) -> bool {
@@ -76,10 +78,9 @@ impl App {
         let documents = self.documents.all().iter().filter(|document| !document.editor().is_read_only());
         let in_use = documents.filter(|document| files().any(|file| is_version_of(document, file)));
         let texts: Vec<_> = in_use.map(Document::source).collect();
-        self.session.request(|debugger| {
-            texts.iter().for_each(|text| debugger.follow_edit(text));
-            Ok(())
-        });
+        for text in texts {
+            self.session.request(Request::FollowEdit(text));
+        }
     }
 
     /// Closes the tab with a file's old text once no call runs that any more.
@@ -94,38 +95,44 @@ impl App {
         }
     }
 
-    /// Gives the session one of its commands.
-    pub(super) fn command(&mut self, name: &str, arguments: &str) {
-        match Command::find(name).map(|command| command.name) {
-            Ok("help") if arguments.trim().is_empty() => return self.open_help(),
-            // A key that is held down would start a slow seek anew again and again, and never arrive.
-            Ok(name)
-                if SEEKS.contains(&name)
-                    && self.session.debugger().progress().is_some()
-                    && self.following.last_command == name =>
-            {
-                return;
-            }
-            Ok(name) => {
-                self.following.last_command = name;
-                self.share_texts();
-                self.prepare_command(name, arguments);
-                if STARTERS.contains(&name) {
-                    self.warn_of_old_text();
-                }
-            }
-            Err(_) => {}
+    /// Sends the request that one of the session's commands makes with these arguments.
+    pub(super) fn send_command(&mut self, command: &Command, arguments: &str) {
+        match command.read(arguments, self.session.debugger()) {
+            Ok(request) => self.send(request),
+            Err(refusal) => self.session.refuse(refusal),
         }
-        self.session.command(name, arguments);
     }
 
-    /// Hands the session the text that a command should work on.
-    fn prepare_command(&mut self, name: &str, arguments: &str) {
+    /// Gives the session a request of the user's, after the editor's texts that it may need.
+    pub(super) fn send(&mut self, request: Request) {
+        match request {
+            Request::Help(None) => return self.open_help(),
+            Request::Evaluate(_) => return self.session.request(request),
+            _ => {}
+        }
+        let kind = Some(discriminant(&request));
+        // A key that is held down would start a slow seek anew again and again, and never arrive.
+        let is_repeated = self.following.last_request == kind;
+        if is_seek(&request) && is_repeated && self.session.debugger().progress().is_some() {
+            return;
+        }
+        self.following.last_request = kind;
+        self.share_texts();
+        self.choose_main(&request);
+        if is_starter(&request) || matches!(request, Request::StepInto(_)) {
+            self.warn_of_old_text();
+        }
+        self.session.request(request);
+    }
+
+    /// Hands the session the text that a request should work on.
+    fn choose_main(&mut self, request: &Request) {
         let debugger = self.session.debugger();
         let has_failed = debugger.pause().is_some_and(is_fatal);
         let is_under_way = debugger.pause().is_some() && !has_failed || self.is_busy();
-        let is_starter = name == "until" || arguments.trim().is_empty() && STARTERS.contains(&name);
-        let starts = name == "run" && arguments.trim().is_empty() || is_starter && !is_under_way;
+        let may_start = is_starter(request) || matches!(request, Request::Until(_));
+        let starts = matches!(request, Request::Run { file: None }) || may_start && !is_under_way;
+        let is_step = matches!(request, Request::Step | Request::Next);
         let active = self.documents.active();
         let is_library = debugger.libraries().iter().any(|library| is_version_of(active, &library.source));
         let main = self
@@ -138,13 +145,12 @@ impl App {
         let document = if is_first || starts && is_program { Some(active) } else { main };
         let has_run = debugger.main().is_some_and(|main| is_version_of(active, main));
         let is_paused_here = debugger.pause().is_some_and(|it| is_version_of(active, &it.location.source));
-        // `go` starts afresh after a failure, but these would go on with the failed run of another file.
-        let leaves_failure =
-            has_failed && starts && is_program && !has_run && !is_paused_here && STEPPERS.contains(&name);
+        // `go` starts afresh after a failure, but a step would go on with the failed run of another file.
+        let leaves_failure = has_failed && starts && is_program && !has_run && !is_paused_here && is_step;
         if let Some(document) = document.filter(|document| !document.editor().is_read_only()) {
             let (language, source) = (document.language().to_owned(), document.source());
             if leaves_failure && debugger.main().is_some() {
-                self.session.request(Debugger::stop);
+                self.session.request(Request::Stop);
             }
             self.set_main(language, source);
         }
@@ -168,7 +174,7 @@ impl App {
     pub(super) fn run_active_document(&mut self) {
         let active = self.documents.active();
         self.set_main(active.language().to_owned(), active.source());
-        self.session.command("run", "");
+        self.session.request(Request::Run { file: None });
     }
 
     /// Whoever edits a paused function and goes on may well expect the new code to run.
@@ -202,12 +208,25 @@ impl App {
         let by_name = |it: &&Breakpoint| matches!(&it.position, Position::Function(name) if is_here(name));
         if let Some(number) = debugger.breakpoints().iter().find(by_name).map(|breakpoint| breakpoint.number)
         {
-            return self.session.request(|debugger| debugger.delete(Some(number)));
+            return self.session.request_quietly(Request::DeleteStop(Some(number)));
         }
-        // A breakpoint in a tab of old text belongs to the file as it is today.
-        let today = document.editor().is_read_only().then(|| debugger.line_today(&document.source(), line));
-        let (source, line) = today.flatten().unwrap_or_else(|| (document.source(), line));
-        self.session.request(|debugger| debugger.toggle_breakpoint(&source, line));
+        let (source, line) = self.current_line(line);
+        self.session.request(Request::ToggleBreakpoint { source, line });
+    }
+
+    pub(super) fn run_to_line(&mut self, line: usize) {
+        let (source, line) = self.current_line(line);
+        self.send(Request::Until(Place::Resolved(Position::Line { source, line, column: None })));
+    }
+
+    /// A line of the active document with its text. A line in a tab of old text stands for one of the
+    /// file as it is now.
+    fn current_line(&self, line: usize) -> (Rc<Source>, usize) {
+        let document = self.documents.active();
+        let source = document.source();
+        let today =
+            document.editor().is_read_only().then(|| self.session.debugger().line_today(&source, line));
+        today.flatten().unwrap_or((source, line))
     }
 
     pub(super) fn list_history_at_cursor(&mut self) {
@@ -216,7 +235,8 @@ impl App {
         let editor = document.editor();
         let start =
             editor.expression_at_cursor().map_or(editor.cursor(), |expression| expression.range.start);
-        let source = document.source();
-        self.session.request(|debugger| debugger.history_at(&source, start.line, Some(start.column)));
+        let position =
+            Position::Line { source: document.source(), line: start.line, column: Some(start.column) };
+        self.session.request(Request::History(Some(Place::Resolved(position))));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::App;
 use crate::machine::Stream;
-use crate::session::{COMMANDS, Command};
+use crate::session::{COMMANDS, Command, read_entry};
 use crate::workbench::editor::{Action, Candidate, Outcome};
 use crate::workbench::key::Key;
 use crate::workbench::repl::Prompt;
@@ -61,12 +61,9 @@ impl App {
             self.say(Role::Warning, format!("The history could not be kept: {error}"));
         }
         (self.following.is_asked_in_repl, self.following.is_used) = (true, true);
-        match entry.strip_prefix(':') {
-            Some(rest) => {
-                let (name, arguments) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
-                self.command(name, arguments);
-            }
-            None => self.session.enter(entry),
+        match read_entry(entry, self.session.debugger()) {
+            Ok(request) => self.send(request),
+            Err(refusal) => self.session.refuse(refusal),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Serves the editor pane: answers its requests, and tells it when its files may have changed.
 
 use super::{App, Effect};
+use crate::session;
 use crate::source::Source;
 use crate::workbench::documents::{Document, Request};
 use crate::workbench::theme::Role;
@@ -28,7 +29,7 @@ impl App {
             Request::Evaluate(code) => {
                 self.following.is_used = true;
                 self.speak(self.documents.active().language().to_owned().as_str());
-                self.session.evaluate(Source::excerpt(&code.source, [code.span]));
+                self.session.request(session::Request::Evaluate(Source::excerpt(&code.source, [code.span])));
             }
             Request::Complete { was_asked_for } => {
                 if was_asked_for || self.settings.suggestions {

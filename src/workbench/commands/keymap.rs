@@ -9,6 +9,22 @@ use crate::workbench::editor::Action;
 use crate::workbench::key::Key;
 use crate::workbench::layout::Pane;
 
+/// The default keys of the session's commands, by name, the best known first.
+const SESSION_KEYS: &[(&str, &[&str])] = &[
+    ("go", &["F5"]),
+    ("step", &["F8"]),
+    ("next", &["F10"]),
+    ("out", &["Shift+F8"]),
+    ("back", &["F7"]),
+    ("back-over", &["Shift+F7"]),
+    ("reverse", &["Shift+F5"]),
+    ("quit", &["Ctrl+Q"]),
+];
+
+pub(super) fn session_keys(name: &str) -> &'static [&'static str] {
+    SESSION_KEYS.iter().find(|(own, _)| *own == name).map_or(&[], |(_, keys)| keys)
+}
+
 pub struct Keymap {
     /// Every command with its keys, the best known first.
     bindings: Vec<(Command, Vec<Key>)>,
@@ -79,6 +95,14 @@ mod tests {
                 };
                 assert!(command.panes().last().is_some_and(is_reached), "{key} of {}", facts.name);
             }
+        }
+    }
+
+    #[test]
+    fn session_keys_belong_to_commands_of_the_session() {
+        for (name, keys) in SESSION_KEYS {
+            let command = Command::named(name).filter(|command| command.in_session().is_some());
+            assert_eq!(command.map(|command| command.facts().keys), Some(*keys), "{name}");
         }
     }
 

@@ -73,8 +73,8 @@ impl Command {
         }
         match self {
             Command::Session(index) => {
-                let session::Command { name, description, keys, .. } = COMMANDS[index];
-                Facts { name, description, keys }
+                let session::Command { name, description, .. } = COMMANDS[index];
+                Facts { name, description, keys: keymap::session_keys(name) }
             }
             Command::App(action) => facts!(action),
             Command::File(action) => facts!(action),

@@ -13,7 +13,7 @@ use super::commands::DebuggerAction;
 use super::editor::Action;
 use super::list::Cursor;
 use crate::debugger::{Debugger, FunctionCount, History, Position};
-use crate::session::Session;
+use crate::session::{Request, Session};
 use crate::source::{Location, Span};
 use timeline::Scale;
 
@@ -112,7 +112,7 @@ impl DebuggerPane {
         match (&self.listing, self.chosen_mark(session.debugger())) {
             (Some((Listing::History(history), cursor)), _) => {
                 let (step, _) = history.values.get(cursor.chosen())?;
-                session.request(|debugger| debugger.goto(*step));
+                session.request(Request::Goto(*step));
                 None
             }
             (Some((Listing::Profile(functions), cursor)), _) => {
@@ -129,7 +129,7 @@ impl DebuggerPane {
             (None, Some(_)) => None,
             (None, None) => {
                 session.debugger().pause()?;
-                session.request(|debugger| debugger.select_frame(self.frames.chosen()));
+                session.request(Request::SelectFrame(self.frames.chosen()));
                 Some(session.debugger().selected_frame()?.location)
             }
         }
@@ -140,9 +140,9 @@ impl DebuggerPane {
         let extent = session.debugger().extent();
         let scale = Scale::new(&extent, self.timeline.width);
         match action {
-            DebuggerAction::Earlier if scale.stride() == 1 => session.command("back", ""),
+            DebuggerAction::Earlier if scale.stride() == 1 => session.request(Request::Back),
             DebuggerAction::Later if scale.stride() == 1 && session.debugger().pause().is_some() => {
-                session.command("step", "")
+                session.request(Request::Step)
             }
             DebuggerAction::Earlier => {
                 go_near(extent.now.saturating_sub(scale.stride()).max(scale.step(0)), session)
@@ -155,15 +155,19 @@ impl DebuggerPane {
                 self.close();
                 return place;
             }
-            DebuggerAction::Remove => match self.chosen_mark(session.debugger())? {
-                Mark::Watch(index) => session.request(|it| it.delete_watch(Some(index + 1))),
-                Mark::Breakpoint(index) => {
-                    session.request(|it| it.delete(Some(it.breakpoints()[index].number)))
-                }
-                Mark::Watchpoint(index) => {
-                    session.request(|it| it.delete(Some(it.watchpoints()[index].number)))
-                }
-            },
+            DebuggerAction::Remove => {
+                let debugger = session.debugger();
+                let request = match self.chosen_mark(debugger)? {
+                    Mark::Watch(index) => Request::DeleteWatch(Some(index + 1)),
+                    Mark::Breakpoint(index) => {
+                        Request::DeleteStop(Some(debugger.breakpoints()[index].number))
+                    }
+                    Mark::Watchpoint(index) => {
+                        Request::DeleteStop(Some(debugger.watchpoints()[index].number))
+                    }
+                };
+                session.request_quietly(request);
+            }
             _ => {}
         }
         None
@@ -179,9 +183,9 @@ impl DebuggerPane {
                 self.scrub(event.column, session)
             }
             MouseEventKind::Up(_) => self.scrubbed = None,
-            MouseEventKind::ScrollUp if is_on_timeline => session.command("back", ""),
+            MouseEventKind::ScrollUp if is_on_timeline => session.request(Request::Back),
             MouseEventKind::ScrollDown if is_on_timeline && session.debugger().pause().is_some() => {
-                session.command("step", "")
+                session.request(Request::Step)
             }
             _ => {
                 let is_in_marks = self.marks.contains(cell);
@@ -208,5 +212,5 @@ impl DebuggerPane {
 }
 
 fn go_near(step: u64, session: &mut Session) {
-    session.request(|debugger| debugger.goto_near(step));
+    session.request(Request::GotoNear(step));
 }

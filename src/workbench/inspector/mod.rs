@@ -18,7 +18,7 @@ use super::highlight::Syntax;
 use super::key::Key;
 use super::list::Cursor;
 use crate::debugger::{self, Debugger, Row, RowKind, State};
-use crate::session::{Session, entry_source};
+use crate::session::{Request, Session, entry_source};
 use crate::source::{Location, Span};
 use sampler::Sampler;
 
@@ -156,8 +156,10 @@ impl InspectorPane {
             }
             (Some(Typing::Value(row, field)), _) => {
                 if field.press(key, binding, clipboard) == Outcome::Submit {
-                    session
-                        .request(|debugger| debugger.set(row.variable.clone(), entry_source(field.text())));
+                    session.request(Request::Set {
+                        variable: row.variable.clone(),
+                        code: entry_source(field.text()),
+                    });
                     self.typing = None;
                 }
             }
@@ -236,15 +238,15 @@ impl InspectorPane {
             }
             (Toggle | Edit, _) if !row.is_editable => return Some(Wish::Say("This value cannot be changed")),
             (Toggle | Edit, _) => self.edit(row, session.debugger()),
-            (Origin, _) => session.request(|debugger| debugger.origin(row.variable)),
+            (Origin, _) => session.request(Request::Origin(row.variable)),
             (StopOn | Watch | Print, _) if row.kind == RowKind::Part || row.is_hidden => {
                 return Some(Wish::Say(
                     "That takes a variable that the frame can name; the REPL takes any expression",
                 ));
             }
-            (StopOn, _) => session.request(|debugger| debugger.stop_on(&row.label)),
+            (StopOn, _) => session.request(Request::StopOn(row.label)),
             (Print, _) => return Some(Wish::Enter(row.label)),
-            (Watch, _) => session.command("watch", &row.label),
+            (Watch, _) => session.request(Request::Watch(row.label)),
         }
         None
     }

@@ -1,0 +1,107 @@
+//! All that a front end can ask of a session, as data.
+
+use std::rc::Rc;
+
+use crate::debugger::{Position, Switch, Variable};
+use crate::source::Source;
+
+/// A place in the program. Lines and columns count from 1.
+#[derive(Clone, Debug)]
+pub enum Place {
+    /// A function, or a line of a text that the front end holds.
+    Resolved(Position),
+    /// A line of a file that the session has to find. Without a name, that is the main file.
+    InFile { name: Option<String>, line: usize, column: Option<usize> },
+}
+
+/// A file's name in a request is looked up among the files in use, and then as an include would.
+#[derive(Clone, Debug)]
+pub enum Request {
+    /// Evaluates code in the selected frame, or at the top level if nothing is paused. For a part of
+    /// a buffer, see `Source::excerpt`.
+    Evaluate(Rc<Source>),
+    /// Continues a paused run, or else starts one.
+    Go,
+    /// Starts afresh. A file that is named becomes the main one.
+    Run {
+        file: Option<String>,
+    },
+    Continue,
+    Step,
+    /// Evaluates code, and pauses at its first step.
+    StepInto(Rc<Source>),
+    Next,
+    Out,
+    Until(Place),
+    Back,
+    BackOver,
+    BackOut,
+    Reverse,
+    Goto(u64),
+    /// Goes to the step, or to the nearest that can be shown.
+    GotoNear(u64),
+    /// Goes back to the last write to a variable.
+    Origin(Variable),
+    Retry,
+    Stop,
+
+    /// Sets a breakpoint, and warns if it names a function that the program seems to lack.
+    Break {
+        place: Place,
+        condition: Option<String>,
+    },
+    /// Sets a breakpoint that the user had before, without those checks.
+    RestoreBreakpoint {
+        position: Position,
+        condition: Option<String>,
+    },
+    ToggleBreakpoint {
+        source: Rc<Source>,
+        line: usize,
+    },
+    /// Sets a watchpoint on the variable with this name.
+    StopOn(String),
+    /// Deletes the breakpoint or watchpoint with a number, or all of them.
+    DeleteStop(Option<usize>),
+    ListStops,
+    Watch(String),
+    /// Deletes the watch with a number, or all of them.
+    DeleteWatch(Option<usize>),
+    ListWatches,
+
+    Stack,
+    /// Selects a frame by its number; 0 is the innermost.
+    SelectFrame(usize),
+    /// Selects the frame that is this many further out, or further in if negative.
+    MoveSelection(isize),
+    Locals,
+    Set {
+        variable: Variable,
+        code: Rc<Source>,
+    },
+    /// Lists the values of the expression at a place, or of the current one.
+    History(Option<Place>),
+    Profile,
+    Expand {
+        code: Rc<Source>,
+        fully: bool,
+    },
+
+    Load {
+        file: String,
+    },
+    /// Runs a library again whole, or all of them.
+    Reload {
+        file: Option<String>,
+    },
+    /// Tells what a file now holds in an editor, so that places are shown in that text.
+    FollowEdit(Rc<Source>),
+    /// Without `is_on`, turns the switch to its other state.
+    Switch {
+        switch: Switch,
+        is_on: Option<bool>,
+    },
+    /// Explains a name or a command, or lists the commands.
+    Help(Option<String>),
+    Quit,
+}
