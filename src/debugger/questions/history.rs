@@ -28,7 +28,7 @@ pub struct History {
 }
 
 impl History {
-    pub(in crate::debugger) fn lines(&self) -> Vec<String> {
+    pub fn lines(&self) -> Vec<String> {
         let what = format!("{} at {}", excerpt(&self.location), short_place(&self.location));
         let heading = match (self.values.is_empty(), self.omitted) {
             (true, _) => format!("no values of {what}"),

@@ -24,7 +24,7 @@ pub struct FunctionCount {
 }
 
 impl FunctionCount {
-    pub(in crate::debugger) fn table(functions: &[FunctionCount]) -> Vec<String> {
+    pub fn table(functions: &[FunctionCount]) -> Vec<String> {
         let total = functions.iter().map(|function| function.steps).sum::<u64>().max(1);
         let row = |FunctionCount { name, location, calls, steps }: &FunctionCount| {
             let share = *steps as f64 * 100.0 / total as f64;

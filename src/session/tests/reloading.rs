@@ -67,7 +67,7 @@ fn files_that_are_saved_together_wait_for_a_malformed_one() {
     let libraries = bench.session.debugger().libraries().iter().zip(texts);
     let sources: Vec<_> = libraries.map(|(status, text)| status.source.with_text(text)).collect();
     bench.session.debugger.update(&sources);
-    assert!(bench.session.next_event().unwrap().lines()[0].starts_with("reload failed l.scm:1:"));
+    assert!(PRINTER.lines(&bench.session.next_event().unwrap())[0].starts_with("reload failed l.scm:1:"));
     assert!(!bench.session.debugger().is_reloading() && bench.session.next_event().is_none());
     bench.session.debugger.update(&[sources[0].with_text("(define rate 5)")]);
     (0..100).for_each(|_| bench.session.debugger.advance());

@@ -186,7 +186,7 @@ impl App {
             Choices::Commands(commands) => match commands[index].in_session() {
                 // A command without a key of its own is of little use without its arguments, unless it is a switch.
                 Some(it)
-                    if it.keys.is_empty()
+                    if commands[index].facts().keys.is_empty()
                         && it.letter.is_none()
                         && !matches!(it.arguments, "" | "[on|off]") =>
                 {
