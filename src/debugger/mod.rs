@@ -13,6 +13,7 @@
 //! - `diagram` draws the present as boxes and arrows.
 //! - `reload` takes in files that have been saved.
 
+mod answer;
 mod diagram;
 mod event;
 mod inspect;
@@ -29,6 +30,7 @@ use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+pub use answer::{Answer, Switch};
 pub use diagram::{Diagram, Ink, Picture};
 pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, short_place};
 pub use inspect::inspector::{Inspector, Row, RowKind};

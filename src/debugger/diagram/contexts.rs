@@ -4,11 +4,11 @@
 //! where their variables lie in the same place.
 
 use super::objects::Builder;
-use super::{Node, NodeId, Shape, Slot};
+use super::{Content, Node, NodeId, Shape, Slot, printable};
 use crate::compiler::Role;
 use crate::debugger::Debugger;
 use crate::machine::{Binding, FrameView, Place, Prominence, ScopeKind, ScopeView};
-use crate::value::{Symbol, Value};
+use crate::value::{Kind, Symbol, Value};
 
 /// How many frames are drawn at each end of a deep stack.
 const INNER_FRAMES: usize = 5;
@@ -95,8 +95,11 @@ impl Builder<'_> {
         if !functions.is_empty() {
             let more = if functions.len() > MOST_VARIABLES { " …" } else { "" };
             functions.truncate(MOST_VARIABLES);
-            self.diagram.nodes[global].slots.push(Slot::note(&format!("λ {}{more}", functions.join(", "))));
+            let names = printable(&format!("λ {}{more}", functions.join(", ")));
+            self.diagram.nodes[global].slots.push(Slot::new("", Content::Functions(names)));
         }
+        // Closures come last, next to the contexts that they keep.
+        variables.sort_by_key(|binding| machine.read_place(binding.place).is(Kind::Closure));
         self.add_variables(global, &variables);
     }
 

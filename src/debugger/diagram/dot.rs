@@ -29,7 +29,9 @@ fn escaped(text: &str) -> String {
 fn cell(index: usize, slot: &Slot, columns: usize) -> String {
     match &slot.content {
         Content::Text(text) => format!("<td colspan=\"{columns}\">{}</td>", escaped(text)),
-        Content::Note(text) => format!("<td colspan=\"{columns}\" bgcolor=\"gray95\">{}</td>", escaped(text)),
+        Content::Note(text) | Content::Functions(text) => {
+            format!("<td colspan=\"{columns}\" bgcolor=\"gray95\">{}</td>", escaped(text))
+        }
         Content::Pointer(_) => format!("<td port=\"s{index}\" width=\"22\"> </td>"),
         Content::End => "<td width=\"22\">╱</td>".to_owned(),
     }

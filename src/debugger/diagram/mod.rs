@@ -86,6 +86,8 @@ enum Content {
     End,
     /// No value, but a remark such as a count of the parts that are left out.
     Note(String),
+    /// The names of the global functions that have captured nothing.
+    Functions(String),
 }
 
 impl Node {

@@ -72,7 +72,8 @@ impl Diagram {
                     _ => old.slots.iter().find(|old| old.label == slot.label),
                 };
                 slot.is_changed = match (old_slot.map(|old| &old.content), &slot.content) {
-                    (_, Content::Note(_)) | (Some(Content::Pointer(_)), Content::Pointer(_)) => false,
+                    (_, Content::Note(_) | Content::Functions(_))
+                    | (Some(Content::Pointer(_)), Content::Pointer(_)) => false,
                     (old, new) => old != Some(new),
                 };
             }

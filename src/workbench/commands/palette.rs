@@ -18,6 +18,7 @@ const ALIASES: &[(&str, &[&str])] = &[
     ("retry", &["restart frame"]),
     ("where", &["backtrace", "call stack", "stack"]),
     ("locals", &["variables"]),
+    ("toggle-picture", &["environment diagram", "boxes and arrows"]),
     ("stop-on", &["watchpoint"]),
     ("quit", &["exit"]),
     ("interrupt", &["pause"]),

@@ -11,8 +11,8 @@ use crate::debugger::diagram::{Content, Diagram, Node, NodeId, Shape, Slot};
 /// The most cells for a label and for a value.
 const WIDEST_LABEL: usize = 24;
 const WIDEST_VALUE: usize = 26;
-/// A remark is cut to the width of its box, and widens the box only up to this.
-const WIDEST_NOTE: usize = 18;
+/// The list of functions is cut to the width of its box, and widens the box only up to this.
+const WIDEST_FUNCTIONS: usize = 12;
 const KEPT: &str = " kept ";
 
 /// An arrow that is still to be drawn.
@@ -33,7 +33,7 @@ pub struct Drawing<'d> {
     pub arrows: Vec<Arrow>,
     /// The rows of the current context, unless that is the global one.
     pub current: Option<Range<usize>>,
-    /// The blank cells on each side of a cell's text. A narrow picture has none.
+    /// The blank cells on each side of the text in a pair. A narrow picture has none.
     pub padding: usize,
 }
 
@@ -50,7 +50,7 @@ impl Drawing<'_> {
     fn text_of(&self, slot: &Slot, is_row: bool) -> (String, Ink) {
         let (text, ink) = match &slot.content {
             Content::Text(text) => (text.clone(), Ink::Value),
-            Content::Note(text) => (text.clone(), Ink::Note),
+            Content::Note(text) | Content::Functions(text) => (text.clone(), Ink::Note),
             Content::End => ("╱".to_owned(), Ink::Note),
             Content::Pointer(target) => match self.diagram.nodes[*target].mark.filter(|_| is_row) {
                 Some(mark) => (format!("#{mark} ●"), Ink::Mark),
@@ -65,14 +65,23 @@ impl Drawing<'_> {
         let title = width_of(&node.heading()).min(WIDEST_LABEL) + 2 * usize::from(node.is_current);
         let remark = if node.shape == Shape::Kept { KEPT.len() } else { 0 };
         let link = node.link.map_or(0, |_| node.link_name().len());
-        if node.shape == Shape::Pair { title + 2 } else { (title + remark).max(link) + 4 }
+        if node.shape == Shape::Pair { title + 2 } else { title.max(link + remark) + 4 }
+    }
+
+    fn padding_of(&self, node: &Node) -> usize {
+        if node.shape == Shape::Pair { self.padding } else { 1 }
     }
 
     /// The widths of a box's cells, between their walls. `room` bounds a pair.
     fn cell_widths(&self, node: &Node, room: usize) -> Vec<usize> {
-        let widest = if node.shape == Shape::Pair { room.saturating_sub(6).max(3) } else { usize::MAX };
+        let widest = if node.shape == Shape::Pair {
+            room.saturating_sub(4 + 4 * self.padding).max(3)
+        } else {
+            usize::MAX
+        };
         let width = |slot| width_of(&self.text_of(slot, false).0).clamp(1, WIDEST_VALUE.min(widest));
-        let mut widths: Vec<_> = node.slots.iter().map(|slot| width(slot) + 2 * self.padding).collect();
+        let mut widths: Vec<_> =
+            node.slots.iter().map(|slot| width(slot) + 2 * self.padding_of(node)).collect();
         let total = widths.iter().sum::<usize>() + widths.len() + 1;
         if let Some(last) = widths.last_mut() {
             *last += self.border_width(node).saturating_sub(total);
@@ -88,7 +97,8 @@ impl Drawing<'_> {
     pub fn width_in_rows(&self, node: &Node) -> usize {
         let labels = label_width(node);
         let width = |slot: &Slot| match (&slot.content, width_of(&self.text_of(slot, true).0)) {
-            (Content::Note(_), width) => width.min(WIDEST_NOTE),
+            (Content::Functions(_), width) => width.min(WIDEST_FUNCTIONS * (1 + self.padding)),
+            (Content::Note(_), width) => width,
             (_, width) if labels == 0 => width.min(WIDEST_VALUE),
             (_, width) => labels + 1 + self.padding + width.min(WIDEST_VALUE),
         };
@@ -102,8 +112,9 @@ impl Drawing<'_> {
         let mut wall = left;
         for (index, (slot, width)) in node.slots.iter().zip(self.cell_widths(node, room)).enumerate() {
             self.grid.line((wall, top), (wall, frame.bottom), Ink::Border);
-            let ((text, ink), start) = (self.text_of(slot, false), (wall + 1 + self.padding, top + 1));
-            self.grid.write(start, &cut(&text, width - 2 * self.padding), ink);
+            let ((text, ink), start) =
+                (self.text_of(slot, false), (wall + 1 + self.padding_of(node), top + 1));
+            self.grid.write(start, &cut(&text, width - 2 * self.padding_of(node)), ink);
             match slot.target() {
                 Some(target) if index == 0 => self.start_arrow(start, (start.0, frame.bottom), target),
                 Some(target) => self.start_arrow(start, (frame.right, start.1), target),
@@ -171,10 +182,10 @@ impl Drawing<'_> {
                 Shape::Sequence | Shape::Fields => Ink::Note,
                 _ => Ink::Title,
             };
-            x = self.grid.write((x, frame.top), &format!(" {title} "), ink);
+            self.grid.write((x, frame.top), &format!(" {title} "), ink);
         }
-        if node.shape == Shape::Kept && x + KEPT.len() <= frame.right {
-            self.grid.write((frame.right - KEPT.len(), frame.top), KEPT, Ink::Note);
+        if node.shape == Shape::Kept && frame.left + node.link_name().len() + KEPT.len() + 3 <= frame.right {
+            self.grid.write((frame.right - KEPT.len(), frame.bottom), KEPT, Ink::Note);
         }
         if let Some(target) = node.link {
             let start = (frame.left, frame.bottom);

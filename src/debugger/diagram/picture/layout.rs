@@ -18,6 +18,9 @@ use crate::debugger::diagram::{Diagram, Node, NodeId, Shape};
 const WIDTH_FOR_PADDING: usize = 64;
 /// The least room in which objects stand beside the contexts, and not below them.
 const WIDTH_FOR_OBJECTS: usize = 20;
+const WIDTH_FOR_CONTEXTS: usize = 16;
+/// From this width on, arrows that run side by side keep a column apart.
+const WIDTH_FOR_SPACED_LANES: usize = 100;
 /// No box is squeezed to less, even if the picture then is too wide.
 const NARROWEST_BOX: usize = 12;
 /// The most columns that are kept free in one place for arrows to run along.
@@ -32,7 +35,7 @@ struct Layout<'d> {
     is_claimed: Vec<bool>,
     /// The objects that had no room beside their holders.
     overflow: VecDeque<NodeId>,
-    /// The column where the objects start, and the first that boxes should leave free.
+    /// These three are as in [`Plan`].
     objects_left: usize,
     limit: usize,
     is_stacked: bool,
@@ -44,41 +47,71 @@ fn count_distinct(nodes: impl Iterator<Item = NodeId>) -> usize {
     nodes.collect::<rustc_hash::FxHashSet<_>>().len()
 }
 
+/// How a picture's width is shared out. All numbers are columns.
+struct Plan {
+    /// What is free to the left of the contexts, and their own width.
+    gutter: usize,
+    context_width: usize,
+    /// Where the objects start, and the first column that boxes should leave free.
+    objects_left: usize,
+    limit: usize,
+    /// The objects stand below the contexts, and not beside them.
+    is_stacked: bool,
+}
+
+impl Plan {
+    fn new(drawing: &Drawing, width: usize, slack: usize) -> Plan {
+        let nodes = &drawing.diagram.nodes;
+        let contexts = || drawing.diagram.column.iter().map(|&id| &nodes[id]);
+        let closure_links = || nodes.iter().filter(|it| it.shape == Shape::Closure).filter_map(|it| it.link);
+        let has_closures = usize::from(closure_links().next().is_some());
+        let gutter = match count_distinct(contexts().filter_map(|node| node.link)) {
+            0 => 0,
+            parents => 1 + parents.min(MOST_LANES) + slack,
+        };
+        let boxes = contexts().filter(|node| node.shape != Shape::Gap);
+        let wanted = boxes.map(|node| drawing.width_in_rows(node)).max().unwrap_or(0);
+
+        let shared = contexts().flat_map(Node::pointers).filter(|&id| nodes[id].mark.is_some());
+        let lanes = count_distinct(shared).min(1) + count_distinct(closure_links()).min(MOST_LANES) + slack;
+        let channel = 2 + if width >= WIDTH_FOR_SPACED_LANES { 2 * lanes } else { lanes } + drawing.padding;
+        let beside = width.saturating_sub(gutter + channel + WIDTH_FOR_OBJECTS + 2);
+        let has_room = beside >= wanted.min(WIDTH_FOR_CONTEXTS);
+
+        // Below the contexts, each object of one context needs a lane of its own at the right.
+        let most_objects = contexts().map(|node| count_distinct(node.pointers())).max().unwrap_or(0);
+        if most_objects == 0 || !has_room && most_objects <= MOST_LANES {
+            let limit = width.saturating_sub(most_objects);
+            let context_width = wanted.min(limit.saturating_sub(gutter).max(NARROWEST_BOX));
+            return Plan {
+                gutter,
+                context_width,
+                objects_left: gutter + has_closures,
+                limit,
+                is_stacked: true,
+            };
+        }
+        // With more objects than that, a picture that has to be scrolled is clearer than a tangle.
+        let context_width = wanted.min(beside.max(WIDTH_FOR_CONTEXTS));
+        let objects_left = gutter + context_width + channel;
+        let limit = if has_room { width - 2 } else { objects_left + 2 * WIDTH_FOR_OBJECTS };
+        Plan { gutter, context_width, objects_left, limit, is_stacked: false }
+    }
+}
+
 /// Draws all boxes, and no arrows yet. `slack` is extra space between them.
 pub fn draw(diagram: &Diagram, width: usize, slack: usize) -> Drawing<'_> {
     let nodes = &diagram.nodes[..];
     let (grid, frames) = (Grid::default(), vec![None; nodes.len()]);
     let padding = usize::from(width >= WIDTH_FOR_PADDING);
     let drawing = Drawing { diagram, grid, frames, arrows: Vec::new(), current: None, padding };
-
-    let contexts = || diagram.column.iter().map(|&id| &nodes[id]);
-    let closure_links = || nodes.iter().filter(|it| it.shape == Shape::Closure).filter_map(|it| it.link);
-    let gutter = match count_distinct(contexts().filter_map(|node| node.link)) {
-        0 => 0,
-        parents => 1 + parents.min(MOST_LANES) + slack,
-    };
-    let shared = contexts().flat_map(Node::pointers).filter(|&id| nodes[id].mark.is_some());
-    let channel = 2 + (1 + padding) * (count_distinct(shared.chain(closure_links())).min(MOST_LANES) + slack);
-    let channel = channel + usize::from(closure_links().next().is_some());
-    let has_objects = nodes.iter().any(|node| node.shape.is_object());
-    let limit = width.saturating_sub(if has_objects { 2 } else { 0 });
-
-    let boxes = contexts().filter(|node| node.shape != Shape::Gap);
-    let wanted = boxes.map(|node| drawing.width_in_rows(node)).max().unwrap_or(0);
-    let beside = limit.saturating_sub(gutter + channel + WIDTH_FOR_OBJECTS);
-    let is_stacked = !has_objects || beside < wanted.min(WIDTH_FOR_OBJECTS);
-    let room = if is_stacked { limit.saturating_sub(gutter + usize::from(has_objects)) } else { beside };
-    let column = wanted.min(room.max(NARROWEST_BOX));
-    // Below the contexts, a closure needs room at its left for its link.
-    let indent = if closure_links().next().is_some() { 1 } else { 0 };
-    let objects_left = if is_stacked { gutter + indent } else { gutter + column + channel };
-
+    let Plan { gutter, context_width, objects_left, limit, is_stacked } = Plan::new(&drawing, width, slack);
     let is_claimed = nodes.iter().map(|node| !node.shape.is_object()).collect();
     let (floor, overflow) = Default::default();
     let mut layout =
         Layout { drawing, nodes, floor, is_claimed, overflow, objects_left, limit, is_stacked, slack };
     for &id in &diagram.column {
-        layout.place_context(id, gutter, column);
+        layout.place_context(id, gutter, context_width);
     }
     if let Some(rest) = &diagram.rest {
         let top = layout.floor_of(0..=usize::MAX);
@@ -132,22 +165,17 @@ impl Layout<'_> {
             let frame = self.drawing.draw_gap(id, (left, top));
             return self.raise_floor(left..=frame.right, top + 1);
         }
-        let is_below_object = self.is_stacked
-            && self.drawing.frames.iter().zip(self.nodes).any(|(frame, node)| {
-                node.shape.is_object()
-                    && frame.is_some_and(|it| it.bottom + 1 == self.floor_of(0..=usize::MAX))
-            });
-        let top =
-            if self.is_stacked { self.floor_of(0..=usize::MAX) + usize::from(is_below_object) } else { 0 };
+        let top = if self.is_stacked { self.floor_of(0..=usize::MAX) } else { 0 };
         self.place_rows(id, (left, top), width);
         self.place_overflow();
     }
 
-    /// Each gets a free row above it, for its arrow to come in by.
+    /// A pair gets free rows above it, since no arrow may come in from its right.
     fn place_overflow(&mut self) {
         while let Some(id) = self.overflow.pop_front() {
             let later = std::mem::take(&mut self.overflow);
-            let top = self.floor_of(self.objects_left.saturating_sub(1)..=usize::MAX) + 1 + self.slack;
+            let rows = if self.nodes[id].shape == Shape::Pair { 2 } else { 0 };
+            let top = self.floor_of(self.objects_left.saturating_sub(1)..=usize::MAX) + rows + self.slack;
             self.place_object(id, (self.objects_left, top));
             self.overflow.extend(later);
         }
@@ -172,8 +200,9 @@ impl Layout<'_> {
     /// The free rows below an object, for arrows that must get round it.
     fn margin(&self, id: NodeId) -> usize {
         let is_marked = |id: NodeId| self.nodes[id].mark.is_some();
-        let is_busy = self.nodes[id].shape.is_object() && self.nodes[id].pointers().any(is_marked);
-        self.slack.max(usize::from(is_busy))
+        let is_busy = self.nodes[id].shape == Shape::Pair && self.nodes[id].pointers().any(is_marked);
+        // A closure's link may have to leave downwards.
+        self.slack.max(usize::from(is_busy || self.is_stacked && self.nodes[id].shape == Shape::Closure))
     }
 
     fn place_rows(&mut self, id: NodeId, (left, top): Point, width: usize) -> usize {
@@ -189,7 +218,7 @@ impl Layout<'_> {
         if let Some(index) = node.slots.iter().position(|slot| slot.target().is_some_and(is_new)) {
             top = top.max(self.floor_of(beside..=usize::MAX).saturating_sub(index));
         }
-        let (mut rows, mut row) = (Vec::new(), top);
+        let (mut rows, mut row, first_overflow) = (Vec::new(), top, self.overflow.len());
         for slot in &node.slots {
             row += 1;
             if let Some(target) = slot.target().filter(|&target| self.claim(target)) {
@@ -199,7 +228,8 @@ impl Layout<'_> {
                     let lane = 2 * usize::from(!is_context && self.nodes[target].link.is_some());
                     row = self.place_object(target, (beside + lane, row - 1)) + 1;
                 } else {
-                    self.overflow.push_back(target);
+                    // The last slot's object comes first, so that their arrows nest and do not cross.
+                    self.overflow.insert(first_overflow, target);
                 }
                 if is_beside && is_context {
                     self.place_overflow();
@@ -220,7 +250,9 @@ impl Layout<'_> {
         let (mut chain, mut end, mut tail) = (Vec::new(), left, Some(first));
         while let Some(id) = tail.filter(|&id| self.nodes[id].shape == Shape::Pair) {
             let width = self.measure(id, room).0;
-            if id != first && end + width > self.limit {
+            // The last pair of a chain needs no room for an arrow after it.
+            let arrow = usize::from(self.nodes[id].slots[1].target().is_some());
+            if id != first && end + width + arrow > self.limit + 1 {
                 break;
             }
             chain.push((id, end));

@@ -11,11 +11,14 @@ use rustc_hash::FxHashMap;
 use super::Ink;
 use super::boxes::{Arrow, Drawing};
 use super::grid::{Frame, Grid, Ground, LEVEL, Point, Side, UPRIGHT};
+use crate::debugger::diagram::Shape;
 
 /// A cell is about twice as high as it is wide.
 const ROW_COST: usize = 2;
 const BEND_COST: usize = 3;
 const CROSSING_COST: usize = 5;
+/// For each row that a line runs right beside a box.
+const HUGGING_COST: usize = 1;
 /// For each cell beyond the width that was asked for.
 const OUTSIDE_COST: usize = 6;
 /// For a second head on one box, so that arrows would rather join.
@@ -29,22 +32,54 @@ const ARROW_BUDGET: usize = 15_000;
 /// A cell, and the way that the line goes as it enters it.
 type State = (Point, Side);
 
-/// How far a cell is from the cells next to a frame, along each axis.
+/// How far a cell is from the cells next to a frame.
 fn distance((x, y): Point, frame: Frame) -> usize {
     let columns = frame.left.saturating_sub(x + 1).max(x.saturating_sub(frame.right + 1));
-    let rows = frame.top.saturating_sub(y + 1).max(y.saturating_sub(frame.bottom + 1));
+    let rows = frame.top.saturating_sub(y).max(y.saturating_sub(frame.bottom));
     columns + ROW_COST * rows
 }
 
-/// Whether a head in this state touches a side of the frame, and not a corner.
-fn points_at(((x, y), side): State, frame: Frame) -> bool {
-    let is_beside = frame.top < y && y < frame.bottom || frame.top == frame.bottom && y == frame.top;
-    let is_over = frame.left < x && x < frame.right;
-    match side {
-        Side::Right => is_beside && x + 1 == frame.left,
-        Side::Left => is_beside && x == frame.right + 1,
-        Side::Down => is_over && y + 1 == frame.top,
-        Side::Up => is_over && y == frame.bottom + 1,
+/// Where the arrows to a node may end.
+struct Goal {
+    frame: Frame,
+    shape: Shape,
+    /// The straight pieces of the arrows that lead there so far.
+    wires: Vec<Frame>,
+}
+
+impl Goal {
+    /// An arrow to a context ends at its title, or it would seem to mean one variable.
+    fn new(frame: Frame, shape: Shape) -> Goal {
+        let frame = if shape.is_object() { frame } else { Frame { bottom: frame.top, ..frame } };
+        Goal { frame, shape, wires: Vec::new() }
+    }
+
+    fn estimate(&self, point: Point) -> usize {
+        let to_wires = self.wires.iter().map(|&wire| distance(point, wire));
+        to_wires.fold(distance(point, self.frame) + HEAD_COST, usize::min)
+    }
+
+    /// Whether a head in this state points at the node. A pair is only entered by its first half.
+    fn is_reached(&self, ((x, y), side): State) -> bool {
+        let (frame, is_pair) = (self.frame, self.shape == Shape::Pair);
+        let is_beside =
+            if self.shape.is_object() { frame.top < y && y < frame.bottom } else { y == frame.top };
+        let end = if is_pair { frame.left + 3 } else { frame.right };
+        let is_over = self.shape.is_object() && frame.left < x && x < end;
+        match side {
+            Side::Right => is_beside && x + 1 == frame.left,
+            Side::Left => is_beside && x == frame.right + 1 && !is_pair,
+            Side::Down => is_over && y + 1 == frame.top,
+            Side::Up => is_over && y == frame.bottom + 1,
+        }
+    }
+
+    fn add_wire(&mut self, path: &[State]) {
+        for piece in path.chunk_by(|a, b| a.1 == b.1) {
+            let (a, b) = (piece[0].0, piece[piece.len() - 1].0);
+            let ((left, top), (right, bottom)) = (a.min(b), a.max(b));
+            self.wires.push(Frame { left, top, right, bottom });
+        }
     }
 }
 
@@ -60,12 +95,15 @@ pub fn connect(drawing: &mut Drawing, width: usize) -> bool {
         (is_link, is_link && frame.top == 0, distance(arrow.start, *frame))
     });
     let (columns, rows) = drawing.grid.size();
+    let width = if columns > width + 1 { columns + MARGIN } else { width };
     let mut router = Router { bounds: (columns + MARGIN, rows + MARGIN), width, budget: PICTURE_BUDGET };
-    let mut is_complete = true;
+    let (mut goals, mut is_complete) = (FxHashMap::default(), true);
     for (frame, arrow) in arrows {
         let target = &drawing.diagram.nodes[arrow.target];
         let ink = if target.shape.is_object() { Ink::Pointer } else { Ink::Link };
-        if let Some(path) = router.search(&drawing.grid, &arrow, frame) {
+        let goal = goals.entry(arrow.target).or_insert_with(|| Goal::new(frame, target.shape));
+        if let Some(path) = router.search(&drawing.grid, &arrow, goal) {
+            goal.add_wire(&path);
             draw_path(&mut drawing.grid, &arrow, &path, ink);
             continue;
         }
@@ -90,7 +128,7 @@ struct Router {
 
 impl Router {
     /// The cheapest way to the target or to a line that leads there.
-    fn search(&mut self, grid: &Grid, arrow: &Arrow, frame: Frame) -> Option<Vec<State>> {
+    fn search(&mut self, grid: &Grid, arrow: &Arrow, goal: &Goal) -> Option<Vec<State>> {
         // The cost of each state, and the state before it.
         let mut best: FxHashMap<State, (usize, Option<State>)> = FxHashMap::default();
         // Each has its estimate, whether the way goes on from there, its cost so far, and its state.
@@ -117,9 +155,8 @@ impl Router {
                 continue;
             }
             let is_crossing = matches!(ground, Ground::Wire(_));
-            if !is_crossing && points_at(state, frame) {
-                let head = if state == first { 0 } else { HEAD_COST };
-                open.push(Reverse((cost + head, false, Reverse(cost), state)));
+            if !is_crossing && goal.is_reached(state) {
+                open.push(Reverse((cost + HEAD_COST, false, Reverse(cost), state)));
             }
             for side in Side::ALL {
                 if side == heading.opposite() || is_crossing && side != heading {
@@ -131,7 +168,7 @@ impl Router {
                 if best.get(&next).is_none_or(|&(known, _)| cost < known) {
                     best.insert(next, (cost, Some(state)));
                     let joins = grid.get(next.0).is_some_and(|it| it.ground == Ground::Wire(arrow.target));
-                    let rest = if joins { 0 } else { distance(next.0, frame) };
+                    let rest = if joins { 0 } else { goal.estimate(next.0) };
                     open.push(Reverse((cost + rest, true, Reverse(cost), next)));
                 }
             }
@@ -146,6 +183,11 @@ impl Router {
         }
         let (step, across) = if side.is_level() { (1, UPRIGHT) } else { (ROW_COST, LEVEL) };
         let step = step + if point.0 >= self.width { OUTSIDE_COST } else { 0 };
+        let is_wall = |side: Side| {
+            side.of(point).and_then(|it| grid.get(it)).is_some_and(|it| it.ground == Ground::Taken)
+        };
+        let is_hugging = !side.is_level() && (is_wall(Side::Left) || is_wall(Side::Right));
+        let step = step + if is_hugging { HUGGING_COST } else { 0 };
         match grid.get(point).map_or((Ground::Free, 0), |cell| (cell.ground, cell.sides)) {
             (Ground::Free, _) => Some(step),
             (Ground::Reserved(target) | Ground::Wire(target), _) if target == arrow.target => Some(step),
