@@ -69,10 +69,11 @@ impl Builder<'_> {
         self.diagram.nodes[current].is_current = true;
     }
 
-    /// The global context. It stays empty in the diagram of one value.
+    /// The global context. The diagram of one value leaves its variables out.
     fn global(&mut self) -> NodeId {
         let known = self.diagram.nodes.iter().position(|node| node.shape == Shape::Global);
-        known.unwrap_or_else(|| self.add_node(Node::new(Shape::Global, "global")))
+        let slots = vec![Slot::note("…")];
+        known.unwrap_or_else(|| self.add_node(Node { slots, ..Node::new(Shape::Global, "global") }))
     }
 
     /// Functions that have captured nothing share one row, or they would bury the data.
@@ -91,6 +92,10 @@ impl Builder<'_> {
                 }
                 Prominence::Function | Prominence::Data => variables.push(binding),
             }
+        }
+        self.diagram.nodes[global].slots.clear();
+        if functions.is_empty() && variables.is_empty() {
+            self.diagram.nodes[global].slots.push(Slot::note("no variables yet"));
         }
         if !functions.is_empty() {
             let more = if functions.len() > MOST_VARIABLES { " …" } else { "" };

@@ -13,6 +13,8 @@ const WIDEST_LABEL: usize = 24;
 const WIDEST_VALUE: usize = 26;
 /// The list of functions is cut to the width of its box, and widens the box only up to this.
 const WIDEST_FUNCTIONS: usize = 12;
+/// How far to the right of an open context's border its objects start.
+pub const BRACKET_INDENT: usize = 3;
 const KEPT: &str = " kept ";
 
 /// An arrow that is still to be drawn.
@@ -35,6 +37,8 @@ pub struct Drawing<'d> {
     pub current: Option<Range<usize>>,
     /// The blank cells on each side of the text in a pair. A narrow picture has none.
     pub padding: usize,
+    /// Objects stand under their variables, so a closure's link leaves at the right.
+    pub is_stacked: bool,
 }
 
 fn label_width(node: &Node) -> usize {
@@ -100,7 +104,7 @@ impl Drawing<'_> {
             (Content::Functions(_), width) => width.min(WIDEST_FUNCTIONS * (1 + self.padding)),
             (Content::Note(_), width) => width,
             (_, width) if labels == 0 => width.min(WIDEST_VALUE),
-            (_, width) => labels + 1 + self.padding + width.min(WIDEST_VALUE),
+            (_, width) => labels + 2 + width.min(WIDEST_VALUE),
         };
         (node.slots.iter().map(width).max().unwrap_or(0) + 4).max(self.border_width(node))
     }
@@ -115,11 +119,8 @@ impl Drawing<'_> {
             let ((text, ink), start) =
                 (self.text_of(slot, false), (wall + 1 + self.padding_of(node), top + 1));
             self.grid.write(start, &cut(&text, width - 2 * self.padding_of(node)), ink);
-            match slot.target() {
-                Some(target) if index == 0 => self.start_arrow(start, (start.0, frame.bottom), target),
-                Some(target) => self.start_arrow(start, (frame.right, start.1), target),
-                None => {}
-            }
+            let border = if index == 0 { (start.0, frame.bottom) } else { (frame.right, start.1) };
+            self.start_arrow(start, border, slot);
             wall += width + 1;
         }
         self.write_borders(id, frame);
@@ -131,31 +132,63 @@ impl Drawing<'_> {
         let node = &self.diagram.nodes[id];
         let is_square = matches!(node.shape, Shape::Sequence | Shape::Fields);
         self.grid.border(frame, is_square, if node.is_current { Ink::Current } else { Ink::Border });
-        let (left, inside) = (frame.left + 2, (frame.right - frame.left).saturating_sub(3));
-        let labels = label_width(node);
         for (slot, &y) in node.slots.iter().zip(rows) {
-            let (text, ink) = self.text_of(slot, true);
-            // A value that is short, or a pointer, is never cut for the sake of a label.
-            let least =
-                if slot.target().is_some() { width_of(&text) } else { width_of(&text).min(inside / 3) };
-            let column = labels.min(inside.saturating_sub(least + 1));
-            let label_ink = if node.shape == Shape::Sequence { Ink::Note } else { Ink::Name };
-            self.grid.write((left, y), &cut(&slot.label, column), label_ink);
-            if let Some(target) = slot.target() {
-                self.grid.write(((left + inside).saturating_sub(least), y), &text, ink);
-                let dot = (frame.right - 2, y);
-                self.grid.write(dot, "●", if slot.is_changed { Ink::Changed } else { Ink::Pointer });
-                self.start_arrow(dot, (frame.right, y), target);
-            } else {
-                let gap = if labels + 2 + width_of(&text) <= inside { 1 + self.padding } else { 1 };
-                let indent = if slot.label.is_empty() { 0 } else { column + gap };
-                self.grid.write((left + indent, y), &cut(&text, inside.saturating_sub(indent)), ink);
+            if let Some(dot) = self.write_row(node, slot, frame, y) {
+                self.start_arrow(dot, (frame.right, y), slot);
             }
         }
         self.write_borders(id, frame);
-        if node.is_current && node.shape != Shape::Global {
-            self.current = Some(frame.top..frame.bottom + 1);
+    }
+
+    /// Draws a context without its right border. `rows` has the row of each slot, and whether its arrow
+    /// runs along the left border, to the nearest object.
+    pub fn draw_bracket(&mut self, id: NodeId, frame: Frame, rows: &[(usize, bool)]) {
+        let (node, Frame { left, top, right, bottom }) = (&self.diagram.nodes[id], frame);
+        let ink = if node.is_current { Ink::Current } else { Ink::Border };
+        let foot = if node.link.is_some() { right } else { left + BRACKET_INDENT };
+        for (from, to) in
+            [((left, top), (right, top)), ((left, top), (left, bottom)), ((left, bottom), (foot, bottom))]
+        {
+            self.grid.wall(from, to, ink);
         }
+        for (slot, &(y, is_near)) in node.slots.iter().zip(rows) {
+            let Some(target) = slot.target().filter(|_| is_near) else {
+                if let Some(dot) = self.write_row(node, slot, frame, y) {
+                    self.start_arrow(dot, dot, slot);
+                }
+                continue;
+            };
+            let (dot, ink) = ((left + 2, y), if slot.is_changed { Ink::Changed } else { Ink::Pointer });
+            let mark = self.diagram.nodes[target].mark.map(|mark| format!(" #{mark}")).unwrap_or_default();
+            let label = cut(&slot.label, (right - left).saturating_sub(3 + mark.len()));
+            let x = self.grid.write(dot, "●", ink);
+            let x = self.grid.write((x, y), &format!(" {label}"), Ink::Name);
+            self.grid.write((x, y), &mark, Ink::Mark);
+            self.add_arrow(Arrow { start: dot, side: Side::Left, dot: Some(dot), target });
+        }
+        self.write_borders(id, frame);
+    }
+
+    /// Writes a slot's label and its content, and gives the dot of a pointer.
+    fn write_row(&mut self, node: &Node, slot: &Slot, frame: Frame, y: usize) -> Option<Point> {
+        let (left, inside) = (frame.left + 2, (frame.right - frame.left).saturating_sub(3));
+        let (text, ink) = self.text_of(slot, true);
+        // A pointer, or the start of a value, is never cut for the sake of a label.
+        let least = if slot.target().is_some() { width_of(&text) } else { width_of(&text).min(inside / 3) };
+        let column = label_width(node).min(inside.saturating_sub(least + 1));
+        self.grid.write((left, y), &" ".repeat(inside), Ink::Name);
+        let label_ink = if node.shape == Shape::Sequence { Ink::Note } else { Ink::Name };
+        self.grid.write((left, y), &cut(&slot.label, column), label_ink);
+        if slot.target().is_none() {
+            let gap = if self.width_in_rows(node) <= inside + 4 { 2 } else { 1 };
+            let indent = if slot.label.is_empty() { 0 } else { column + gap };
+            self.grid.write((left + indent, y), &cut(&text, inside.saturating_sub(indent)), ink);
+            return None;
+        }
+        let dot = (frame.right - 2, y);
+        self.grid.write(((left + inside).saturating_sub(least), y), &text, ink);
+        self.grid.write(dot, "●", if slot.is_changed { Ink::Changed } else { Ink::Pointer });
+        Some(dot)
     }
 
     /// A line of text, which an arrow can point at.
@@ -188,15 +221,20 @@ impl Drawing<'_> {
             self.grid.write((frame.right - KEPT.len(), frame.bottom), KEPT, Ink::Note);
         }
         if let Some(target) = node.link {
-            let start = (frame.left, frame.bottom);
             let name = cut(node.link_name(), (frame.right - frame.left).saturating_sub(3));
-            self.grid.write((start.0 + 1, start.1), &format!(" {name} "), Ink::Link);
-            self.add_arrow(Arrow { start, side: Side::Left, dot: None, target });
+            self.grid.write((frame.left + 1, frame.bottom), &format!(" {name} "), Ink::Link);
+            let is_boxed_in = self.is_stacked && node.shape == Shape::Closure;
+            let (x, side) = if is_boxed_in { (frame.right, Side::Right) } else { (frame.left, Side::Left) };
+            self.add_arrow(Arrow { start: (x, frame.bottom), side, dot: None, target });
+        }
+        if node.is_current && node.shape != Shape::Global {
+            self.current = Some(frame.top..frame.bottom + 1);
         }
     }
 
-    /// Draws the line from a dot to the border that lies below it or to its right.
-    fn start_arrow(&mut self, dot: Point, start: Point, target: NodeId) {
+    /// Draws the line from a dot to the border that lies below it or to its right, if the slot is a pointer.
+    fn start_arrow(&mut self, dot: Point, start: Point, slot: &Slot) {
+        let Some(target) = slot.target() else { return };
         let (side, border_ink) =
             (if dot.1 == start.1 { Side::Right } else { Side::Down }, self.grid.at(start).ink);
         let dot_ink = self.grid.at(dot).ink;

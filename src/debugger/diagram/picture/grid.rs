@@ -144,6 +144,14 @@ impl Grid {
         }
     }
 
+    /// Draws a line that arrows cannot cross.
+    pub fn wall(&mut self, from: Point, to: Point, ink: Ink) {
+        self.line(from, to, ink);
+        for point in (from.1..=to.1).flat_map(|y| (from.0..=to.0).map(move |x| (x, y))) {
+            self.at(point).ground = Ground::Taken;
+        }
+    }
+
     /// Draws a border, and closes all that it holds to arrows.
     pub fn border(&mut self, Frame { left, top, right, bottom }: Frame, is_square: bool, ink: Ink) {
         for point in (top..=bottom).flat_map(|y| (left..=right).map(move |x| (x, y))) {

@@ -2,7 +2,8 @@
 //!
 //! Contexts stand in a column at the left, beside a gutter for their parent links. An object stands to
 //! the right of the first slot that holds it, and a box is stretched until that arrow is straight. What
-//! has no room there goes below. Boxes only ever pile downwards, so one number a column says what is free.
+//! has no room there goes below. In a narrow picture, each object stands under its variable instead.
+//! Boxes only ever pile downwards, so one number a column says what is free.
 //!
 //! This recurses, but no deeper than a diagram has nodes.
 
@@ -10,7 +11,7 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
 use super::Ink;
-use super::boxes::Drawing;
+use super::boxes::{BRACKET_INDENT, Drawing};
 use super::grid::{Frame, Grid, Point};
 use crate::debugger::diagram::{Diagram, Node, NodeId, Shape};
 
@@ -64,7 +65,6 @@ impl Plan {
         let nodes = &drawing.diagram.nodes;
         let contexts = || drawing.diagram.column.iter().map(|&id| &nodes[id]);
         let closure_links = || nodes.iter().filter(|it| it.shape == Shape::Closure).filter_map(|it| it.link);
-        let has_closures = usize::from(closure_links().next().is_some());
         let gutter = match count_distinct(contexts().filter_map(|node| node.link)) {
             0 => 0,
             parents => 1 + parents.min(MOST_LANES) + slack,
@@ -76,26 +76,17 @@ impl Plan {
         let lanes = count_distinct(shared).min(1) + count_distinct(closure_links()).min(MOST_LANES) + slack;
         let channel = 2 + if width >= WIDTH_FOR_SPACED_LANES { 2 * lanes } else { lanes } + drawing.padding;
         let beside = width.saturating_sub(gutter + channel + WIDTH_FOR_OBJECTS + 2);
-        let has_room = beside >= wanted.min(WIDTH_FOR_CONTEXTS);
 
-        // Below the contexts, each object of one context needs a lane of its own at the right.
-        let most_objects = contexts().map(|node| count_distinct(node.pointers())).max().unwrap_or(0);
-        if most_objects == 0 || !has_room && most_objects <= MOST_LANES {
-            let limit = width.saturating_sub(most_objects);
-            let context_width = wanted.min(limit.saturating_sub(gutter).max(NARROWEST_BOX));
-            return Plan {
-                gutter,
-                context_width,
-                objects_left: gutter + has_closures,
-                limit,
-                is_stacked: true,
-            };
+        let has_objects = nodes.iter().any(|node| node.shape.is_object());
+        if has_objects && beside >= wanted.min(WIDTH_FOR_CONTEXTS) {
+            let context_width = wanted.min(beside);
+            let objects_left = gutter + context_width + channel;
+            return Plan { gutter, context_width, objects_left, limit: width - 2, is_stacked: false };
         }
-        // With more objects than that, a picture that has to be scrolled is clearer than a tangle.
-        let context_width = wanted.min(beside.max(WIDTH_FOR_CONTEXTS));
-        let objects_left = gutter + context_width + channel;
-        let limit = if has_room { width - 2 } else { objects_left + 2 * WIDTH_FOR_OBJECTS };
-        Plan { gutter, context_width, objects_left, limit, is_stacked: false }
+        let is_busy = nodes.iter().any(|node| node.mark.is_some() || node.shape == Shape::Closure);
+        let limit = width.saturating_sub(usize::from(has_objects) + usize::from(is_busy));
+        let context_width = wanted.min(limit.saturating_sub(gutter).max(NARROWEST_BOX));
+        Plan { gutter, context_width, objects_left: gutter + BRACKET_INDENT, limit, is_stacked: true }
     }
 }
 
@@ -104,8 +95,10 @@ pub fn draw(diagram: &Diagram, width: usize, slack: usize) -> Drawing<'_> {
     let nodes = &diagram.nodes[..];
     let (grid, frames) = (Grid::default(), vec![None; nodes.len()]);
     let padding = usize::from(width >= WIDTH_FOR_PADDING);
-    let drawing = Drawing { diagram, grid, frames, arrows: Vec::new(), current: None, padding };
+    let mut drawing =
+        Drawing { diagram, grid, frames, arrows: Vec::new(), current: None, padding, is_stacked: false };
     let Plan { gutter, context_width, objects_left, limit, is_stacked } = Plan::new(&drawing, width, slack);
+    drawing.is_stacked = is_stacked;
     let is_claimed = nodes.iter().map(|node| !node.shape.is_object()).collect();
     let (floor, overflow) = Default::default();
     let mut layout =
@@ -166,15 +159,37 @@ impl Layout<'_> {
             return self.raise_floor(left..=frame.right, top + 1);
         }
         let top = if self.is_stacked { self.floor_of(0..=usize::MAX) } else { 0 };
-        self.place_rows(id, (left, top), width);
-        self.place_overflow();
+        if self.is_stacked && self.nodes[id].pointers().any(|target| !self.is_claimed[target]) {
+            self.place_bracket(id, (left, top), width);
+        } else {
+            self.place_rows(id, (left, top), width);
+        }
     }
 
-    /// A pair gets free rows above it, since no arrow may come in from its right.
+    /// Places a context that is open to the right, with each new object under its variable.
+    fn place_bracket(&mut self, id: NodeId, (left, top): Point, width: usize) {
+        let (mut rows, mut row, mut latest) = (Vec::new(), top + 1, None);
+        for slot in &self.nodes[id].slots {
+            let new = slot.target().filter(|&target| self.claim(target));
+            latest = new.or(latest);
+            rows.push((row, latest.is_some() && latest == slot.target()));
+            row += 1;
+            if let Some(target) = new {
+                self.raise_floor(left..=left + width, row);
+                self.place_object(target, (self.objects_left, row));
+                self.place_overflow();
+                row = self.floor_of(0..=usize::MAX);
+            }
+        }
+        self.drawing.draw_bracket(id, Frame { left, top, right: left + width - 1, bottom: row }, &rows);
+        self.raise_floor(left..=left + width, row + 1);
+    }
+
+    /// A pair gets a free row above it, since no arrow may come in from its right.
     fn place_overflow(&mut self) {
         while let Some(id) = self.overflow.pop_front() {
             let later = std::mem::take(&mut self.overflow);
-            let rows = if self.nodes[id].shape == Shape::Pair { 2 } else { 0 };
+            let rows = usize::from(self.nodes[id].shape == Shape::Pair);
             let top = self.floor_of(self.objects_left.saturating_sub(1)..=usize::MAX) + rows + self.slack;
             self.place_object(id, (self.objects_left, top));
             self.overflow.extend(later);
@@ -201,8 +216,7 @@ impl Layout<'_> {
     fn margin(&self, id: NodeId) -> usize {
         let is_marked = |id: NodeId| self.nodes[id].mark.is_some();
         let is_busy = self.nodes[id].shape == Shape::Pair && self.nodes[id].pointers().any(is_marked);
-        // A closure's link may have to leave downwards.
-        self.slack.max(usize::from(is_busy || self.is_stacked && self.nodes[id].shape == Shape::Closure))
+        if self.nodes[id].shape.is_object() { self.slack.max(usize::from(is_busy)) } else { 0 }
     }
 
     fn place_rows(&mut self, id: NodeId, (left, top): Point, width: usize) -> usize {
@@ -222,7 +236,7 @@ impl Layout<'_> {
         for slot in &node.slots {
             row += 1;
             if let Some(target) = slot.target().filter(|&target| self.claim(target)) {
-                let is_beside = if is_context { !self.is_stacked } else { self.fits(target, beside) };
+                let is_beside = is_context || self.fits(target, beside);
                 if is_beside {
                     // A closure's link needs a lane at its left.
                     let lane = 2 * usize::from(!is_context && self.nodes[target].link.is_some());
@@ -231,7 +245,7 @@ impl Layout<'_> {
                     // The last slot's object comes first, so that their arrows nest and do not cross.
                     self.overflow.insert(first_overflow, target);
                 }
-                if is_beside && is_context {
+                if is_context {
                     self.place_overflow();
                 }
             }

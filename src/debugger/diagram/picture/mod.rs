@@ -17,6 +17,9 @@ use grid::Grid;
 /// How often a picture is drawn again with more space, if some arrow finds no way.
 const MOST_SLACK: usize = 2;
 
+/// The most columns that boxes give up to make a picture fit.
+const MOST_EXCESS: usize = 3;
+
 /// What a piece of a picture shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Ink {
@@ -51,9 +54,20 @@ pub struct Picture {
 impl Diagram {
     /// A picture that is folded to a width.
     pub fn picture(&self, width: usize) -> Picture {
+        let picture = self.draw(width, width);
+        // Arrows that had to run outside get their lanes from the boxes.
+        match picture.width.saturating_sub(width) {
+            excess @ 1..=MOST_EXCESS => {
+                std::cmp::min_by_key(picture, self.draw(width.saturating_sub(excess), width), |it| it.width)
+            }
+            _ => picture,
+        }
+    }
+
+    fn draw(&self, width_for_boxes: usize, width: usize) -> Picture {
         let mut slack = 0;
         loop {
-            let mut drawing = layout::draw(self, width, slack);
+            let mut drawing = layout::draw(self, width_for_boxes, slack);
             if route::connect(&mut drawing, width) || slack == MOST_SLACK {
                 return Picture::new(&drawing.grid, drawing.current);
             }

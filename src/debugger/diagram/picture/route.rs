@@ -6,11 +6,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Ink;
 use super::boxes::{Arrow, Drawing};
-use super::grid::{Frame, Grid, Ground, LEVEL, Point, Side, UPRIGHT};
+use super::grid::{Cell, Frame, Grid, Ground, LEVEL, Point, Side, UPRIGHT};
 use crate::debugger::diagram::Shape;
 
 /// A cell is about twice as high as it is wide.
@@ -23,6 +23,8 @@ const HUGGING_COST: usize = 1;
 const OUTSIDE_COST: usize = 6;
 /// For a second head on one box, so that arrows would rather join.
 const HEAD_COST: usize = 6;
+/// For a head that stands in the border of its box.
+const BORDER_COST: usize = 8;
 /// How far arrows may run to the right of all boxes and below them.
 const MARGIN: usize = 6;
 /// The most states that the searches of one picture look at, and that one search does.
@@ -74,6 +76,18 @@ impl Goal {
         }
     }
 
+    /// Whether a head may stand in this cell of an object's upper or lower border, if there is no room beside it.
+    fn takes_head(&self, grid: &Grid, ((x, y), side): State) -> bool {
+        let Frame { left, top, right, bottom } = self.frame;
+        let columns = if self.shape == Shape::Pair { left..left + 2 } else { left + 1..right };
+        let is_on_border = side == Side::Down && y == top || side == Side::Up && y == bottom;
+        let is_plain = |cell: &Cell| cell.text.is_none() && (cell.sides == LEVEL || x == left);
+        self.shape.is_object()
+            && is_on_border
+            && columns.contains(&x)
+            && grid.get((x, y)).is_some_and(is_plain)
+    }
+
     fn add_wire(&mut self, path: &[State]) {
         for piece in path.chunk_by(|a, b| a.1 == b.1) {
             let (a, b) = (piece[0].0, piece[piece.len() - 1].0);
@@ -95,7 +109,6 @@ pub fn connect(drawing: &mut Drawing, width: usize) -> bool {
         (is_link, is_link && frame.top == 0, distance(arrow.start, *frame))
     });
     let (columns, rows) = drawing.grid.size();
-    let width = if columns > width + 1 { columns + MARGIN } else { width };
     let mut router = Router { bounds: (columns + MARGIN, rows + MARGIN), width, budget: PICTURE_BUDGET };
     let (mut goals, mut is_complete) = (FxHashMap::default(), true);
     for (frame, arrow) in arrows {
@@ -149,7 +162,12 @@ impl Router {
             if !goes_on || ground == Ground::Wire(arrow.target) {
                 let mut path: Vec<_> = std::iter::successors(Some(state), |state| best[state].1).collect();
                 path.reverse();
-                return Some(path);
+                // A way may not loop through itself to turn round.
+                let points: FxHashSet<Point> = path.iter().map(|&(point, _)| point).collect();
+                if points.len() == path.len() {
+                    return Some(path);
+                }
+                continue;
             }
             if cost > best[&state].0 {
                 continue;
@@ -163,13 +181,16 @@ impl Router {
                     continue;
                 }
                 let Some(next) = side.of(point).map(|point| (point, side)) else { continue };
-                let Some(entry) = self.entry_cost(grid, arrow, next) else { continue };
+                let is_last = goal.takes_head(grid, next);
+                let entry =
+                    if is_last { Some(HEAD_COST + BORDER_COST) } else { self.entry_cost(grid, arrow, next) };
+                let Some(entry) = entry else { continue };
                 let cost = cost + entry + if side == heading { 0 } else { BEND_COST };
                 if best.get(&next).is_none_or(|&(known, _)| cost < known) {
                     best.insert(next, (cost, Some(state)));
                     let joins = grid.get(next.0).is_some_and(|it| it.ground == Ground::Wire(arrow.target));
-                    let rest = if joins { 0 } else { goal.estimate(next.0) };
-                    open.push(Reverse((cost + rest, true, Reverse(cost), next)));
+                    let rest = if joins || is_last { 0 } else { goal.estimate(next.0) };
+                    open.push(Reverse((cost + rest, !is_last, Reverse(cost), next)));
                 }
             }
         }
@@ -210,7 +231,11 @@ fn draw_path(grid: &mut Grid, arrow: &Arrow, path: &[State], ink: Ink) {
             (_, None) => drop(grid.write(point, ["◀", "▶", "▲", "▼"][heading as usize], ink)),
             (_, Some(onward)) => {
                 cell.sides = heading.opposite().bit() | onward;
-                (cell.ink, cell.ground) = (ink, Ground::Wire(arrow.target));
+                // A joint right beside a link's corner would look like part of the box.
+                let is_closed =
+                    index == 0 && arrow.dot.is_none() && arrow.side == Side::Left && cell.sides == LEVEL;
+                (cell.ink, cell.ground) =
+                    (ink, if is_closed { Ground::Taken } else { Ground::Wire(arrow.target) });
             }
         }
     }
