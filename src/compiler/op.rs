@@ -180,6 +180,10 @@ pub enum Interest {
     /// It calls the hooks, which then say what they want next time.
     Call,
     Count,
+    /// It calls them for a function's entry, if the stack is shallow enough.
+    Entry,
+    /// The same for a return.
+    Return,
 }
 
 impl Op {

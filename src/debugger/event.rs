@@ -7,7 +7,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::reload::Versions;
-use super::{Answer, FunctionCount, History, Reloaded, Watch};
+use super::{Answer, Findings, FunctionCount, History, Reloaded, Substitution, Watch};
 use crate::machine::Stream;
 use crate::source::{Diagnostic, Location, Position, Source, Span};
 
@@ -49,6 +49,9 @@ pub enum Event {
     /// The watches at a stop.
     Watched(Vec<Watch>),
     History(History),
+    /// A part of the answer to a question about the whole run.
+    Found(Findings),
+    Substituted(Substitution),
     /// Functions, those with the most steps first.
     Profile(Vec<FunctionCount>),
     /// A reload has been running for a while.
@@ -190,6 +193,13 @@ impl fmt::Display for Pause {
             Phase::After(value) => write!(out, "after {} => {value}", excerpt(&self.location)),
             Phase::Error { diagnostic, .. } => write!(out, "error {}", diagnostic.message),
         }
+    }
+}
+
+impl Ending {
+    /// Whether the program came to this end by itself.
+    pub(super) fn is_natural(&self) -> bool {
+        self.outcome != Outcome::Stopped
     }
 }
 

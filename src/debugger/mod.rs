@@ -34,8 +34,14 @@ pub use inspect::inspector::{Inspector, Row, RowKind};
 pub use inspect::stack::FrameRow;
 pub use inspect::variable::Variable;
 pub use inspect::watches::Watch;
-pub use questions::history::History;
+pub use questions::calls::{Call, CallOutcome, CallPage, PageStart};
+pub use questions::findings::{Finding, Findings};
+pub use questions::flame::{FlameCall, FlameColumn};
+pub use questions::frame_values::{LineValue, Piece, Substitution};
+pub use questions::history::{History, HistoryRow};
 pub use questions::profiler::FunctionCount;
+pub use questions::query::{Polled, Query, RecordingId};
+pub use questions::why::Subject;
 pub use reload::{FileStatus, Reloaded};
 pub use stops::breakpoints::{Breakpoint, Position};
 pub use timeline::Extent;
@@ -120,6 +126,7 @@ pub struct Debugger {
     versions: reload::Versions,
     counts_lines: bool,
     traced: Option<questions::origin::Traced>,
+    computation: Option<questions::why::Computation>,
     revision: u64,
     direct_host: DirectHost,
     /// The work at which the move or the evaluation that is under way has had all the steps that it may take.
@@ -160,6 +167,7 @@ impl Debugger {
             versions: reload::Versions::new(language),
             counts_lines: false,
             traced: None,
+            computation: None,
             revision: 0,
             direct_host,
             work_limit: u64::MAX,

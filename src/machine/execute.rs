@@ -156,11 +156,15 @@ impl Machine {
                 let mut calls_hooks = self.wake.is_due(steps, self.frames.len());
                 if $interest.get() != Interest::None && !calls_hooks {
                     cold_path();
-                    let (interest, filter, passes) = ($interest.get(), $filter.get(), $passes);
-                    let value = self.stack[$base.base(self) + usize::from(filter)];
-                    let is_wanted = filter == 0 || self.wake.filter.accepts(value);
-                    calls_hooks = is_wanted && interest == Interest::Call;
-                    passes.set(passes.get() + u32::from(is_wanted && !calls_hooks));
+                    let filter = usize::from($filter.get());
+                    let is_wanted =
+                        || filter == 0 || self.wake.filter.accepts(self.stack[$base.base(self) + filter]);
+                    match $interest.get() {
+                        Interest::None | Interest::Call => calls_hooks = is_wanted(),
+                        Interest::Count => $passes.set($passes.get() + u32::from(is_wanted())),
+                        Interest::Entry => calls_hooks = self.frames.len() < self.wake.call_depths.entries,
+                        Interest::Return => calls_hooks = self.frames.len() < self.wake.call_depths.returns,
+                    }
                 }
                 if calls_hooks {
                     self.next = Next::Probes { next: $first, end: $first + u32::from($count) };

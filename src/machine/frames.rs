@@ -138,11 +138,6 @@ impl Machine {
         next.checked_sub(next.wrapping_sub(low) & MASK).filter(|_| low != 0)
     }
 
-    /// How often the program has left frames without returning from them.
-    pub fn jump_count(&self) -> u64 {
-        self.state.jumps
-    }
-
     /// Whether the step that the machine stands at is the last of its frame.
     pub fn is_returning(&self) -> bool {
         let (code, Next::Probes { next, end }) = (self.code_at(self.current), &self.next) else {

@@ -21,12 +21,19 @@ pub struct SoftError {
 /// steps, so a question about a whole run lets the loop sift and count.
 #[derive(Clone, Copy, Default)]
 pub struct Listening {
-    /// They are called for [`ProbeKind::Return`] too.
-    pub sees_returns: bool,
+    /// With this they are called for [`ProbeKind::Return`] too, and the loop may leave out deep entries and returns.
+    pub call_depths: Option<CallDepths>,
     /// The loop may count passes in place of calling them; see [`Code::take_passes`]. The first pass is always a call.
     pub counts: bool,
     /// The loop may leave out steps after an expression whose value this refuses.
     pub filter: ValueFilter,
+}
+
+/// Only frames below these depths are of interest.
+#[derive(Clone, Copy, Default)]
+pub struct CallDepths {
+    pub entries: usize,
+    pub returns: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -83,6 +90,7 @@ pub(super) struct Wake {
     step: u64,
     depth: usize,
     pub filter: ValueFilter,
+    pub call_depths: CallDepths,
 }
 
 impl Wake {
@@ -213,7 +221,7 @@ impl Machine {
                     self.stamp_register(self.current.base() + usize::from(register));
                     continue;
                 }
-                ProbeKind::Return(_) if !listening.sees_returns => continue,
+                ProbeKind::Return(_) if listening.call_depths.is_none() => continue,
                 ProbeKind::Enter | ProbeKind::Return(_) => {}
                 ProbeKind::Before | ProbeKind::After(_) => self.set_steps(self.state.steps + 1),
             }
@@ -239,8 +247,13 @@ fn interest_in<'p>(
     listening: Listening,
 ) -> (Interest, Register) {
     let Some(first) = probes.next() else { return (Interest::None, 0) };
+    let mut probes = probes.peekable();
     let wanted = if listening.counts { Interest::Count } else { Interest::Call };
     match first.kind {
+        ProbeKind::Enter if listening.call_depths.is_some() && probes.peek().is_none() => {
+            (Interest::Entry, 0)
+        }
+        ProbeKind::Return(_) if listening.call_depths.is_some() => (Interest::Return, 0),
         _ if listening.filter == ValueFilter::Any => (wanted, 0),
         _ if probes.any(|other| other.kind != first.kind) => (Interest::Call, 0),
         ProbeKind::After(Operand::Register(register @ 1..)) => (wanted, register),

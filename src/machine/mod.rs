@@ -51,7 +51,7 @@ pub use files::{FileId, LoadedFile};
 pub use footprint::{Footprint, Stage};
 pub use forms::Forms;
 pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
-pub use hooks::{Hooks, Listening, NoHooks, SoftError, ValueFilter};
+pub use hooks::{CallDepths, Hooks, Listening, NoHooks, SoftError, ValueFilter};
 pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
 pub use io::Written;
 pub use language::{
@@ -170,8 +170,6 @@ struct RunState {
     /// The steps passed: the debugger's time.
     steps: u64,
     soft_errors: u64,
-    /// How often frames have been abandoned, by a continuation or by unwinding.
-    jumps: u64,
     strands: hooks::Strands,
 }
 

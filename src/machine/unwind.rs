@@ -36,7 +36,6 @@ impl Machine {
     /// Drops the frames down to a waiting one and that one too, and gives the base of the call that made it.
     pub(super) fn unwind_to(&mut self, waiting: Waiting) -> usize {
         let base = self.frame_at(waiting.depth).base();
-        self.state.jumps += 1;
         self.frames.truncate(waiting.depth);
         self.current = self.frames.pop().unwrap_or(self.current);
         self.unbind(base);

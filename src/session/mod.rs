@@ -39,7 +39,7 @@ pub use reader::{entry_source, is_unfinished, read_entry};
 pub use request::{Place, Request};
 pub use watcher::Watcher;
 
-use crate::debugger::{Debugger, Event, Events, Refusal, State};
+use crate::debugger::{Debugger, Event, Events, Polled, Query, Refusal, State};
 use crate::machine::{self, Answer, HostError, Language, Settings};
 use crate::source::{Diagnostic, with_deep_stack};
 use host::System;
@@ -132,6 +132,12 @@ impl Session {
         if let Err(refusal) = with_deep_stack(|| self.perform(request)) {
             self.refuse(refusal);
         }
+    }
+
+    /// Works on a view's own question for about this long at most; see [`Debugger::poll`].
+    pub fn poll<T>(&mut self, query: &mut Query<T>, time: Duration) -> Polled<T> {
+        let start = Instant::now();
+        with_deep_stack(|| self.debugger.poll(query, || start.elapsed() < time))
     }
 
     /// Reports a refusal in its turn among the events.

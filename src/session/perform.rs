@@ -66,11 +66,19 @@ impl Session {
             Request::History(None) => debugger.history()?,
             Request::History(Some(place)) => match self.resolve(place)? {
                 Position::Line { source, line, column } => self.debugger.history_at(&source, line, column)?,
-                Position::Function(name) => {
-                    return Err(Refusal::Other(format!("expected [FILE:]LINE[:COLUMN], found {name}")));
-                }
+                Position::Function(name) => self.debugger.function_history(&name)?,
             },
             Request::Profile => debugger.profile()?,
+            Request::Calls { function, limit } => debugger.calls(function.as_deref(), limit)?,
+            Request::Log { place, expression, limit } => {
+                let position = self.resolve(place)?;
+                self.debugger.log(position, &expression, limit)?;
+            }
+            Request::Find { expression, limit } => debugger.find(&expression, limit)?,
+            Request::Why { subject, limit } => debugger.why(subject, limit)?,
+            Request::Printed(text) => debugger.go_to_printed(&text)?,
+            Request::GotoOutput(mark) => debugger.go_to_output(mark)?,
+            Request::Substitute => debugger.show_substitution()?,
             Request::Expand { code, fully } => debugger.expand(code, fully),
 
             Request::Load { file } => {

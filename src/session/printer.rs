@@ -1,7 +1,7 @@
 //! Turns events and answers into the lines that `stepl repl` prints.
 
 use crate::debugger::{
-    Answer, Cause, Event, FrameRow, FunctionCount, Pause, Refusal, Switch, Watch, short_place,
+    Answer, Cause, Event, Findings, FrameRow, FunctionCount, Pause, Refusal, Switch, Watch, short_place,
 };
 use crate::machine::{View, ViewPart};
 use crate::source::{Diagnostic, escape_controls};
@@ -32,6 +32,11 @@ impl EventPrinter<'_> {
             Event::Finished(ending) => vec![ending.to_string()],
             Event::Watched(watches) => watches.iter().map(Watch::to_string).collect(),
             Event::History(history) => history.lines(),
+            Event::Found(Findings { rows, omitted, .. }) => {
+                let rest = omitted.filter(|&count| count > 0).map(|count| format!("… {count} more"));
+                rows.iter().map(ToString::to_string).chain(rest).collect()
+            }
+            Event::Substituted(expression) => vec![expression.to_string()],
             Event::Profile(functions) => FunctionCount::table(functions),
             Event::Reloading { files } => {
                 vec![format!("reloading {}; {} rolls it back", files.join(", "), self.interrupt_key)]

@@ -4,9 +4,12 @@ use std::rc::Rc;
 use std::str::FromStr;
 
 use super::{Command, Place, Request};
-use crate::debugger::{Debugger, Position, Refusal, Switch};
+use crate::debugger::{Debugger, Position, Refusal, Subject, Switch};
 use crate::machine::Language;
 use crate::source::{Source, with_deep_stack};
+
+/// A list ends after this many rows, unless `all` comes before the command's arguments.
+pub const MOST_ROWS: usize = 1000;
 
 /// An entry is a command if it starts with a colon, and else code.
 pub fn read_entry(entry: &str, debugger: &Debugger) -> Result<Request, Refusal> {
@@ -155,6 +158,53 @@ pub(super) fn set(Arguments { text, debugger }: Arguments) -> Result<Request, Re
 pub(super) fn expand(Arguments { text, .. }: Arguments) -> Result<Request, Refusal> {
     let after_all = text.strip_prefix("all ");
     Ok(Request::Expand { code: entry_source(after_all.unwrap_or(text)), fully: after_all.is_some() })
+}
+
+/// The limit on the rows of a list, which a leading `all` lifts, and the rest of the arguments.
+/// `all` alone is an argument if the command needs one.
+fn split_limit(arguments: Arguments, needs_more: bool) -> (Option<usize>, Arguments) {
+    match arguments.text.strip_prefix("all") {
+        Some(rest) if rest.starts_with(char::is_whitespace) || rest.is_empty() && !needs_more => {
+            (None, Arguments { text: rest.trim_start(), ..arguments })
+        }
+        _ => (Some(MOST_ROWS), arguments),
+    }
+}
+
+pub(super) fn calls(arguments: Arguments) -> Result<Request, Refusal> {
+    let (limit, arguments) = split_limit(arguments, false);
+    if arguments.text.contains(char::is_whitespace) {
+        return Err(expected("the name of one function", arguments.text));
+    }
+    Ok(Request::Calls { function: arguments.optional_text(), limit })
+}
+
+pub(super) fn why(arguments: Arguments) -> Result<Request, Refusal> {
+    let (limit, Arguments { text, debugger }) = split_limit(arguments, true);
+    let subject = match (text, text.parse()) {
+        ("", _) => Subject::Current,
+        (_, Ok(0)) => return Err(Refusal::Other("operands count from 1".to_owned())),
+        (_, Ok(number)) => Subject::Operand(Some(number)),
+        (name, Err(_)) => Subject::Variable(debugger.variable(name)),
+    };
+    Ok(Request::Why { subject, limit })
+}
+
+pub(super) fn log(arguments: Arguments) -> Result<Request, Refusal> {
+    let (limit, arguments) = split_limit(arguments, true);
+    let missing = || Refusal::Other("expected :log PLACE EXPR".to_owned());
+    let (text, expression) = arguments.text.split_once(char::is_whitespace).ok_or_else(missing)?;
+    let place = Arguments { text, ..arguments }.place()?;
+    Ok(Request::Log { place, expression: expression.trim_start().to_owned(), limit })
+}
+
+pub(super) fn find(arguments: Arguments) -> Result<Request, Refusal> {
+    let (limit, arguments) = split_limit(arguments, true);
+    Ok(Request::Find { expression: arguments.text.to_owned(), limit })
+}
+
+pub(super) fn printed(Arguments { text, .. }: Arguments) -> Result<Request, Refusal> {
+    Ok(Request::Printed(text.to_owned()))
 }
 
 #[cfg(test)]

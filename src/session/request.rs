@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::debugger::{Position, Switch, Variable};
+use crate::debugger::{Position, Subject, Switch, Variable};
 use crate::source::Source;
 
 /// A place in the program. Lines and columns count from 1.
@@ -79,9 +79,36 @@ pub enum Request {
         variable: Variable,
         code: Rc<Source>,
     },
-    /// Lists the values of the expression at a place, or of the current one.
+    /// Lists the values of the expression at a place, or of the current one, or the calls of a function.
     History(Option<Place>),
     Profile,
+    /// Lists the tree of calls, or only those of one function. A list ends after `limit` rows, with a count of the rest.
+    Calls {
+        function: Option<String>,
+        limit: Option<usize>,
+    },
+    /// Lists what an expression was at every pass of a place.
+    Log {
+        place: Place,
+        expression: String,
+        limit: Option<usize>,
+    },
+    /// Lists where an expression of the program gave a value equal to this one's.
+    Find {
+        expression: String,
+        limit: Option<usize>,
+    },
+    /// Lists how a value got where it is.
+    Why {
+        subject: Subject,
+        limit: Option<usize>,
+    },
+    /// Goes to the step that last printed this text.
+    Printed(String),
+    /// Goes to the step that printed the output with this mark.
+    GotoOutput(u64),
+    /// Shows the enclosing expression, with its finished operands as values.
+    Substitute,
     Expand {
         code: Rc<Source>,
         fully: bool,

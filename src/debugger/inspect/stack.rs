@@ -69,6 +69,20 @@ fn parameters(machine: &Machine, frame: &FrameView) -> Vec<Binding> {
     bindings
 }
 
+/// The first few parameters of a frame, with their present values.
+pub(in crate::debugger) fn arguments_of(
+    machine: &Machine,
+    frame: &FrameView,
+    style: Style,
+) -> Vec<(String, String)> {
+    let language = machine.language();
+    let bindings = language.arguments(machine, frame).unwrap_or_else(|| parameters(machine, frame));
+    let describe = |binding: Binding| {
+        (binding.name, language.print(machine, machine.read_place(binding.place), style, ARGUMENT_BYTES))
+    };
+    bindings.into_iter().take(MOST_ARGUMENTS).map(describe).collect()
+}
+
 impl Debugger {
     /// The depths of the frames that are shown, innermost first.
     fn shown_depths(&self) -> impl Iterator<Item = usize> + '_ {
@@ -97,18 +111,13 @@ impl Debugger {
     }
 
     fn row(&self, number: usize, frame: &FrameView) -> FrameRow {
-        let (machine, language) = (self.machine(), self.language());
-        let bindings = language.arguments(machine, frame).unwrap_or_else(|| parameters(machine, frame));
-        let arguments = bindings.into_iter().take(MOST_ARGUMENTS).map(|binding| {
-            let value = machine.read_place(binding.place);
-            (binding.name, language.print(machine, value, self.style, ARGUMENT_BYTES))
-        });
+        let arguments = arguments_of(self.machine(), frame, self.style);
         let function = frame.code.title().to_owned();
         let location = self.versions.follow(&frame.location(), frame.code.span);
         let body = self.versions.find(&frame.code.location(), frame.code.span, &location.source);
         // At the top level, one piece of code can hold several forms, of which only another is edited.
         let body = body.map_or(location.span, |body| body.span);
-        FrameRow { number, function, arguments: arguments.collect(), location, body }
+        FrameRow { number, function, arguments, location, body }
     }
 
     /// Whether some call that is under way was compiled from this version of a file, and has been edited since.

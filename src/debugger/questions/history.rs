@@ -1,30 +1,41 @@
-//! Every value that one expression has had, found by replaying the whole timeline.
+//! Every value that one expression has had, or the latest of them.
 //!
-//! An expression that ends in a tail call has no step after it. Its value is then the one that its
-//! frame hands to the caller, at the step where that sees it.
+//! A first replay only counts the steps before and after the expression. If they match, a second one
+//! reads the values at the steps after it, from where the latest ones start. They do not match if the
+//! expression ends in a tail call, which has no step after it. The second replay then follows each
+//! evaluation, and its value is the one that its frame hands to the caller.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use crate::compiler::{Code, Probe, ProbeKind, Role};
+use super::findings::VALUE_BYTES;
+use super::pass::{CountedCode, Pass};
+use crate::compiler::{Code, Probe, ProbeKind};
 use crate::debugger::event::excerpt;
+use crate::debugger::inspect::stack::arguments_of;
 use crate::debugger::stops::locator::{Locator, starts_form};
-use crate::debugger::timeline::Run;
-use crate::debugger::{Debugger, Event, Progress, Refusal, Replay, SLICE, short_place};
-use crate::machine::{Hooks, Machine, SoftError, Stop, Style};
+use crate::debugger::{Debugger, Event, Progress, Refusal, Replay, short_place};
+use crate::machine::{Hooks, Listening, Machine, Style};
 use crate::source::{Location, Source, Span};
 
 /// Of more values than this, the latest are kept.
 const MOST_VALUES: usize = 100_000;
-const VALUE_BYTES: usize = 200;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct History {
     pub location: Location,
-    /// Each value's step and written form, the earliest first.
-    pub values: Vec<(u64, String)>,
+    /// The earliest first.
+    pub values: Vec<HistoryRow>,
     /// How many earlier values are left out.
     pub omitted: u64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct HistoryRow {
+    pub step: u64,
+    pub value: String,
+    /// The arguments of the call around it, as in `n=3`. Only a person is shown them; see [`Debugger::show_details`].
+    pub arguments: String,
 }
 
 impl History {
@@ -35,71 +46,208 @@ impl History {
             (false, 0) => format!("values of {what}"),
             (false, omitted) => format!("values of {what}, without the first {omitted}"),
         };
-        let values = self.values.iter().map(|(step, value)| format!("step {step} => {value}"));
+        let values = self.values.iter().map(|HistoryRow { step, value, arguments }| match &**arguments {
+            "" => format!("step {step} => {value}"),
+            _ => format!("step {step} => {value}  with {arguments}"),
+        });
         [heading].into_iter().chain(values).collect()
     }
 }
 
+/// Lets a locator learn from all the code that a replay starts with. Gives its expression, if that is among it.
+fn prime(locator: &mut Locator, machine: &Machine) -> Option<Location> {
+    machine.all_code().filter_map(|code| locator.learn(machine, code, false)).last()
+}
+
+struct Counter {
+    locator: Locator,
+    location: Option<Location>,
+    counted: CountedCode,
+    starts: u64,
+    values: u64,
+}
+
+impl Counter {
+    fn add(&mut self, code: &Code, probe: &Probe, passes: u64) {
+        self.starts += passes * u64::from(self.locator.is_at(code, probe));
+        self.values += passes * u64::from(self.locator.is_after(code, probe));
+    }
+}
+
+impl Hooks for Counter {
+    fn listening(&self) -> Listening {
+        Listening { counts: true, ..Listening::default() }
+    }
+
+    fn wake_at(&self) -> u64 {
+        u64::MAX
+    }
+
+    fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
+        self.locator.is_interested(code, probe) || self.locator.is_after(code, probe)
+    }
+
+    fn probe(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool {
+        self.location = self.locator.learn(machine, code, starts_form(code, probe)).or(self.location.take());
+        self.counted.add_current(machine);
+        self.add(code, probe, 1);
+        false
+    }
+}
+
+struct FirstPass {
+    pass: Pass,
+    counter: Counter,
+    /// The locator as it was before it learned anything.
+    locator: Locator,
+    /// Some steps, each with the number of values up to it.
+    marks: Vec<(u64, u64)>,
+}
+
+impl Replay for FirstPass {
+    fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
+        self.pass.advance(&mut debugger.timeline, &mut self.counter);
+        let counted = std::mem::take(&mut self.counter.counted);
+        counted.take(|code, index, passes| self.counter.add(code, &code.probes[index], passes));
+        self.counter.counted = counted;
+        if !self.pass.is_over() {
+            self.marks.push((self.pass.run.steps(), self.counter.values));
+            return Some(self);
+        }
+        let Counter { location, starts, values, .. } = self.counter;
+        let Some(location) = location else {
+            debugger.emit(Event::Note("no code at that place has run".to_owned()));
+            return None;
+        };
+        let is_inside =
+            |at: Location| at.source.is_version_of(&location.source) && location.span.contains(at.span);
+        let under_way =
+            self.pass.machine().frames().filter(|frame| is_inside(frame.location())).count() as u64;
+        let follows_frames = !(values..=values + under_way).contains(&starts);
+        let mark = self
+            .marks
+            .iter()
+            .rfind(|&&(_, earlier)| !follows_frames && values - earlier > MOST_VALUES as u64);
+        let (after_step, omitted) = mark.copied().unwrap_or_default();
+        let pass = Pass::new(&debugger.timeline, after_step + 1, self.pass.end).ok()?;
+        let mut locator = if mark.is_some() { Locator::of(&location) } else { self.locator };
+        prime(&mut locator, pass.machine());
+        let (open, rows, style) = (Vec::new(), VecDeque::new(), debugger.style);
+        let collector = Collector {
+            locator,
+            after_step,
+            has_begun: mark.is_none(),
+            follows_frames,
+            open,
+            rows,
+            omitted,
+            style,
+        };
+        Some(Box::new(SecondPass { pass, collector, location }))
+    }
+
+    fn progress(&self) -> Progress {
+        self.pass.progress("counting")
+    }
+}
+
 /// Evaluations of the expression that are under way in the frame at one depth.
+#[derive(Default)]
 struct Open {
     depth: usize,
     span: Span,
-    is_evaluating: bool,
-    /// How many have left by a tail call, and wait for the frame's value.
-    waiting: usize,
+    /// While one is being evaluated, the arguments of its call.
+    evaluating: Option<String>,
+    /// The same for the latest of those that have left by a tail call, and wait for the frame's value.
+    waiting: VecDeque<String>,
+    /// How many more wait.
+    forgotten: u64,
     /// The last value that the frame had, where the caller is a built-in and has no step to show it.
     latest: Option<(u64, String)>,
 }
 
 struct Collector {
     locator: Locator,
-    location: Option<Location>,
+    /// Values up to this step are left out.
+    after_step: u64,
+    has_begun: bool,
+    follows_frames: bool,
     open: Vec<Open>,
-    values: VecDeque<(u64, String)>,
+    rows: VecDeque<HistoryRow>,
     omitted: u64,
     style: Style,
 }
 
 impl Collector {
-    fn add(&mut self, value: Option<(u64, String)>, times: usize) {
-        self.values.extend(value.into_iter().flat_map(|value| std::iter::repeat_n(value, times)));
-        let surplus = self.values.len().saturating_sub(MOST_VALUES);
-        self.omitted += self.values.drain(..surplus).count() as u64;
+    fn add(&mut self, (step, value): (u64, String), arguments: String) {
+        self.rows.push_back(HistoryRow { step, value, arguments });
+        if self.rows.len() > MOST_VALUES {
+            self.rows.pop_front();
+            self.omitted += 1;
+        }
     }
 
-    fn follow(&mut self, machine: &Machine, code: &Code, probe: &Probe) {
-        let (depth, style) = (machine.depth(), self.style);
-        let value = || {
-            let print = |value| machine.language().print(machine, value, style, VALUE_BYTES);
-            machine.probe_value().map(|value| (machine.steps(), print(value)))
-        };
-        let is_sibling = probe.kind == ProbeKind::Enter && code.role == Role::TopLevel;
+    fn value(&self, machine: &Machine) -> Option<(u64, String)> {
+        Some((
+            machine.steps(),
+            machine.language().print(machine, machine.probe_value()?, self.style, VALUE_BYTES),
+        ))
+    }
+
+    fn arguments(&self, machine: &Machine) -> String {
+        let frame = (self.style == Style::Detailed).then(|| machine.frame(machine.depth())).flatten();
+        let arguments = frame.map_or_else(Vec::new, |frame| arguments_of(machine, &frame, self.style));
+        arguments.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Gives the evaluations in frames that have ended the value of their frame.
+    fn close_ended_frames(&mut self, machine: &Machine, is_next_form: bool) {
+        let depth = machine.depth();
         while let Some(left) =
-            self.open.pop_if(|open| open.depth > depth || open.depth == depth && is_sibling)
+            self.open.pop_if(|open| open.depth > depth || open.depth == depth && is_next_form)
         {
-            if left.waiting > 0 {
-                self.add(if left.depth == depth + 1 { value() } else { left.latest }, left.waiting);
+            let value = if left.depth == depth + 1 { self.value(machine) } else { left.latest };
+            if let Some(value) = value {
+                self.omitted += left.forgotten;
+                left.waiting.into_iter().for_each(|arguments| self.add(value.clone(), arguments));
             }
         }
-        let Some(open) = self.open.last_mut().filter(|open| open.depth == depth) else { return };
+    }
+
+    fn follow_frames(&mut self, machine: &Machine, code: &Code, probe: &Probe) {
+        let depth = machine.depth();
+        self.close_ended_frames(machine, starts_form(code, probe));
+        let mut open =
+            self.open.pop_if(|open| open.depth == depth).unwrap_or(Open { depth, ..Open::default() });
         match probe.kind {
-            ProbeKind::Enter => open.waiting += usize::from(std::mem::take(&mut open.is_evaluating)),
-            ProbeKind::After(_) if open.waiting > 0 && machine.frame(depth - 1).is_none() => {
-                open.latest = value()
+            ProbeKind::Enter => open.waiting.extend(open.evaluating.take()),
+            ProbeKind::After(_) if !open.waiting.is_empty() && machine.frame(depth - 1).is_none() => {
+                open.latest = self.value(machine);
             }
             _ => open.latest = None,
         }
-        if open.is_evaluating && probe.span == open.span && probe.kind != ProbeKind::Before {
-            open.is_evaluating = false;
-            self.open.pop_if(|open| open.waiting == 0);
-            self.add(value(), 1);
+        if open.waiting.len() > MOST_VALUES {
+            open.waiting.pop_front();
+            open.forgotten += 1;
+        }
+        let has_ended = probe.span == open.span && probe.kind != ProbeKind::Before;
+        if let Some(arguments) = open.evaluating.take_if(|_| has_ended)
+            && let Some(value) = self.value(machine)
+        {
+            self.add(value, arguments);
+        }
+        if self.locator.is_at(code, probe) {
+            open = Open { span: probe.span, evaluating: Some(self.arguments(machine)), latest: None, ..open };
+        }
+        if open.evaluating.is_some() || !open.waiting.is_empty() {
+            self.open.push(open);
         }
     }
 }
 
 impl Hooks for Collector {
     fn wake_at(&self) -> u64 {
-        u64::MAX
+        if self.has_begun { u64::MAX } else { self.after_step }
     }
 
     fn wake_depth(&self) -> usize {
@@ -107,52 +255,50 @@ impl Hooks for Collector {
     }
 
     fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
-        self.locator.is_interested(code, probe)
+        let is_start = self.locator.is_at(code, probe);
+        let is_learning = !is_start && self.locator.is_interested(code, probe);
+        is_learning
+            || self.has_begun
+                && if self.follows_frames { is_start } else { self.locator.is_after(code, probe) }
     }
 
     fn probe(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool {
-        if let Some(location) = self.locator.learn(machine, code, starts_form(code, probe)) {
-            self.location = Some(location);
-        }
-        self.follow(machine, code, probe);
-        if self.locator.is_at(code, probe) {
-            let depth = machine.depth();
-            let waiting = self.open.pop_if(|open| open.depth == depth).map_or(0, |open| open.waiting);
-            self.open.push(Open { depth, span: probe.span, is_evaluating: true, waiting, latest: None });
-        }
-        false
-    }
-
-    fn soft_error(&mut self, _: &Machine, _: &SoftError) -> bool {
-        false
-    }
-}
-
-struct HistoryReplay {
-    collector: Collector,
-    run: Run,
-    end: u64,
-}
-
-impl Replay for HistoryReplay {
-    fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        if debugger.timeline.replay(&mut self.run, self.end, SLICE, &mut self.collector) == Stop::OutOfFuel
-            && self.run.steps() < self.end
+        self.locator.learn(machine, code, starts_form(code, probe));
+        if self.follows_frames {
+            self.follow_frames(machine, code, probe);
+        } else if machine.steps() > self.after_step
+            && self.locator.is_after(code, probe)
+            && let Some(value) = self.value(machine)
         {
+            self.add(value, self.arguments(machine));
+        }
+        if !self.has_begun && machine.steps() > self.after_step {
+            self.has_begun = true;
+            machine.alert_probes();
+        }
+        false
+    }
+}
+
+struct SecondPass {
+    pass: Pass,
+    collector: Collector,
+    location: Location,
+}
+
+impl Replay for SecondPass {
+    fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
+        self.pass.advance(&mut debugger.timeline, &mut self.collector);
+        if !self.pass.is_over() {
             return Some(self);
         }
-        let Collector { location, values, omitted, .. } = self.collector;
-        match location {
-            Some(location) => {
-                debugger.emit(Event::History(History { location, values: values.into(), omitted }))
-            }
-            None => debugger.emit(Event::Note("no code at that place has run".to_owned())),
-        }
+        let Collector { rows, omitted, .. } = self.collector;
+        debugger.emit(Event::History(History { location: self.location, values: rows.into(), omitted }));
         None
     }
 
     fn progress(&self) -> Progress {
-        Progress::new("collecting", self.run.steps(), self.end)
+        self.pass.progress("collecting")
     }
 }
 
@@ -174,21 +320,18 @@ impl Debugger {
         self.collect_history(Locator::of(&frame.location()))
     }
 
-    fn collect_history(&mut self, mut locator: Locator) -> Result<(), Refusal> {
+    /// Lists the calls of a function, with their results.
+    pub fn function_history(&mut self, name: &str) -> Result<(), Refusal> {
+        self.calls(Some(name), Some(MOST_VALUES))
+    }
+
+    fn collect_history(&mut self, locator: Locator) -> Result<(), Refusal> {
         self.prepare_replay()?;
-        let run = self.timeline.checkpoints().first().ok_or(Refusal::NoPast)?.clone();
-        let location =
-            run.machine.all_code().filter_map(|code| locator.learn(&run.machine, code, false)).last();
-        run.machine.alert_probes();
-        let collector = Collector {
-            locator,
-            location,
-            open: Vec::new(),
-            values: VecDeque::new(),
-            omitted: 0,
-            style: self.style,
-        };
-        self.replay = Some(Box::new(HistoryReplay { collector, run, end: self.extent().last }));
+        let (pass, mut learning) = (Pass::new(&self.timeline, 0, self.extent().last)?, locator.clone());
+        let location = prime(&mut learning, pass.machine());
+        let counter =
+            Counter { locator: learning, location, counted: CountedCode::default(), starts: 0, values: 0 };
+        self.replay = Some(Box::new(FirstPass { pass, counter, locator, marks: Vec::new() }));
         Ok(())
     }
 }

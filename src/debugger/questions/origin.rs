@@ -26,7 +26,7 @@ struct Origin {
 }
 
 /// Whether a change wrote to a variable, given the machines before and after it.
-fn is_written(variable: &Variable, before: &Machine, after: &Machine) -> bool {
+pub(super) fn is_written(variable: &Variable, before: &Machine, after: &Machine) -> bool {
     let (Some(old), Some(new)) = (variable.locate(before), variable.locate(after)) else { return true };
     let is_same_code = |old, new| {
         // A replay reads and compiles its own copy of a file.

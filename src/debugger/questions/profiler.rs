@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::pass::{CountedCode, Pass};
 use crate::compiler::{Code, Probe, ProbeKind, Role};
-use crate::debugger::timeline::{Moment, Run};
-use crate::debugger::{Debugger, Event, Progress, Refusal, Replay, SLICE, short_place};
-use crate::machine::{Hooks, Machine, SoftError, Stop};
+use crate::debugger::{Debugger, Event, Progress, Refusal, Replay, short_place};
+use crate::machine::{Hooks, Listening, Machine};
 use crate::source::{Location, Source, Span};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -105,57 +105,79 @@ impl Profiler {
     }
 }
 
-impl Hooks for Profiler {
+impl Profiler {
+    fn add(&mut self, code: &Rc<Code>, index: usize, passes: u64) {
+        let new =
+            || CodeCounts { code: Rc::clone(code), passes: vec![0; code.probes.len()], calls: 0, steps: 0 };
+        let counts = self.by_code.entry(Rc::as_ptr(code)).or_insert_with(new);
+        counts.passes[index] += passes;
+        match code.probes[index].kind {
+            ProbeKind::Before | ProbeKind::After(_) => counts.steps += passes,
+            ProbeKind::Enter => counts.calls += passes,
+            ProbeKind::Return(_) | ProbeKind::Wrote(_) => {}
+        }
+    }
+}
+
+/// Counts every probe after the last step that is covered.
+struct CountingHooks {
+    profiler: Profiler,
+    counted: CountedCode,
+    is_counting: bool,
+}
+
+impl Hooks for CountingHooks {
+    fn listening(&self) -> Listening {
+        Listening { counts: true, ..Listening::default() }
+    }
+
     fn wake_at(&self) -> u64 {
-        self.covered
+        if self.is_counting { u64::MAX } else { self.profiler.covered }
     }
 
     fn is_interested(&self, _: &Code, _: &Probe) -> bool {
-        false
+        self.is_counting
     }
 
-    fn probe(&mut self, machine: &Machine, code: &Code, probe: &Probe) -> bool {
+    fn probe(&mut self, machine: &Machine, _: &Code, probe: &Probe) -> bool {
         // An entry probe comes after the step whose number it has.
-        if machine.steps() + u64::from(!probe.kind.is_step()) <= self.covered {
-            return false;
+        if !self.is_counting && machine.steps() + u64::from(!probe.kind.is_step()) > self.profiler.covered {
+            self.is_counting = true;
+            machine.alert_probes();
         }
-        self.covered = machine.steps();
-        if !self.by_code.contains_key(&std::ptr::from_ref(code)) {
-            let new =
-                |code: Rc<Code>| CodeCounts { passes: vec![0; code.probes.len()], code, calls: 0, steps: 0 };
-            self.by_code.extend(
-                machine.frame(machine.depth()).map(|frame| (Rc::as_ptr(&frame.code), new(frame.code))),
-            );
-        }
-        if let Some((counts_of_code, index)) =
-            self.by_code.get_mut(&std::ptr::from_ref(code)).zip(machine.probe_index())
+        if let (true, Some(code), Some(index)) =
+            (self.is_counting, machine.code_at_depth(machine.depth()), machine.probe_index())
         {
-            *(if probe.kind.is_step() { &mut counts_of_code.steps } else { &mut counts_of_code.calls }) += 1;
-            counts_of_code.passes[index] += 1;
+            self.counted.add_current(machine);
+            self.profiler.add(code, index, 1);
         }
-        false
-    }
-
-    fn soft_error(&mut self, _: &Machine, _: &SoftError) -> bool {
         false
     }
 }
 
 struct Count {
-    run: Run,
-    end: u64,
+    pass: Pass,
+    hooks: CountingHooks,
     is_for_profile: bool,
 }
 
 impl Replay for Count {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        let mut profiler = std::mem::take(&mut debugger.timeline.profiler);
-        let stop = debugger.timeline.replay(&mut self.run, self.end, SLICE / 8, &mut profiler);
-        debugger.timeline.profiler = profiler;
-        if stop == Stop::OutOfFuel && self.run.steps() < self.end {
+        self.hooks.profiler = std::mem::take(&mut debugger.timeline.profiler);
+        self.pass.advance(&mut debugger.timeline, &mut self.hooks);
+        // A count that is cancelled is taken up at a step, so it must not end after the entry that follows one.
+        let end = self.pass.end;
+        self.pass.end = end.min(self.pass.run.steps() + 1);
+        self.pass.advance(&mut debugger.timeline, &mut self.hooks);
+        self.pass.end = end;
+        let CountingHooks { profiler, counted, .. } = &mut self.hooks;
+        counted.take(|code, index, passes| profiler.add(code, index, passes));
+        profiler.covered =
+            profiler.covered.max(if self.pass.is_over() { end } else { self.pass.run.steps() });
+        debugger.timeline.profiler = std::mem::take(profiler);
+        if !self.pass.is_over() {
             return Some(self);
         }
-        debugger.timeline.profiler.covered = self.end;
         debugger.revision += 1;
         if self.is_for_profile {
             debugger.emit(Event::Profile(debugger.timeline.profiler.functions()));
@@ -164,7 +186,7 @@ impl Replay for Count {
     }
 
     fn progress(&self) -> Progress {
-        Progress::new("counting", self.run.steps(), self.end)
+        self.pass.progress("counting")
     }
 
     fn is_background(&self) -> bool {
@@ -241,10 +263,14 @@ impl Debugger {
     /// Starts counting the steps that are not counted yet, and gives whether there are any.
     fn count(&mut self, is_for_profile: bool) -> bool {
         let (covered, end) = (self.timeline.profiler.covered, self.extent().last);
-        let start =
-            self.timeline.before(Moment::at(covered + 1)).last().or(self.timeline.checkpoints().first());
-        let start = start.filter(|start| covered.max(start.steps()) < end);
-        self.replay = start.map(|start| Box::new(Count { run: start.clone(), end, is_for_profile }) as _);
+        let pass =
+            Pass::new(&self.timeline, covered + 1, end).ok().filter(|pass| covered < end && !pass.is_over());
+        let hooks = CountingHooks {
+            profiler: Profiler::default(),
+            counted: CountedCode::default(),
+            is_counting: false,
+        };
+        self.replay = pass.map(|pass| Box::new(Count { pass, hooks, is_for_profile }) as _);
         self.replay.is_some()
     }
 }

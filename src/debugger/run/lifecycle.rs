@@ -129,6 +129,7 @@ impl Debugger {
             Some(Previous { timeline, present: present.map(|run| (run, self.is_unpinned)), steps });
         self.is_unpinned = false;
         self.shown_failure = None;
+        self.computation = None;
         self.stops.begin_run(is_entry);
         self.run_towards(goal);
     }
@@ -346,6 +347,7 @@ impl Debugger {
     pub(in crate::debugger) fn pause_on_failure(&mut self, failure: Failure) {
         let location = failure.diagnostic.location.clone().unwrap_or_else(|| self.location());
         let phase = Phase::Error { diagnostic: failure.diagnostic.clone(), is_fatal: true };
+        self.timeline.failure = Some(failure.diagnostic.clone()).filter(|_| failure.soft_error.is_none());
         self.shown_failure = Some(failure);
         self.pause_at(location, phase, Cause::Arrival);
     }

@@ -115,6 +115,10 @@ impl Breakpoint {
         events: &Events,
     ) -> bool {
         self.learn(machine, code, starts_form(code, probe), events);
+        self.is_at(code, probe)
+    }
+
+    pub(in crate::debugger) fn is_at(&self, code: &Code, probe: &Probe) -> bool {
         match &self.matcher {
             Matcher::Locator(locator) => locator.is_at(code, probe),
             Matcher::Function { .. } => self.is_interested(code, probe),
@@ -182,6 +186,24 @@ impl Debugger {
         self.stops.forget_destination();
         self.stops.breakpoints.insert(0, destination);
         self.rearm();
+    }
+
+    /// A breakpoint that has no number and stops nothing, for a question about its passes.
+    pub(in crate::debugger) fn unlisted_breakpoint(
+        &self,
+        mut position: Position,
+    ) -> Result<Breakpoint, Refusal> {
+        if let Position::Line { source, line, column } = &mut position {
+            let with_code = self.line_with_code(source, *line)?;
+            *column = column.filter(|_| with_code == *line);
+            *line = with_code;
+        }
+        Ok(Breakpoint {
+            number: DESTINATION,
+            matcher: self.matcher_for(&position),
+            position,
+            condition: None,
+        })
     }
 
     /// Sets a breakpoint, and says where. One that is there already only gets the new condition.

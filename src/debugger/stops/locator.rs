@@ -100,6 +100,12 @@ impl Locator {
             && self.resolution(code).is_some_and(|resolution| resolution.found.contains(&probe.span))
     }
 
+    /// Whether this probe is the step after it.
+    pub fn is_after(&self, code: &Code, probe: &Probe) -> bool {
+        matches!(probe.kind, ProbeKind::After(_))
+            && self.is_at(code, &Probe { kind: ProbeKind::Before, ..*probe })
+    }
+
     pub fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
         match self.resolution(code) {
             Some(resolution) => resolution.could_learn_from(code) || self.is_at(code, probe),

@@ -13,11 +13,13 @@ pub(super) mod seek;
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::compiler::{Code, Probe};
 use crate::debugger::Ending;
 use crate::debugger::questions::profiler::Profiler;
 use crate::machine::{Hooks, Listening, Machine, SoftError, Stop, Tracked};
+use crate::source::Diagnostic;
 use journal::{DirectHost, Journal};
 use samples::Samples;
 
@@ -89,6 +91,9 @@ pub(in crate::debugger) struct Timeline {
     pub samples: Samples,
     pub profiler: Profiler,
     pub ending: Option<Ending>,
+    /// The error that the run has come to at its last step, while it is paused there or earlier.
+    pub failure: Option<Diagnostic>,
+    version: u64,
     /// The step by which a replay has gone another way than the recorded run, until that is reported.
     pub divergence: Option<u64>,
     last: u64,
@@ -96,7 +101,17 @@ pub(in crate::debugger) struct Timeline {
     budget: usize,
 }
 
+fn new_version() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
 impl Timeline {
+    /// No other timeline has this number, and neither has this one once it has lost its future.
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
     /// `first_mark` is the mark of the machine's turn 0.
     pub fn new(start: &Run, direct_host: &DirectHost, first_mark: u64) -> Timeline {
         let journal = Journal::new(direct_host.clone(), first_mark, start.machine.host_turns());
@@ -106,6 +121,8 @@ impl Timeline {
             samples: Samples::default(),
             profiler: Profiler::default(),
             ending: None,
+            failure: None,
+            version: new_version(),
             divergence: None,
             last: 0,
             has_dropped_past: false,
@@ -243,6 +260,8 @@ impl Timeline {
         let has_lost = self.checkpoints.last().is_some_and(|newest| newest.epoch > run.epoch);
         self.checkpoints.truncate(self.before(run.moment()).len());
         self.journal.borrow_mut().forget_from(turns, run.machine.host_turns());
+        self.version = new_version();
+        self.failure.take_if(|_| run.steps() < self.last);
         self.samples.forget_after(run.steps());
         self.profiler.forget_after(run.steps());
         self.last = run.steps();

@@ -127,6 +127,9 @@ impl App {
                 AnswerText::Remark(text) => self.remark(Role::Muted, text),
             },
             Event::Expanded(code) => self.print_listing(code),
+            Event::Found(_) | Event::Substituted(_) => {
+                self.print_listing(EventPrinter { interrupt_key: "" }.lines(&event).join("\n"))
+            }
             Event::Watched(_) => {}
             Event::History(history) => self.open_listing(Listing::History(history), now),
             Event::Profile(functions) => self.open_listing(Listing::Profile(functions), now),

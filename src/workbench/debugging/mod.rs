@@ -69,7 +69,7 @@ impl DebuggerPane {
     pub fn open(&mut self, listing: Listing, now: u64) {
         let mut cursor = Cursor::default();
         if let Listing::History(history) = &listing {
-            cursor.choose(history.values.partition_point(|(step, _)| *step <= now).saturating_sub(1));
+            cursor.choose(history.values.partition_point(|row| row.step <= now).saturating_sub(1));
         }
         self.listing = Some((listing, cursor));
     }
@@ -111,7 +111,7 @@ impl DebuggerPane {
     fn choose(&mut self, session: &mut Session) -> Option<Location> {
         match (&self.listing, self.chosen_mark(session.debugger())) {
             (Some((Listing::History(history), cursor)), _) => {
-                let (step, _) = history.values.get(cursor.chosen())?;
+                let step = &history.values.get(cursor.chosen())?.step;
                 session.request(Request::Goto(*step));
                 None
             }

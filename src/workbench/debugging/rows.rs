@@ -119,7 +119,7 @@ impl Rows<'_> {
     pub fn choice(&self, listing: &Listing, index: usize) -> Columns {
         match listing {
             Listing::History(history) => {
-                let (step, value) = &history.values[index];
+                let crate::debugger::HistoryRow { step, value, .. } = &history.values[index];
                 let is_now = *step == self.debugger.extent().now;
                 let mut left = Line::from(self.span(if is_now { "▶ " } else { "  " }, Role::Warning));
                 left.extend(self.code(value));
