@@ -3,6 +3,7 @@
 mod cli;
 mod compiler;
 mod debugger;
+mod ide;
 mod languages;
 mod machine;
 mod session;

@@ -142,6 +142,9 @@ fn fuzz(language: &'static dyn Language) -> Vec<String> {
                     .iter()
                     .for_each(|it| drop(it.render(false)));
                 drop((language.outline(&source), language.is_unfinished(&code)));
+                drop(with_deep_stack(|| {
+                    language.occurrences(&source, &|_, name| language.profile().library(name))
+                }));
             }
             machines.each_ref().map(|machine| outcome(machine, &source))
         }));

@@ -53,8 +53,8 @@ pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
 pub use hooks::{Hooks, NoHooks, SoftError};
 pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
 pub use language::{
-    Analysis, Definition, Evaluation, FindLibrary, Inspection, Language, Outline, Profile, Program,
-    Prominence, Purpose, Reloading, Style, View, ViewPart,
+    Analysis, Definition, Evaluation, FindLibrary, Inspection, Language, NameLog, NameTokens, Occurrence,
+    Outline, Profile, Program, Prominence, Purpose, Referent, Reloading, Style, TextRules, View, ViewPart,
 };
 pub use library::Search;
 pub use native::{Builtin, Native, Section, Topic};

@@ -1,28 +1,12 @@
 //! What a session can say about commands and names: the help, and candidates for completion.
 
-use rustc_hash::FxHashSet;
-
 use super::{COMMANDS, Command, Session};
 use crate::debugger::{Refusal, short_place};
-use crate::machine::{Binding, Style, Topic};
+use crate::ide::{self, Candidate};
+use crate::machine::{Binding, Style};
 use crate::source::nearest_name;
 
 const DETAIL_BYTES: usize = 60;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Completion {
-    pub name: String,
-    /// A signature, or a variable's value.
-    pub detail: String,
-    /// A sentence, or nothing.
-    pub summary: String,
-}
-
-impl From<&Topic> for Completion {
-    fn from(topic: &Topic) -> Completion {
-        Completion { name: topic.name.into(), detail: topic.signature.into(), summary: topic.summary.into() }
-    }
-}
 
 fn command_line(command: &Command, width: usize) -> String {
     let letter = command.letter.map(|letter| format!("  (:{letter})")).unwrap_or_default();
@@ -39,26 +23,19 @@ pub(super) fn overview() -> String {
 }
 
 impl Session {
-    fn topics(&self) -> impl Iterator<Item = &'static Topic> + use<> {
-        self.debugger.language().sections().iter().flat_map(|section| section.all_topics())
-    }
-
     /// The names that the selected frame sees, innermost first, and then the language's own.
-    pub fn completions(&self) -> Vec<Completion> {
+    pub fn completions(&self) -> Vec<Candidate> {
         let bindings = self.debugger.scopes().into_iter().flat_map(|scope| scope.bindings);
-        let builtins = self.topics().map(Completion::from);
-        let mut seen = FxHashSet::default();
-        let all = bindings.map(|binding| self.describe(binding)).chain(builtins);
-        all.filter(|completion| seen.insert(completion.name.clone())).collect()
+        ide::candidates(self.debugger.language(), bindings.map(|binding| self.describe(binding)))
     }
 
-    fn describe(&self, binding: Binding) -> Completion {
+    fn describe(&self, binding: Binding) -> Candidate {
         let machine = self.debugger.machine();
         let (value, name) =
             (machine.read_place(binding.place), machine.language().spelling(&binding.name).to_owned());
         let Some(code) = machine.code_of(value) else {
             let detail = machine.language().print(machine, value, Style::Written, DETAIL_BYTES);
-            return Completion { name, detail, summary: String::new() };
+            return Candidate { name, detail, summary: String::new() };
         };
         let count = code.parameters + usize::from(code.has_rest);
         let parameters = code.scopes.first().into_iter().flat_map(|scope| &scope.variables).take(count);
@@ -70,7 +47,7 @@ impl Session {
             }
             _ => format!("({}{parameters}{})", binding.name, if code.has_rest { "…" } else { "" }),
         };
-        Completion { name, detail, summary: format!("Defined at {}.", short_place(&code.location())) }
+        Candidate { name, detail, summary: format!("Defined at {}.", short_place(&code.location())) }
     }
 
     /// The help for a name of the program or the language, and for the command of that name.
@@ -80,7 +57,7 @@ impl Session {
         }
         let (language, completions) = (self.debugger.language(), self.completions());
         let is_meant =
-            |it: &&Completion| it.name == name || language.symbol(&it.name) == language.symbol(name);
+            |it: &&Candidate| it.name == name || language.symbol(&it.name) == language.symbol(name);
         let named = completions.iter().find(is_meant).map(|it| match &*it.summary {
             "" => format!("{} = {}", it.name, it.detail),
             summary => format!("{}\n  {summary}", it.detail),

@@ -27,7 +27,6 @@ use std::time::{Duration, Instant};
 
 pub use command::{COMMANDS, Command};
 pub use files::read_again;
-pub use help::Completion;
 pub use watcher::Watcher;
 
 use crate::debugger::{Debugger, Event, Events, Refusal, State};

@@ -18,11 +18,11 @@ use rustyline::{CompletionType, Config, Context, Editor, Helper};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Message, Wanted, report};
-use crate::languages;
 use crate::machine::Language;
 use crate::session::{COMMANDS, is_unfinished};
 use crate::source::Diagnostic;
 use crate::workbench::{Folders, History};
+use crate::{ide, languages};
 
 /// What the line editor knows of the entry at hand.
 struct Knowledge {
@@ -63,14 +63,10 @@ impl Completer for Knowledge {
     type Candidate = String;
 
     fn complete(&self, line: &str, end: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<String>)> {
-        let word = line[..end]
-            .rsplit(|it: char| it.is_whitespace() || "()[]{}'`,;\"".contains(it))
-            .next()
-            .unwrap_or("");
+        let word = ide::last_word(&line[..end]);
         let commands =
             COMMANDS.iter().filter(|_| word.len() == end).map(|command| format!(":{}", command.name));
-        let is_match = |name: &String| name.to_lowercase().starts_with(&word.to_lowercase());
-        Ok((end - word.len(), self.names.iter().cloned().chain(commands).filter(is_match).collect()))
+        Ok((end - word.len(), ide::starting_with(word, self.names.iter().cloned().chain(commands))))
     }
 }
 

@@ -272,7 +272,7 @@ impl Debugger {
     }
 
     pub(in crate::debugger) fn line_with_code(&self, source: &Source, line: usize) -> Result<usize, Refusal> {
-        next_line_with_code(source, line, self.language().profile().comment)
+        next_line_with_code(source, line, self.language().text_rules().line_comment.unwrap_or_default())
             .ok_or_else(|| Refusal::NoCode { file: short_name(source).to_owned(), line })
     }
 

@@ -11,9 +11,10 @@ use super::decimal::is_decimal;
 use super::error_code::ErrorCode;
 use super::fault::{help_with_function, help_with_variable};
 use super::lower::STRAY_BREAK;
+use super::occurrences::Resolver;
 use super::runtime::scope::function_key;
 use super::syntax::{Form, Id, Keyword, Literal, Syntax};
-use crate::machine::{Definition, FindLibrary, Outline};
+use crate::machine::{Definition, FindLibrary, NameLog, Outline};
 use crate::source::{Diagnostic, Scanner, Source, Span, with_deep_stack};
 use crate::value::Symbol;
 
@@ -61,7 +62,7 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
         Ok(syntax) => syntax,
         Err(error) => return vec![error.in_source(source)],
     };
-    let mut checker = Checker { syntax: &syntax, known: Known::default(), found: Vec::new() };
+    let mut checker = Checker { syntax: &syntax, known: Known::default(), found: Vec::new(), resolver: None };
     let (mut pending, mut seen) = (vec![Rc::clone(&syntax)], vec![Rc::clone(source)]);
     while let Some(next) = pending.pop() {
         checker.known.add(&next);
@@ -76,8 +77,17 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
             }
         }
     }
-    with_deep_stack(|| checker.visit(syntax.root, Context { in_loop: false, knows_labels: true }));
+    with_deep_stack(|| checker.visit(syntax.root, Context::TOP));
     checker.found
+}
+
+pub fn names(source: &Rc<Source>) -> NameLog {
+    let Some((syntax, tokens)) = Syntax::read_start_with_tokens(source) else { return NameLog::default() };
+    let known = Known { is_incomplete: true, ..Known::default() };
+    let resolver = Some(Resolver::new(&syntax, &tokens));
+    let mut checker = Checker { syntax: &syntax, known, found: Vec::new(), resolver };
+    with_deep_stack(|| checker.visit(syntax.root, Context::TOP));
+    checker.resolver.map(|resolver| resolver.log).unwrap_or_default()
 }
 
 /// The names that a source and its libraries could define. Functions have their `~`.
@@ -127,10 +137,16 @@ struct Context {
     knows_labels: bool,
 }
 
+impl Context {
+    const TOP: Context = Context { in_loop: false, knows_labels: true };
+}
+
 struct Checker<'c> {
     syntax: &'c Syntax,
     known: Known,
     found: Vec<Diagnostic>,
+    /// Follows the walk, if the names are to be resolved.
+    resolver: Option<Resolver<'c>>,
 }
 
 impl Checker<'_> {
@@ -141,6 +157,9 @@ impl Checker<'_> {
     fn visit(&mut self, id: Id, context: Context) {
         let syntax = self.syntax;
         let span = syntax[id].span;
+        if let Some(resolver) = &mut self.resolver {
+            resolver.note_names(id);
+        }
         match &syntax[id].form {
             Form::Literal(_) => self.literal(span),
             Form::Variable(name) => self.variable(*name, context, span),
@@ -162,15 +181,24 @@ impl Checker<'_> {
                 let (outside, inside) = operands.split_at(keyword.operands_in_scope(operands.len()));
                 outside.iter().for_each(|&operand| self.visit(operand, context));
                 let context = self.context_inside(*keyword, names, context);
-                inside.iter().for_each(|&operand| self.visit(operand, context));
+                inside.iter().for_each(|&body| self.visit_scope(id, body, context));
             }
+        }
+    }
+
+    /// Visits an operand of `form` that has a scope of its own.
+    fn visit_scope(&mut self, form: Id, body: Id, context: Context) {
+        let around = self.resolver.as_mut().map(|resolver| resolver.open_scope(form, body));
+        self.visit(body, context);
+        if let (Some(resolver), Some(around)) = (&mut self.resolver, around) {
+            resolver.close_scope(around);
         }
     }
 
     fn context_inside(&self, keyword: Keyword, names: &[Symbol], around: Context) -> Context {
         match keyword {
             Keyword::While => Context { in_loop: true, ..around },
-            Keyword::Async => Context { in_loop: false, knows_labels: true },
+            Keyword::Async => Context::TOP,
             Keyword::Function => {
                 let is_called = self.syntax.first_labels.contains_key(&names[0]);
                 let has_other_calls = self.known.mounts || self.known.pointed_to.contains(&names[0]);

@@ -10,18 +10,21 @@ mod error_code;
 mod fault;
 mod inspect;
 mod lower;
+mod occurrences;
 mod print;
 mod reload;
 mod runtime;
 mod syntax;
+mod text_rules;
 mod value;
 
 use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Datum, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name, Outcome,
-    Outline, Place, Profile, Program, Reloading, ScopeView, Section, Signal, Style, TopForm, View,
+    Analysis, Datum, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name,
+    Occurrence, Outcome, Outline, Place, Profile, Program, Reloading, ScopeView, Section, Signal, Style,
+    TextRules, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
@@ -33,7 +36,6 @@ static PROFILE: Profile = Profile {
     name: "amiant",
     title: "Amiant",
     extensions: &["amiant"],
-    comment: "#",
     dialect: Dialect::PLAIN,
     libraries: &[],
 };
@@ -92,6 +94,10 @@ impl Evaluation for Amiant {
 }
 
 impl Analysis for Amiant {
+    fn text_rules(&self) -> &'static TextRules {
+        &text_rules::RULES
+    }
+
     fn is_unfinished(&self, text: &str) -> bool {
         syntax::Syntax::read(&Source::snippet("", text)).is_err_and(|error| error.unfinished)
     }
@@ -102,6 +108,10 @@ impl Analysis for Amiant {
 
     fn outline(&self, source: &Rc<Source>) -> Outline {
         check::outline(source)
+    }
+
+    fn occurrences(&self, source: &Rc<Source>, _: FindLibrary) -> Vec<Occurrence> {
+        check::names(source).finish(self, source)
     }
 
     fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {

@@ -5,6 +5,7 @@
 //! uses one gets no warnings about names.
 
 use std::cell::RefCell;
+use std::mem;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,25 +18,15 @@ use super::lower::{Halt, Lowering, Progress, TopLevel};
 use super::syntax::{Datum, Syntax};
 use super::{fault, outline, reader, system};
 use crate::compiler::{Call, ExprId, Node, Tree};
-use crate::machine::{FindLibrary, Language, Machine, Native, NoHost, Settings};
+use crate::machine::{FindLibrary, Language, Machine, NameLog, Native, NoHost, Settings};
 use crate::source::{Diagnostic, Location, Source, with_deep_stack};
 use crate::value::{Symbol, Value};
 
 pub fn check(language: &'static dyn Language, source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
-    let machine = match Machine::new(language, Settings::default(), Rc::new(RefCell::new(NoHost))) {
-        Ok(machine) => machine,
-        Err(failure) => return vec![failure.diagnostic],
+    let mut checker = match Checker::after_reading(language, source, library, NameLog::default()) {
+        Ok(checker) => checker,
+        Err(diagnostic) => return vec![*diagnostic],
     };
-    let mut checker = Checker { machine, library, facts: Facts::default() };
-    with_deep_stack(|| {
-        if Flavour::of(&checker.machine).is_perl()
-            && let Some(autoload) = system::AUTOLOAD.iter().find_map(|name| library(source, name))
-            && !autoload.is_same_file(source)
-        {
-            checker.read(&autoload);
-        }
-        checker.read(source);
-    });
     let mut diagnostics = checker.warnings();
     diagnostics.append(&mut checker.facts.errors);
     diagnostics
@@ -43,6 +34,11 @@ pub fn check(language: &'static dyn Language, source: &Rc<Source>, library: Find
     diagnostics.sort_by_key(|it| it.location.as_ref().map(|location| location.span));
     diagnostics.dedup();
     diagnostics
+}
+
+pub fn names(language: &'static dyn Language, source: &Rc<Source>, library: FindLibrary) -> NameLog {
+    let checker = Checker::after_reading(language, source, library, NameLog::recording());
+    checker.map(|checker| checker.log).unwrap_or_default()
 }
 
 #[derive(Default)]
@@ -70,9 +66,38 @@ struct Checker<'c> {
     machine: Machine,
     library: FindLibrary<'c>,
     facts: Facts,
+    log: NameLog,
 }
 
-impl Checker<'_> {
+impl<'c> Checker<'c> {
+    fn after_reading(
+        language: &'static dyn Language,
+        source: &Rc<Source>,
+        library: FindLibrary<'c>,
+        log: NameLog,
+    ) -> Result<Checker<'c>, Box<Diagnostic>> {
+        let machine = Machine::new(language, Settings::default(), Rc::new(RefCell::new(NoHost)));
+        let machine = machine.map_err(|failure| Box::new(failure.diagnostic))?;
+        let mut checker = Checker { machine, library, facts: Facts::default(), log };
+        with_deep_stack(|| {
+            if Flavour::of(&checker.machine).is_perl()
+                && let Some(autoload) = system::AUTOLOAD.iter().find_map(|name| library(source, name))
+                && !autoload.is_same_file(source)
+            {
+                checker.read_library(&autoload);
+            }
+            checker.read(source);
+        });
+        Ok(checker)
+    }
+
+    /// Reads another file, whose names are not logged.
+    fn read_library(&mut self, source: &Rc<Source>) {
+        let log = mem::take(&mut self.log);
+        self.read(source);
+        self.log = log;
+    }
+
     fn read(&mut self, source: &Rc<Source>) {
         if self.facts.sources.iter().any(|known| known.is_same_file(source)) {
             return;
@@ -90,7 +115,7 @@ impl Checker<'_> {
             }
             for name in outline::loaded_files(form, flavour) {
                 match name.and_then(|name| (self.library)(source, &name)) {
-                    Some(loaded) => self.read(&loaded),
+                    Some(loaded) => self.read_library(&loaded),
                     None => self.facts.is_open = true,
                 }
             }
@@ -110,7 +135,10 @@ impl Checker<'_> {
         loop {
             let mut lowering =
                 Lowering::new(&mut self.machine, &group.context(Value::NULL, Value::NULL), progress);
-            match lowering.top_level(form) {
+            lowering.log = mem::take(&mut self.log);
+            let lowered = lowering.top_level(form);
+            self.log = mem::take(&mut lowering.log);
+            match lowered {
                 Ok(TopLevel::Expression(root)) => {
                     let Lowering { tree, defined, .. } = lowering;
                     defined.into_iter().for_each(|name| keyword::forget(&mut self.machine, name));

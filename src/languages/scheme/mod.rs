@@ -27,13 +27,15 @@ mod record;
 mod reload;
 mod syntax;
 mod system;
+mod text_rules;
 
 use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Machine, Name, Native, Outcome, Outline,
-    Place, Profile, Program, Prominence, Purpose, Reloading, Section, Signal, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Machine, Name, Native, Occurrence,
+    Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Section, Signal, Style,
+    TextRules, TopForm,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -66,7 +68,6 @@ pub static SCHEME: Scheme = Scheme {
         name: "scheme",
         title: "Scheme",
         extensions: &["scm", "ss"],
-        comment: ";",
         dialect: Dialect { mixes_numbers: true, ..Dialect::PLAIN },
         libraries: &[],
     },
@@ -83,7 +84,6 @@ pub static PERL_LISP: Scheme = Scheme {
         name: "perl-lisp",
         title: "Lisp in Perl",
         extensions: &["lsp", "lisp"],
-        comment: ";",
         dialect: Dialect { null_is_false: true, mixes_numbers: true, ..Dialect::PLAIN },
         libraries: &[],
     },
@@ -204,6 +204,10 @@ impl Evaluation for Scheme {
 }
 
 impl Analysis for Scheme {
+    fn text_rules(&self) -> &'static TextRules {
+        if self.flavour.is_perl() { &text_rules::PERL_LISP } else { &text_rules::SCHEME }
+    }
+
     fn is_unfinished(&self, text: &str) -> bool {
         reader::read_source(&Source::snippet("", text), self.flavour).1.is_some_and(|error| error.unfinished)
     }
@@ -214,6 +218,10 @@ impl Analysis for Scheme {
 
     fn outline(&self, source: &Rc<Source>) -> Outline {
         outline::outline(source, self.flavour)
+    }
+
+    fn occurrences(&self, source: &Rc<Source>, library: FindLibrary) -> Vec<Occurrence> {
+        check::names(self.itself(), source, library).finish(self, source)
     }
 
     fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {

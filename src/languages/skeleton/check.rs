@@ -6,7 +6,7 @@ use super::lower::Lowering;
 use super::read::{Form, Shape, read};
 use super::{HEADING, Skeleton, diagnose};
 use crate::compiler::{Expr, Node, Tree};
-use crate::machine::{Definition, FindLibrary, Machine, Outline};
+use crate::machine::{Definition, FindLibrary, Machine, NameLog, Outline};
 use crate::source::{Diagnostic, Severity, Source, nearest_name};
 use crate::value::{Symbol, Value, symbol};
 
@@ -49,18 +49,36 @@ pub fn outline(source: &Source) -> Outline {
 }
 
 pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
-    let (forms, error) = read(source);
-    let (Ok(mut machine), None) = (Machine::sealed(&Skeleton), &error) else {
-        return error.into_iter().map(|error| diagnose(error, source)).collect();
-    };
+    match read(source) {
+        (_, Some(error)) => vec![diagnose(error, source)],
+        (forms, None) => lower_all(source, &forms, library, &mut NameLog::default()),
+    }
+}
+
+pub fn names(source: &Rc<Source>, library: FindLibrary) -> NameLog {
+    let mut log = NameLog::recording();
+    lower_all(source, &read(source).0, library, &mut log);
+    log
+}
+
+/// Lowers forms on a machine that never runs them, and gives their mistakes.
+fn lower_all(
+    source: &Rc<Source>,
+    forms: &[Form],
+    library: FindLibrary,
+    log: &mut NameLog,
+) -> Vec<Diagnostic> {
+    let Ok(mut machine) = Machine::sealed(&Skeleton) else { return Vec::new() };
     let (defined, is_complete) = Outline::names_with_includes(&Skeleton, source, library);
     for &name in &defined {
         machine.define_global(name, Value::VOID);
     }
     let mut diagnostics = Vec::new();
-    for form in &forms {
+    for form in forms {
         let mut lowering = Lowering::new(&mut machine, source, Value::NULL);
+        lowering.log = std::mem::take(log);
         let (lowered, tree) = (lowering.expression(form), lowering.tree);
+        *log = lowering.log;
         match lowered {
             Ok(_) => diagnostics
                 .extend(tree.expressions().filter_map(|expr| mistake(&machine, &tree, expr, is_complete))),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::builtins::{self, NIL};
 use super::read::{Form, Shape};
 use crate::compiler::{ExprId, Lambda, Names, Node, Role, Tree};
-use crate::machine::Machine;
+use crate::machine::{Machine, NameLog};
 use crate::source::{Source, Span, SyntaxError};
 use crate::value::{Symbol, Value, symbol};
 
@@ -13,6 +13,7 @@ type Lowered = Result<ExprId, SyntaxError>;
 
 pub struct Lowering<'m> {
     pub tree: Tree,
+    pub log: NameLog,
     machine: &'m mut Machine,
     parameters: Names,
 }
@@ -23,7 +24,7 @@ impl Lowering<'_> {
         for (name, variable, _) in machine.declare_locals(&mut tree, locals) {
             parameters.bind(name, variable);
         }
-        Lowering { tree, machine, parameters }
+        Lowering { tree, log: NameLog::default(), machine, parameters }
     }
 
     pub fn expression(&mut self, form: &Form) -> Lowered {
@@ -33,7 +34,11 @@ impl Lowering<'_> {
             Shape::Quoted(name) => {
                 Node::Constant(if *name == symbol!("#T") { Value::TRUE } else { (*name).into() })
             }
-            Shape::Name(name) => self.parameters.get(*name).map_or(Node::Global(*name), Node::Local),
+            Shape::Name(name) => {
+                let variable = self.parameters.get(*name);
+                self.log.note_use(*name, form.span, variable);
+                variable.map_or(Node::Global(*name), Node::Local)
+            }
             Shape::Text(_) => {
                 return Err(SyntaxError::new("SYNTAX ERROR: only LOAD takes a string", form.span));
             }
@@ -90,8 +95,10 @@ impl Lowering<'_> {
                     parameter.span,
                 ));
             };
-            parameters.push(self.tree.variable(name));
-            self.parameters.bind(name, parameters[parameters.len() - 1]);
+            let variable = self.tree.variable(name);
+            parameters.push(variable);
+            self.parameters.bind(name, variable);
+            self.log.note_declaration(name, parameter.span, variable);
         }
         let body = self.result(body)?;
         self.parameters.restore(around);
@@ -122,6 +129,7 @@ impl Lowering<'_> {
         };
         let name: Option<Symbol> = target.name().filter(|&name| self.parameters.get(name).is_none());
         let name = name.ok_or_else(|| SyntaxError::new(builtins::ONLY_IDENTIFIERS, target.span))?;
+        self.log.note_use(name, target.span, None);
         let value = self.expression(value)?;
         if let Node::Lambda(lambda) = &mut self.tree[value].node {
             lambda.name = Some(name);

@@ -7,14 +7,15 @@ mod check;
 mod lower;
 mod read;
 mod reload;
+mod text_rules;
 
 use std::fmt::Write;
 use std::rc::Rc;
 
 use crate::compiler::{Dialect, Role};
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, Forms, Inspection, Language, Machine, Outcome, Outline,
-    Profile, Program, Purpose, Reloading, Section, Signal, Stream, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, Forms, Inspection, Language, Machine, Occurrence, Outcome,
+    Outline, Profile, Program, Purpose, Reloading, Section, Signal, Stream, Style, TextRules, TopForm,
 };
 use crate::source::{Diagnostic, Location, Source, SyntaxError};
 use crate::value::{Cycles, Kind, Layout, Printer, Symbol, Value};
@@ -31,7 +32,6 @@ static PROFILE: Profile = Profile {
     name: "skeleton",
     title: "SkeletonLisp",
     extensions: &["skl"],
-    comment: ";",
     dialect: Dialect::PLAIN,
     libraries: &[("library.skl", include_str!("../../../corelib/skeleton/library.skl"))],
 };
@@ -135,6 +135,10 @@ impl Evaluation for Skeleton {
 }
 
 impl Analysis for Skeleton {
+    fn text_rules(&self) -> &'static TextRules {
+        &text_rules::RULES
+    }
+
     fn is_unfinished(&self, text: &str) -> bool {
         read::read(&Source::snippet("", text)).1.is_some_and(|error| error.unfinished)
     }
@@ -145,6 +149,10 @@ impl Analysis for Skeleton {
 
     fn outline(&self, source: &Rc<Source>) -> Outline {
         check::outline(source)
+    }
+
+    fn occurrences(&self, source: &Rc<Source>, library: FindLibrary) -> Vec<Occurrence> {
+        check::names(source, library).finish(self, source)
     }
 
     fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {

@@ -3,8 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::keyword::Keyword;
+use super::outline::key_span;
 use super::syntax::{Signature, Syntax, pairs};
 use crate::machine::Machine;
+use crate::source::Span;
 use crate::value::Symbol;
 
 #[derive(Default)]
@@ -25,8 +27,15 @@ pub struct FileAnalysis {
 #[derive(Clone, Copy)]
 pub struct Key {
     pub name: Symbol,
+    pub span: Span,
     /// It is bound there only if no context has it yet.
     pub reaches_out: bool,
+}
+
+/// The quoted keys among the operands of an assignment or a `let`.
+pub fn quoted_keys(operands: &[Syntax], reaches_out: bool) -> impl Iterator<Item = Key> {
+    pairs(operands)
+        .filter_map(move |(key, _)| Some(Key { name: key.quoted_name()?, span: key_span(key), reaches_out }))
 }
 
 /// Adds the quoted keys of the assignments that run in the same context as some expressions.
@@ -42,8 +51,7 @@ pub fn own_keys(expressions: &[Syntax], keys: &mut Vec<Key>) {
             (keyword, _) => {
                 own_keys(syntax.items(), keys);
                 if keyword.is_some_and(Keyword::assigns) {
-                    let names = pairs(syntax.operands()).filter_map(|(key, _)| key.quoted_name());
-                    keys.extend(names.map(|name| Key { name, reaches_out: keyword != Some(Keyword::Def) }));
+                    keys.extend(quoted_keys(syntax.operands(), keyword != Some(Keyword::Def)));
                 }
             }
         }

@@ -6,18 +6,20 @@
 use std::mem;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::own_keys;
+use super::analysis::{own_keys, quoted_keys};
 use super::keyword::{Keyword, is_arithmetic};
-use super::outline::{everything, file_name, is_include, key_name, outline};
+use super::outline::{
+    dynamically_bound_names, everything, file_name, is_include, key_name, key_span, outline,
+};
 use super::read::read_leniently;
 use super::run::unbound_head;
 use super::syntax::{Marks, Shape, Signature, Syntax, pairs, without_block};
 use super::types::Type;
 use super::{Stp, builtins, diagnose};
 use crate::compiler::Names;
-use crate::machine::{FindLibrary, Machine, Outline};
+use crate::machine::{FindLibrary, Machine, NameLog, Outline, Referent};
 use crate::source::{Diagnostic, Source, Span, nearest_name, with_deep_stack};
 use crate::value::{Symbol, symbol};
 
@@ -25,10 +27,23 @@ use crate::value::{Symbol, symbol};
 const MOST_WARNINGS: usize = 200;
 
 pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
-    let (forms, error) = read_leniently(source.text());
-    let (Ok(machine), None) = (Machine::sealed(&Stp), &error) else {
-        return error.into_iter().map(|error| diagnose(error, source)).collect();
-    };
+    match read_leniently(source.text()) {
+        (_, Some(error)) => vec![diagnose(error, source)],
+        (forms, None) => walk(source, forms, library, NameLog::default()).0,
+    }
+}
+
+pub fn names(source: &Rc<Source>, library: FindLibrary) -> NameLog {
+    walk(source, read_leniently(source.text()).0, library, NameLog::recording()).1
+}
+
+fn walk(
+    source: &Rc<Source>,
+    forms: Vec<Syntax>,
+    library: FindLibrary,
+    log: NameLog,
+) -> (Vec<Diagnostic>, NameLog) {
+    let Ok(machine) = Machine::sealed(&Stp) else { return (Vec::new(), log) };
     let forms = without_block(forms);
     let (defined, found_all) = Outline::names_with_includes(&Stp, source, library);
     let computes_files = |syntax: &Syntax| syntax.operands().iter().any(|it| file_name(it).is_none());
@@ -42,40 +57,11 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
         names: Names::default(),
         context: Context::default(),
         warnings: Vec::new(),
+        log,
     };
-    with_deep_stack(|| checker.in_context(Context::default(), [], &forms, |this| this.visit_all(&forms)));
-    checker.warnings
-}
-
-/// The names that a program may bind other than by a plain `def`. If it reflects, that is any that it spells as data.
-fn dynamically_bound_names(forms: &[Syntax]) -> FxHashSet<Symbol> {
-    let (mut names, reflects) = (FxHashSet::default(), Marks::of(forms).reflects());
-    let runs_code = everything(forms).any(|it| it.keyword() == Some(Keyword::RunsCode) && !is_include(it));
-    let exposes = everything(forms).any(|it| it.keyword() == Some(Keyword::ExposesContext));
-    for syntax in everything(forms).filter(|_| reflects) {
-        match (syntax.keyword(), &syntax.shape) {
-            (Some(keyword), _)
-                if keyword.assigns() || keyword == Keyword::Let || keyword == Keyword::Map && exposes =>
-            {
-                names.extend(pairs(syntax.operands()).filter_map(|(key, _)| key.name()));
-                names.extend(
-                    pairs(syntax.operands()).filter_map(|(key, _)| key.quoted_name().filter(|_| runs_code)),
-                );
-            }
-            (_, Shape::Text(text)) if runs_code => {
-                let code = read_leniently(text).0;
-                names.extend(everything(&code).filter_map(Syntax::quoted_name));
-            }
-            _ => {}
-        }
-        // A quoted name that is not a key itself may be on its way to one.
-        if !syntax.keyword().is_some_and(|keyword| keyword.assigns() || keyword == Keyword::Let) {
-            names.extend(syntax.items().iter().filter_map(Syntax::quoted_name));
-        } else {
-            names.extend(pairs(syntax.operands()).filter_map(|(_, value)| value.quoted_name()));
-        }
-    }
-    names
+    let top = Context { is_top: true, ..Context::default() };
+    with_deep_stack(|| checker.in_context(top, [], &forms, |this| this.visit_all(&forms)));
+    (checker.warnings, checker.log)
 }
 
 /// What a variable is known to hold at the point that the check has reached.
@@ -91,6 +77,7 @@ struct Variable {
     name: Symbol,
     /// The index of the variable of the same name around it.
     hides: Option<usize>,
+    referent: Referent,
     holds: Holds,
     /// The `def` that first bound it, if that looks like an attempt to change the hidden one.
     suspect: Option<Span>,
@@ -106,6 +93,7 @@ struct Context {
     first: usize,
     first_in_function: usize,
     is_block: bool,
+    is_top: bool,
     /// Where its outermost open loop starts.
     loop_start: Option<u32>,
 }
@@ -120,6 +108,7 @@ struct Checker<'c> {
     names: Names<usize>,
     context: Context,
     warnings: Vec<Diagnostic>,
+    log: NameLog,
 }
 
 /// Whether the value of an expression may be an identifier.
@@ -140,32 +129,45 @@ impl Checker<'_> {
         self.warnings.extend((self.warnings.len() < MOST_WARNINGS).then(|| warning.at(self.source, span)));
     }
 
-    fn declare(&mut self, name: Symbol, holds: Holds) -> usize {
+    fn declare(&mut self, name: Symbol, span: Span, holds: Holds) -> usize {
         let hides = self.names.get(name);
         if let Some(own) = hides.filter(|&index| index >= self.context.first) {
             return own;
         }
         self.names.bind(name, self.variables.len());
-        self.variables.push(Variable { name, hides, holds, suspect: None, is_read: false, last_read: 0 });
+        let referent = if self.context.is_top { Referent::Global } else { Referent::Local(span) };
+        self.variables.push(Variable {
+            name,
+            hides,
+            referent,
+            holds,
+            suspect: None,
+            is_read: false,
+            last_read: 0,
+        });
         self.variables.len() - 1
     }
 
     fn in_context(
         &mut self,
         context: Context,
-        parameters: impl IntoIterator<Item = Symbol>,
+        parameters: impl IntoIterator<Item = (Symbol, Span)>,
         code: &[Syntax],
         visit: impl FnOnce(&mut Self),
     ) {
         let (first, mut keys) = (self.variables.len(), Vec::new());
         let outer = mem::replace(&mut self.context, Context { first, loop_start: None, ..context });
-        for name in parameters {
-            self.declare(name, Holds::Anything);
+        for (name, span) in parameters {
+            let index = self.declare(name, span, Holds::Anything);
+            self.log.note(name, span, self.variables[index].referent);
         }
         own_keys(code, &mut keys);
         for key in keys {
             if !key.reaches_out || self.names.get(key.name).is_none() {
-                self.declare(key.name, Holds::Nothing);
+                let index = self.declare(key.name, key.span, Holds::Nothing);
+                if key.reaches_out && self.is_given(key.name) {
+                    self.variables[index].referent = Referent::Global;
+                }
             }
         }
         visit(self);
@@ -201,6 +203,25 @@ impl Checker<'_> {
         }
     }
 
+    /// What a name means here. A variable that is not bound yet counts only from inside a function.
+    fn referent(&self, name: Symbol) -> Option<Referent> {
+        let is_bound = |&index: &usize| {
+            self.variables[index].holds != Holds::Nothing || index < self.context.first_in_function
+        };
+        self.all(name).find(is_bound).map(|index| self.variables[index].referent)
+    }
+
+    fn note_use(&mut self, syntax: &Syntax) {
+        if let Some(name) = syntax.name() {
+            self.log.note(name, syntax.span, self.referent(name).unwrap_or(Referent::Global));
+        }
+    }
+
+    /// Whether a library or the language binds a name.
+    fn is_given(&self, name: Symbol) -> bool {
+        self.included.contains(&name) || self.machine.global(name).is_some()
+    }
+
     fn is_rebound(&self, name: Symbol) -> bool {
         self.names.get(name).is_some() || self.included.contains(&name) || self.unforeseen.contains(&name)
     }
@@ -222,8 +243,10 @@ impl Checker<'_> {
 
     fn visit(&mut self, syntax: &Syntax) {
         let Some((head, operands)) = syntax.items().split_first() else {
-            return syntax.name().into_iter().for_each(|name| self.read(name, syntax.span));
+            self.note_use(syntax);
+            return self.visit_data(syntax);
         };
+        self.note_use(head);
         let primitive = head.symbol().filter(|&name| head.name().is_none() || !self.is_rebound(name));
         if let Some((name, builtin)) = primitive.and_then(|name| Some((name, self.machine.builtin(name)?))) {
             let arity_error = builtins::arity_error(self.machine, name, builtin, operands.len());
@@ -245,8 +268,16 @@ impl Checker<'_> {
         self.visit_all(operands);
     }
 
+    /// Visits an atom that stands for itself, though code that is made from it may read it.
+    fn visit_data(&mut self, atom: &Syntax) {
+        if let Some(name) = atom.name() {
+            self.read(name, atom.span);
+        }
+    }
+
     fn visit_special(&mut self, keyword: Keyword, syntax: &Syntax) {
-        let (operands, inner) = (syntax.operands(), Context { is_block: true, ..self.context });
+        let (operands, inner) =
+            (syntax.operands(), Context { is_block: true, is_top: false, ..self.context });
         match keyword {
             Keyword::Ignore => {}
             Keyword::Quote | Keyword::Quasiquote => {
@@ -262,6 +293,12 @@ impl Checker<'_> {
             }
             Keyword::Function if let Some(odd) = syntax.malformed_parameter() => {
                 self.warn(Diagnostic::warning(super::error::MALFORMED_PARAMETER), odd.span);
+            }
+            Keyword::Map | Keyword::Member => {
+                for (index, operand) in operands.iter().enumerate() {
+                    let is_key = if keyword == Keyword::Map { index % 2 == 0 } else { index == 1 };
+                    if is_key && !operand.is_list() { self.visit_data(operand) } else { self.visit(operand) }
+                }
             }
             Keyword::Cond => operands.iter().for_each(|clause| self.visit_all(clause.items())),
             Keyword::While | Keyword::For if let [header @ .., body] = operands => {
@@ -285,7 +322,7 @@ impl Checker<'_> {
     fn visit_quoted(&mut self, code: &[Syntax], is_template: bool) {
         for syntax in code {
             match syntax.keyword() {
-                _ if !syntax.is_list() => self.visit(syntax),
+                _ if !syntax.is_list() => self.visit_data(syntax),
                 Some(Keyword::Unquote) if is_template => self.visit_all(syntax.operands()),
                 _ => self.visit_quoted(syntax.items(), is_template),
             }
@@ -294,7 +331,10 @@ impl Checker<'_> {
 
     fn visit_function(&mut self, syntax: &Syntax, signature: &Signature) {
         let context = Context { first_in_function: self.variables.len(), ..Context::default() };
-        self.in_context(context, signature.names().chain([symbol!("@args")]), syntax.operands(), |this| {
+        let spans: FxHashMap<_, _> = signature.written_names().collect();
+        let names = signature.names().chain([symbol!("@args")]);
+        let parameters = names.map(|name| (name, spans.get(&name).copied().unwrap_or(syntax.span)));
+        self.in_context(context, parameters, syntax.operands(), |this| {
             for constraint in signature.constraints() {
                 if let Some(name) = constraint.name().filter(|&name| this.is_unbound(name)) {
                     let types = Type::ALL.map(|(_, name)| name);
@@ -313,9 +353,8 @@ impl Checker<'_> {
     fn visit_bindings(&mut self, keyword: Keyword, syntax: &Syntax) {
         let is_local = matches!(keyword, Keyword::Def | Keyword::Let);
         if keyword == Keyword::Let {
-            let names = pairs(syntax.operands()).filter_map(|(key, _)| key.quoted_name());
-            for name in names {
-                self.declare(name, Holds::Nothing);
+            for key in quoted_keys(syntax.operands(), false) {
+                self.declare(key.name, key.span, Holds::Nothing);
             }
         }
         for (key, value) in pairs(syntax.operands()) {
@@ -331,7 +370,9 @@ impl Checker<'_> {
                 .names
                 .get(name)
                 .filter(|_| !is_local)
-                .unwrap_or_else(|| self.declare(name, Holds::Nothing));
+                .unwrap_or_else(|| self.declare(name, key_span(key), Holds::Nothing));
+            let assigned = self.referent(name).filter(|_| !is_local);
+            self.log.note(name, key_span(key), assigned.unwrap_or(self.variables[index].referent));
             let (context, variable) = (self.context, &mut self.variables[index]);
             let has_outer = variable.hides.is_some() || context.first > 0 && self.included.contains(&name);
             if keyword == Keyword::Def && variable.holds == Holds::Nothing && has_outer {
@@ -349,7 +390,7 @@ impl Checker<'_> {
     fn check_unquoted(&mut self, name: Symbol, span: Span, value: &Syntax, is_local: bool) -> bool {
         let holds =
             self.all(name).map(|index| self.variables[index].holds).find(|&holds| holds != Holds::Nothing);
-        let is_given = self.included.contains(&name) || self.machine.global(name).is_some();
+        let is_given = self.is_given(name);
         let counts = advances(value, name) && value.items()[0].symbol().is_some_and(is_arithmetic);
         let when = match holds {
             Some(Holds::Anything) if !counts => return true,

@@ -24,6 +24,7 @@ mod series;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod text_rules;
 mod thunk;
 mod token;
 mod types;
@@ -32,8 +33,9 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name, Outcome,
-    Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name, Occurrence,
+    Outcome, Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style, TextRules,
+    TopForm,
 };
 use crate::source::{Diagnostic, Source, SyntaxError};
 use crate::value::Value;
@@ -47,7 +49,6 @@ static PROFILE: Profile = Profile {
     name: "stp",
     title: "STP",
     extensions: &["stp"],
-    comment: ";",
     dialect: Dialect { rest_is_list: true, equates_texts: true, ..Dialect::PLAIN },
     libraries: &[
         (CORELIB, include_str!("../../../corelib/corelib.stp")),
@@ -100,6 +101,10 @@ impl Evaluation for Stp {
 }
 
 impl Analysis for Stp {
+    fn text_rules(&self) -> &'static TextRules {
+        &text_rules::RULES
+    }
+
     fn is_unfinished(&self, text: &str) -> bool {
         read::read(text).is_err_and(|error| error.unfinished)
     }
@@ -110,6 +115,10 @@ impl Analysis for Stp {
 
     fn outline(&self, source: &Rc<Source>) -> Outline {
         outline::outline(source)
+    }
+
+    fn occurrences(&self, source: &Rc<Source>, library: FindLibrary) -> Vec<Occurrence> {
+        check::names(source, library).finish(self, source)
     }
 
     fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {

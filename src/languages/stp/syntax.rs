@@ -284,6 +284,12 @@ impl Signature<'_> {
         self.parameters.iter().flat_map(|parameter| parameter.constraints)
     }
 
+    /// The identifier of each parameter as it is written, with its span.
+    pub fn written_names(&self) -> impl Iterator<Item = (Symbol, Span)> {
+        let identifiers = self.written.iter().map(|written| written.items().get(1).unwrap_or(written));
+        identifiers.filter_map(|identifier| Some((identifier.name()?, identifier.span)))
+    }
+
     /// The names that a call binds.
     pub fn names(&self) -> impl Iterator<Item = Symbol> {
         self.parameters.iter().filter_map(|parameter| parameter.name).chain(self.rest)

@@ -11,8 +11,8 @@ use super::native;
 use super::profile::PROFILE;
 use super::read::{self, Action, LibraryMacro, Macro, Reader};
 use super::syntax::{Body, Expr, Facts, Form, Literal, Procedure, State};
-use super::{builtins, message, tape};
-use crate::machine::{Definition, FindLibrary, Native, Outline};
+use super::{builtins, message, occurrences, tape};
+use crate::machine::{Definition, FindLibrary, NameLog, Native, Outline};
 use crate::source::{Diagnostic, Scanner, Source, Span, SyntaxError, with_deep_stack};
 use crate::value::{Symbol, symbol};
 
@@ -269,6 +269,10 @@ pub fn bound_names(source: &Rc<Source>) -> Vec<Symbol> {
     let mut checker = Checker::new(&|_, name| PROFILE.library(name));
     with_deep_stack(|| checker.read(source));
     checker.bound.into_keys().collect()
+}
+
+pub fn names(source: &Rc<Source>, find: FindLibrary) -> NameLog {
+    with_deep_stack(|| occurrences::resolve(source, &Checker::new(find).read(source).exprs))
 }
 
 pub fn check(source: &Rc<Source>, find: FindLibrary) -> Vec<Diagnostic> {

@@ -14,6 +14,7 @@ mod message;
 mod native;
 mod number;
 mod object;
+mod occurrences;
 mod polish;
 mod print;
 mod profile;
@@ -24,6 +25,7 @@ mod syntax;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod text_rules;
 mod topics;
 mod unparse;
 
@@ -31,7 +33,8 @@ use std::rc::Rc;
 
 use crate::machine::{
     Analysis, Binding, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name,
-    Outcome, Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style, TopForm, View,
+    Occurrence, Outcome, Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style,
+    TextRules, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Value};
@@ -87,6 +90,10 @@ impl Evaluation for Theory {
 }
 
 impl Analysis for Theory {
+    fn text_rules(&self) -> &'static TextRules {
+        &text_rules::RULES
+    }
+
     fn is_unfinished(&self, text: &str) -> bool {
         read::bracket_error(&Source::snippet("", text)).is_some_and(|error| error.unfinished)
     }
@@ -97,6 +104,10 @@ impl Analysis for Theory {
 
     fn outline(&self, source: &Rc<Source>) -> Outline {
         check::outline(source)
+    }
+
+    fn occurrences(&self, source: &Rc<Source>, library: FindLibrary) -> Vec<Occurrence> {
+        check::names(source, library).finish(self, source)
     }
 
     fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {

@@ -13,7 +13,6 @@ pub static PROFILE: Profile = Profile {
     name: "theory",
     title: "Theory Lisp",
     extensions: &["tl"],
-    comment: ";",
     dialect: Dialect { dynamic_scope: true, mixes_numbers: true, ..Dialect::PLAIN },
     libraries: libraries!("macro.tl", "util.tl", "collection.tl", "automata.tl", "match.tl", "library.tl"),
 };

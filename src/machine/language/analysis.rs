@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::machine::{Language, TopForm};
+use crate::machine::{Language, Occurrence, TextRules, TopForm};
 use crate::source::{Diagnostic, Source, Span};
 use crate::value::Symbol;
 
@@ -60,6 +60,9 @@ pub struct Definition {
 }
 
 pub trait Analysis {
+    /// How comments, strings and brackets are written, and how code is indented.
+    fn text_rules(&self) -> &'static TextRules;
+
     /// Whether more lines could complete this entry.
     fn is_unfinished(&self, text: &str) -> bool;
 
@@ -68,6 +71,10 @@ pub trait Analysis {
 
     /// What can be told of a source by reading it, even if it is malformed further on.
     fn outline(&self, source: &Rc<Source>) -> Outline;
+
+    /// The names of variables and functions in a source, in order, each with what it refers to. Those in
+    /// quoted data are left out, and so may be those in a malformed form or after one.
+    fn occurrences(&self, source: &Rc<Source>, library: FindLibrary) -> Vec<Occurrence>;
 
     /// The forms at the top of a source, or its first syntax error.
     fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic>;

@@ -3,12 +3,16 @@
 mod analysis;
 mod evaluation;
 mod inspection;
+mod occurrences;
 mod reloading;
+mod rules;
 
 pub use analysis::{Analysis, Definition, FindLibrary, Outline};
 pub use evaluation::{Evaluation, Program, Purpose, Style};
 pub use inspection::{Inspection, Prominence, View, ViewPart};
+pub use occurrences::{NameLog, NameTokens, Occurrence, Referent};
 pub use reloading::Reloading;
+pub use rules::TextRules;
 
 use super::Section;
 use crate::compiler::Dialect;
@@ -22,8 +26,6 @@ pub struct Profile {
     pub title: &'static str,
     /// In lower case, the usual one first.
     pub extensions: &'static [&'static str],
-    /// What starts a comment that runs to the end of the line.
-    pub comment: &'static str,
     pub dialect: Dialect,
     /// The libraries that are compiled in, each as its file name and its text.
     pub libraries: &'static [(&'static str, &'static str)],

@@ -4,11 +4,12 @@
 //! has come past it. Names are found by their tokens, from the start of the construct that declares them.
 
 use crate::debugger::{Debugger, FrameRow, Row, RowKind};
+use crate::ide::{Scanner, State, TokenKind};
 use crate::machine::ScopeKind;
 use crate::source::Location;
 use crate::workbench::cells::fit;
 use crate::workbench::editor::Note;
-use crate::workbench::highlight::{Scanner, State, Syntax, TokenKind};
+use crate::workbench::highlight::Syntax;
 use crate::workbench::theme::Role;
 
 /// How many lines above the current one are searched, and how many bytes of each.

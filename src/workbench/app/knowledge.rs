@@ -1,28 +1,21 @@
 //! What the editor is told about code: faults, names, signatures and definitions.
 //!
-//! Most of it comes from reading a text and the libraries that it names, so it is there before
-//! anything has run. The live program adds what only running tells.
+//! Most of it comes from [`ide`], so it is there before anything has run.
+//! The live program adds what only running tells.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::App;
-use crate::debugger::short_place;
+use crate::ide::{self, Candidate, Definitions, References};
 use crate::languages;
-use crate::machine::{Definition, Language, Outline, Settings, Topic};
-use crate::session::{Completion, batch};
-use crate::source::{Diagnostic, Format, Location, Severity, Source, Span, with_deep_stack};
+use crate::machine::{Language, Outline, Settings};
+use crate::session::batch;
+use crate::source::{Diagnostic, Format, Location, Position, Severity, Source, Span};
 use crate::workbench::cells::counted;
 use crate::workbench::documents::Languages;
-use crate::workbench::editor::Candidate;
 use crate::workbench::layout::Pane;
 use crate::workbench::theme::Role;
-
-/// How many definitions are offered as completions. More would be felt while typing.
-const MOST_NAMES: usize = 2000;
-
-/// How many bytes of a definition's first line stand for it.
-const DETAIL_BYTES: usize = 48;
 
 /// Reads texts in any registered language without running them.
 #[derive(Clone)]
@@ -41,19 +34,11 @@ impl Reader {
 
     /// A source and all that it includes, each with its outline.
     pub fn outlines(&self, language: &dyn Language, source: &Rc<Source>) -> Vec<(Rc<Source>, Outline)> {
-        let library = |including: &Source, name: &str| self.library(language, including, name);
-        with_deep_stack(|| Outline::with_includes(language, source, &library).0)
+        ide::outlines(language, source, &|including, name| self.library(language, including, name))
     }
 
-    fn definitions(
-        &self,
-        language: &dyn Language,
-        source: &Rc<Source>,
-    ) -> impl Iterator<Item = (String, Location)> + use<> {
-        self.outlines(language, source).into_iter().flat_map(|(source, outline)| {
-            let placed = move |Definition { name, span }| (name, Location::new(&source, span));
-            outline.definitions.into_iter().map(placed)
-        })
+    fn definitions<'l>(&self, language: &'l dyn Language, source: &Rc<Source>) -> Definitions<'l> {
+        Definitions::of(language, source, &|including, name| self.library(language, including, name))
     }
 }
 
@@ -73,43 +58,21 @@ impl Languages for Reader {
 
     fn names(&self, source: &Rc<Source>, language: &str) -> Vec<Candidate> {
         let Some(language) = languages::by_name(language) else { return Vec::new() };
-        let describe = |(name, place): (String, Location)| {
-            let start = &place.text()[..place.text().floor_char_boundary(DETAIL_BYTES)];
-            let head = start.lines().next().unwrap_or_default().trim_end();
-            let detail = if head.len() < place.text().len() { format!("{head} …") } else { head.into() };
-            let summary = comment_above(&place, language.profile().comment);
-            Candidate {
-                name,
-                detail,
-                summary: summary.unwrap_or_else(|| format!("Defined at {}.", short_place(&place))),
-            }
-        };
-        self.definitions(language, source).take(MOST_NAMES).map(describe).collect()
+        self.definitions(language, source).candidates()
     }
-}
 
-/// The first line of the comment that stands right above a place.
-fn comment_above(place: &Location, sign: &str) -> Option<String> {
-    let above = (1..place.source.line_of(place.span.start)).rev().map(|line| place.source.line(line).trim());
-    let comment = above
-        .take(20)
-        .map_while(|line| line.strip_prefix(sign))
-        .map(|text| text.trim_start_matches(sign).trim());
-    comment.filter(|text| !text.is_empty()).last().map(Into::into)
-}
-
-fn topics(language: &dyn Language) -> impl Iterator<Item = &'static Topic> + use<> {
-    language.sections().iter().flat_map(|section| section.all_topics())
-}
-
-fn candidate(Completion { name, detail, summary }: Completion) -> Candidate {
-    Candidate { name, detail, summary }
+    fn local_definition(&self, source: &Rc<Source>, language: &str, name: Position) -> Option<Position> {
+        let language = languages::by_name(language)?;
+        let references =
+            References::of(language, source, &|including, name| self.library(language, including, name));
+        Some(source.position(references.local_definition(source.offset(name))?.start))
+    }
 }
 
 impl App {
     /// The names that the program and its language know.
     pub(super) fn candidates(&self) -> Vec<Candidate> {
-        self.session.completions().into_iter().map(candidate).collect()
+        self.session.completions()
     }
 
     fn editor_language(&self) -> Option<&'static dyn Language> {
@@ -124,26 +87,19 @@ impl App {
         if self.edits_live_language() {
             return self.candidates();
         }
-        self.editor_language().into_iter().flat_map(topics).map(|topic| candidate(topic.into())).collect()
+        self.editor_language().map(|language| ide::candidates(language, [])).unwrap_or_default()
     }
 
     /// The signature and the summary of a name of the active document or of its language.
     fn explanation(&self, name: &str) -> Option<String> {
-        let document = self.documents.active();
-        let is_meant = |known: &str| document.editor().rules().same_name(known, name);
-        let defined =
-            document.names().iter().find(|it| is_meant(&it.name)).map(|it| (&*it.detail, &*it.summary));
-        let built_in = || {
-            topics(self.editor_language()?).find(|it| is_meant(it.name)).map(|it| (it.signature, it.summary))
-        };
-        defined.or_else(built_in).map(|(signature, summary)| format!("{signature}  {summary}"))
+        let found = ide::signature(self.editor_language()?, self.documents.active().names(), name)?;
+        Some(format!("{}  {}", found.detail, found.summary))
     }
 
     pub(super) fn go_to_definition(&mut self, name: &str) {
         let Some(language) = self.editor_language() else { return };
         let (symbol, machine) = (language.symbol(name), self.session.debugger().machine());
-        let mut written = self.reader.definitions(language, &self.documents.active().source());
-        let place = written.find(|(known, _)| language.symbol(known) == symbol).map(|(_, place)| place);
+        let place = self.reader.definitions(language, &self.documents.active().source()).find(name).cloned();
         let live = || machine.code_of(machine.global(symbol).filter(|_| self.edits_live_language())?);
         match (place.or_else(|| Some(self.session.debugger().place_of(live()?))), self.explanation(name)) {
             (None, Some(text)) => self.say(Role::Text, format!("Built in: {text}")),

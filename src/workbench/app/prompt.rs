@@ -1,9 +1,10 @@
 //! What typing in the REPL leads to: an evaluation, a command, or a line for the program to read.
 
 use super::App;
+use crate::ide::Candidate;
 use crate::machine::Stream;
 use crate::session::{COMMANDS, Command};
-use crate::workbench::editor::{Action, Candidate, Outcome};
+use crate::workbench::editor::{Action, Outcome};
 use crate::workbench::key::Key;
 use crate::workbench::repl::Prompt;
 use crate::workbench::theme::Role;

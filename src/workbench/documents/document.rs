@@ -5,8 +5,9 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::rc::Rc;
 
+use crate::ide::Candidate;
 use crate::source::{Decoded, Diagnostic, Format, Origin, Source};
-use crate::workbench::editor::{Candidate, Editor, Highlight, Kind, Note};
+use crate::workbench::editor::{Editor, Highlight, Kind, Note};
 use crate::workbench::highlight::Syntax;
 use crate::workbench::store::{Stamp, Unsaved};
 

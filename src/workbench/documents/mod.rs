@@ -27,10 +27,11 @@ use ratatui::layout::Rect;
 pub use action::FileAction;
 pub use document::Document;
 
-use super::editor::{Action, Candidate, Clipboard, Direction, Editor, Excerpt, Highlight, Note, Outcome};
+use super::editor::{Action, Clipboard, Direction, Editor, Excerpt, Highlight, Note, Outcome};
 use super::key::Key;
 use super::store::{Abandoned, Folders, Recovery};
 use super::theme::Role;
+use crate::ide::Candidate;
 use crate::source::{Diagnostic, Location, Origin, Position, Source, Span};
 use asking::{Popup, Then};
 use find::FindBar;
@@ -48,6 +49,9 @@ pub trait Languages {
 
     /// The names that a source and its libraries define, found without running anything.
     fn names(&self, source: &Rc<Source>, language: &str) -> Vec<Candidate>;
+
+    /// Where the name at a position is bound, if it is a local one.
+    fn local_definition(&self, source: &Rc<Source>, language: &str, name: Position) -> Option<Position>;
 }
 
 /// Something that the pane asks of the application, or tells it.

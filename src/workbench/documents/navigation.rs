@@ -86,7 +86,10 @@ impl Documents {
         let Some(name) = self.active().editor.name_at_cursor() else {
             return self.say(Role::Muted, "There is no name at the cursor");
         };
-        match self.active().editor.definition_of(&name) {
+        let document = self.active();
+        let local =
+            self.languages.local_definition(&document.source(), &document.language, document.editor.cursor());
+        match local.or_else(|| document.editor.definition_of(&name)) {
             Some(position) => self.jump(self.active, position),
             None => self.requests.push(Request::FindDefinition(name)),
         }

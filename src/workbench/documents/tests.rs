@@ -7,6 +7,8 @@ use ratatui::buffer::Buffer;
 use tempfile::TempDir;
 
 use super::*;
+use crate::ide::References;
+use crate::languages;
 use crate::workbench::commands::{Command, Keymap};
 use crate::workbench::editor::Decorations;
 use crate::workbench::layout::Pane;
@@ -31,6 +33,11 @@ impl Languages for OneLanguage {
 
     fn names(&self, _: &Rc<Source>, _: &str) -> Vec<Candidate> {
         Vec::new()
+    }
+
+    fn local_definition(&self, source: &Rc<Source>, language: &str, name: Position) -> Option<Position> {
+        let references = References::of(languages::by_name(language)?, source, &|_, _| None);
+        Some(source.position(references.local_definition(source.offset(name))?.start))
     }
 }
 
@@ -254,6 +261,13 @@ fn a_file_of_another_kind_is_plain_text() {
         desk.press(keys);
         assert_eq!(desk.pane.active().language(), language);
     }
+}
+
+#[test]
+fn a_parameter_hides_a_definition_of_its_name() {
+    let mut desk = Desk::with("(def 'n 1) {n -> n}");
+    desk.press("<End><Left><Alt+G>");
+    assert_eq!(desk.pane.active().editor.cursor().column, 13);
 }
 
 #[test]

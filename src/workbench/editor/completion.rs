@@ -4,29 +4,18 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Clear, Widget};
-use rustc_hash::FxHashSet;
 use unicode_width::UnicodeWidthStr;
 
 use super::history::Cause;
-use super::text::Point;
 use super::{Action, Editor};
+use crate::ide::{Candidate, Lines, Point, TokenKind};
 use crate::source::escape_controls;
 use crate::workbench::cells::fit;
 use crate::workbench::fuzzy::{self, Match};
-use crate::workbench::highlight::TokenKind;
 use crate::workbench::theme::{Role, Theme};
 
 const MOST_ROWS: usize = 8;
 const MOST_COLUMNS: usize = 72;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Candidate {
-    pub name: String,
-    /// A signature or a value, shown beside the name.
-    pub detail: String,
-    /// A sentence, shown under the list for the chosen name.
-    pub summary: String,
-}
 
 pub(super) struct Completion {
     /// Where the name starts.
@@ -72,16 +61,9 @@ impl Editor {
         self.open_completion(candidates, false);
     }
 
-    fn open_completion(&mut self, mut candidates: Vec<Candidate>, was_asked_for: bool) {
+    fn open_completion(&mut self, candidates: Vec<Candidate>, was_asked_for: bool) {
         let cursor = self.selection.cursor;
-        let mut seen = FxHashSet::default();
-        candidates.retain(|candidate| seen.insert(candidate.name.clone()));
-        let mut nearby = self.content.names_near(cursor);
-
-        let ignores_case = self.content.rules().ignores_case;
-        nearby.retain(|name| !(seen.contains(*name) || ignores_case && seen.contains(&name.to_uppercase())));
-        candidates
-            .extend(nearby.into_iter().map(|name| Candidate { name: name.into(), ..Candidate::default() }));
+        let candidates = self.content.candidates_at(cursor, candidates);
         let start = self.content.name_at(cursor).start;
         let completion = Completion { start, candidates, matches: Vec::new(), chosen: None, was_asked_for };
         self.completion = Some(completion).filter(|_| !self.is_read_only);

@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::history::{Cause, Edit};
-use super::text::Point;
 use super::{Action, Clipboard, Editor, Kind, Outcome};
+use crate::ide::{Lines, Point};
 use crate::source::{Position, unify_line_ends};
 
 impl Editor {

@@ -11,11 +11,11 @@ use ratatui::layout::{Position, Rect};
 use tui_textarea::{CursorMove, TextArea};
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::cells::{at_column, column_of};
 use super::motion::word_length;
 use super::{Action, Clipboard, Outcome};
+use crate::ide::{State, at_column, column_of};
 use crate::source::unify_line_ends;
-use crate::workbench::highlight::{State, Syntax};
+use crate::workbench::highlight::Syntax;
 use crate::workbench::key::Key;
 use crate::workbench::theme::{Role, Theme};
 

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Selection;
-use super::text::Point;
+use crate::ide::Point;
 
 /// The oldest steps are forgotten once all together hold this many bytes.
 const MEMORY_LIMIT: usize = 256 << 20;

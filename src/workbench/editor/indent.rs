@@ -1,62 +1,9 @@
-//! How far a line should be indented, and the actions that change indentation or comment lines out.
+//! The actions that change indentation or comment lines out.
 
 use std::ops::{Range, RangeInclusive};
 
 use super::Editor;
-use super::cells::column_of;
-use super::content::{Content, Placed};
-use super::text::Point;
-use crate::workbench::highlight::{Mode, TokenKind};
-
-impl Content {
-    fn column(&self, point: Point) -> usize {
-        column_of(self.text().line(point.line), point.byte)
-    }
-
-    fn indentation(&self, line: usize) -> usize {
-        self.column(self.text().indentation_end(line))
-    }
-
-    /// The column at which a line belongs that starts inside `opener`.
-    fn column_inside(&self, opener: &Placed, line: usize) -> usize {
-        let rules = self.rules();
-        let is_following =
-            |placed: &Placed| placed.line == opener.line && placed.kind() != TokenKind::Comment;
-        let head = self.tokens_after(opener.end()).next().filter(is_following);
-        let closes = self.text().line(line).trim_start().starts_with([')', ']', '}']);
-        let column = self.column(opener.start());
-        let Some(head) = head.filter(|_| !rules.block_brackets.contains(self.token_text(opener))) else {
-            return self.indentation(opener.line) + if closes { 0 } else { rules.indent };
-        };
-        let name = self.token_text(&head);
-        let is_body = rules
-            .body_forms
-            .as_ref()
-            .is_none_or(|forms| forms.iter().any(|form| rules.same_name(form, name)));
-        let is_call =
-            head.kind() == TokenKind::Word && !name.starts_with(|first: char| first.is_ascii_digit());
-        let has_prefix =
-            self.token_behind(opener.start()).is_some_and(|before| before.kind() == TokenKind::Word);
-        match self.tokens_after(head.end()).next().filter(is_following) {
-            _ if closes => column,
-            _ if !is_call || has_prefix && (!is_body || rules.body_forms.is_none()) => {
-                self.column(head.start())
-            }
-            Some(argument) if !is_body => self.column(argument.start()),
-            _ => column + rules.indent,
-        }
-    }
-
-    /// The column at which a line belongs, or nothing inside a string or a comment. `open` holds the
-    /// innermost brackets that are open at its start, as far as they are known.
-    fn proper_indentation(&self, line: usize, open: &mut Vec<Placed>) -> Option<usize> {
-        let state = self.state_at_line(line);
-        if open.is_empty() && state.depth > 0 {
-            open.extend(self.opener_around(Point::new(line, 0)));
-        }
-        (state.mode == Mode::Code).then(|| open.last().map_or(0, |opener| self.column_inside(opener, line)))
-    }
-}
+use crate::ide::{Indenter, Lines, Mode, Point};
 
 impl Editor {
     /// The lines that the selection touches, but for a last one of which it holds nothing.
@@ -73,7 +20,7 @@ impl Editor {
     }
 
     pub(super) fn indent_line(&mut self, line: usize) {
-        if let Some(column) = self.content.proper_indentation(line, &mut Vec::new()) {
+        if let Some(column) = self.content.proper_indentation(line) {
             self.set_indentation(line, column);
         }
     }
@@ -81,20 +28,11 @@ impl Editor {
     /// Indents the selected lines properly, or else those of the outermost expression at the cursor.
     pub(super) fn reindent(&mut self) {
         let whole = self.content.top_level_at(self.selection.cursor).filter(|_| self.selection.is_empty());
-        let mut open = Vec::new();
+        let mut indenter = Indenter::default();
         for line in whole.map_or(self.selected_lines(), |range| range.start.line..=range.end.line) {
-            if let Some(column) = self.content.proper_indentation(line, &mut open) {
+            if let Some(column) = indenter.next_line(&self.content, line) {
                 let is_empty = self.text().is_blank(line) && line != self.selection.cursor.line;
                 self.set_indentation(line, if is_empty { 0 } else { column });
-            }
-            for placed in
-                self.content.tokens_after(Point::new(line, 0)).take_while(|placed| placed.line == line)
-            {
-                match placed.kind() {
-                    TokenKind::Open => open.push(placed),
-                    TokenKind::Close => drop(open.pop()),
-                    _ => {}
-                }
             }
         }
     }
@@ -109,7 +47,7 @@ impl Editor {
             return self.insert(&" ".repeat(unit - self.content.column(cursor) % unit));
         }
         let now = self.content.indentation(cursor.line);
-        let proper = self.content.proper_indentation(cursor.line, &mut Vec::new());
+        let proper = self.content.proper_indentation(cursor.line);
         self.set_indentation(cursor.line, proper.filter(|&proper| proper > now).unwrap_or(now + unit));
     }
 
@@ -151,18 +89,18 @@ impl Editor {
 
     /// Comments the selected lines out, or back in if all of them are comments.
     pub(super) fn toggle_comment(&mut self) {
-        let Some(sign) = self.content.rules().line_comment.clone() else { return };
+        let Some(sign) = self.content.rules().line_comment else { return };
         let mut lines: Vec<usize> =
             self.selected_lines().filter(|&line| !self.text().is_blank(line)).collect();
         if lines.is_empty() {
             lines.push(self.selection.cursor.line);
         }
-        let are_comments = lines.iter().all(|&line| self.text().line(line).trim_start().starts_with(&sign));
+        let are_comments = lines.iter().all(|&line| self.text().line(line).trim_start().starts_with(sign));
         let margin = lines.iter().map(|&line| self.text().indentation_end(line).byte).min().unwrap_or(0);
         for line in lines {
             if are_comments {
                 let start = self.text().indentation_end(line);
-                let rest = self.text().split(start).1.trim_start_matches(&sign);
+                let rest = self.text().split(start).1.trim_start_matches(sign);
                 let kept = rest.strip_prefix(' ').unwrap_or(rest).len();
                 self.splice(start..Point::new(line, self.text().line(line).len() - kept), "");
             } else {

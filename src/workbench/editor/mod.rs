@@ -5,10 +5,8 @@
 //! columns from 1, as [`Position`] does; inside, places are points that count bytes from 0.
 
 mod action;
-mod cells;
 mod clipboard;
 mod completion;
-mod content;
 mod decorations;
 mod editing;
 mod field;
@@ -16,7 +14,6 @@ mod history;
 mod indent;
 mod motion;
 mod search;
-mod structure;
 mod text;
 mod view;
 mod viewport;
@@ -28,18 +25,17 @@ use std::rc::Rc;
 pub use action::Action;
 pub(super) use action::actions;
 pub use clipboard::Clipboard;
-pub use completion::Candidate;
 pub use decorations::{Decorations, Highlight, Note, Sign, in_one_line};
 pub use field::Field;
 pub use search::{Direction, Search};
 
-use super::highlight::{Rules, Syntax};
+use super::highlight::Syntax;
 use super::key::Key;
+use crate::ide::{Buffer, Lines, Point};
 use crate::source::Position;
 use completion::Completion;
-use content::Content;
 use history::{Edit, History};
-use text::{Point, Text};
+use text::Text;
 use viewport::Viewport;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,7 +88,8 @@ pub struct Excerpt {
 
 pub struct Editor {
     kind: Kind,
-    content: Content,
+    content: Buffer<Text>,
+    syntax: Rc<Syntax>,
     is_read_only: bool,
     selection: Selection,
     /// The cell of a row that the cursor returns to while it moves up and down through shorter rows.
@@ -114,7 +111,8 @@ impl Editor {
     pub fn new(kind: Kind, text: &str, syntax: Rc<Syntax>) -> Editor {
         Editor {
             kind,
-            content: Content::new(text, syntax),
+            content: Buffer::new(Text::new(text), syntax.rules().clone()),
+            syntax,
             is_read_only: false,
             selection: Selection::default(),
             goal_column: None,
@@ -139,11 +137,8 @@ impl Editor {
     }
 
     pub fn set_syntax(&mut self, syntax: Rc<Syntax>) {
-        self.content.set_syntax(syntax);
-    }
-
-    pub fn rules(&self) -> &Rules {
-        self.content.rules()
+        self.content.set_rules(syntax.rules().clone());
+        self.syntax = syntax;
     }
 
     fn text(&self) -> &Text {
@@ -228,9 +223,7 @@ impl Editor {
 
     /// The text between the quotes of a string of one line that the cursor is on.
     pub fn string_at_cursor(&self) -> Option<&str> {
-        let is_quote = |character| self.content.rules().quotes.contains(character);
-        let token = self.content.token_at(self.selection.cursor)?;
-        self.content.token_text(&token).strip_prefix(is_quote)?.strip_suffix(is_quote)
+        self.content.string_at(self.selection.cursor)
     }
 
     /// Where this text defines a name, going by its tokens alone.

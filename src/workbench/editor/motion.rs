@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::text::Point;
 use super::wrap::Wrapping;
 use super::{Action, Editor, Outcome, Selection};
+use crate::ide::{Lines, Point};
 
 impl Editor {
     /// Moves the cursor. With `extend` the other end of the selection stays.

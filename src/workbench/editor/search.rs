@@ -6,7 +6,7 @@ use regex::{Regex, RegexBuilder};
 
 use super::Editor;
 use super::history::Cause;
-use super::text::Point;
+use crate::ide::{Lines, Point};
 
 #[derive(Clone, Debug)]
 pub struct Search {

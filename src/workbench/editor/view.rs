@@ -10,12 +10,10 @@ use ratatui::style::{Modifier, Style};
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::cells::{Cluster, at_column};
-use super::content::Placed;
 use super::decorations::{Decorations, Note, Sign};
-use super::text::Point;
 use super::wrap::{RowIndex, Wrapping};
 use super::{Editor, Kind};
+use crate::ide::{Cluster, Lines, Placed, Point, at_column};
 use crate::source::escape_controls;
 use crate::workbench::theme::{Role, Theme};
 
@@ -176,7 +174,7 @@ impl Editor {
         let roles = if is_dimmed {
             vec![Role::Dimmed; window.len()]
         } else {
-            self.content.roles(line, window.clone())
+            self.syntax.window_roles(&self.content, line, window.clone())
         };
         let mut styles: Vec<Style> =
             roles.into_iter().chain([Role::Text]).map(|role| theme.style(role)).collect();

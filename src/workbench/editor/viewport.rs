@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position as Cell, Rect};
 
-use super::text::{Point, Text};
+use super::text::Text;
 use super::wrap::{RowIndex, Wrapping};
 use super::{Editor, Kind, Outcome};
+use crate::ide::{Lines, Point};
 
 /// The rows that are kept in view above and below the cursor.
 const ROW_MARGIN: usize = 3;

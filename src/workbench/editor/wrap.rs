@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::cells::{at_column, column_of};
-use super::text::{Point, Text};
+use super::text::Text;
+use crate::ide::{Lines, Point, at_column, column_of};
 
 /// A line of more bytes scrolls sideways instead, since wrapping it would slow down every frame.
 const LONGEST_WRAPPED: usize = 10_000;

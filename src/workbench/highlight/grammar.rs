@@ -5,7 +5,6 @@
 //! Colours then depend only on the piece and that opening, and are cached under those two.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -27,15 +26,13 @@ pub(super) struct Grammar {
 }
 
 impl Grammar {
-    /// The grammar of a syntax file and the file's variables.
-    pub fn parse(file: &str) -> Option<(Grammar, HashMap<String, String>)> {
-        let mut definition = SyntaxDefinition::load_from_str(file, false, None).ok()?;
-        let variables = std::mem::take(&mut definition.variables);
+    pub fn parse(file: &str) -> Option<Grammar> {
+        let definition = SyntaxDefinition::load_from_str(file, false, None).ok()?;
         let mut builder = SyntaxSetBuilder::new();
         builder.add(definition);
         let code = Role::ALL.iter().filter(|role| role.is_code());
         let roles = code.filter_map(|&role| Some((Scope::new(role.scope()).ok()?, role))).collect();
-        Some((Grammar { set: builder.build(), roles, cache: RefCell::default() }, variables))
+        Some(Grammar { set: builder.build(), roles, cache: RefCell::default() })
     }
 
     /// The runs of `piece`, read as if `opening` stood before it.

@@ -1,11 +1,10 @@
-//! Syntax colours, and the token rules that brackets and indentation go by.
+//! Syntax colours.
 //!
-//! Everything about a language comes from its file in `themes/syntaxes`, which is read when the
+//! They come from a language's file in `themes/syntaxes`, which is read when the
 //! language is first shown. Only text that is on the screen is ever coloured.
 
 mod grammar;
-mod rules;
-mod scanner;
+mod window;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -15,10 +14,11 @@ use std::rc::Rc;
 use ratatui::text::{Line, Span};
 
 use super::theme::{Role, Theme};
+use crate::ide::{Mode, Rules, Scanner, State, TokenKind};
+use crate::languages;
+use crate::machine::TextRules;
 use crate::source::escape_controls;
 use grammar::Grammar;
-pub use rules::Rules;
-pub use scanner::{Mode, Scanner, State, Token, TokenKind};
 
 /// The syntax files, by the name of their language.
 const FILES: [(&str, &str); 6] = [
@@ -47,8 +47,9 @@ impl Syntax {
     pub fn named(language: &str) -> Rc<Syntax> {
         let load = || {
             let file = FILES.iter().find(|(name, _)| *name == language);
-            let (grammar, variables) = file.and_then(|(_, file)| Grammar::parse(file)).unzip();
-            Rc::new(Syntax { grammar, rules: Rules::new(&variables.unwrap_or_default()) })
+            let grammar = file.and_then(|(_, file)| Grammar::parse(file));
+            let rules = languages::by_name(language).map_or(&TextRules::PLAIN, |known| known.text_rules());
+            Rc::new(Syntax { grammar, rules: Rules::new(rules) })
         };
         LOADED.with_borrow_mut(|loaded| Rc::clone(loaded.entry(language.into()).or_insert_with(load)))
     }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::workbench::highlight::{Rules, Scanner, State, TokenKind};
+use crate::ide::{Rules, Scanner, State, TokenKind};
 
 /// Tokens that no space separates.
 struct Piece {

@@ -71,7 +71,13 @@ impl Syntax {
 
     /// Reads a source as far as its first syntax error.
     pub fn read_start(source: &Rc<Source>) -> Option<Rc<Syntax>> {
-        Syntax::parse(source, &token::scan(source).0).ok()
+        Syntax::read_start_with_tokens(source).map(|(syntax, _)| syntax)
+    }
+
+    /// As [`Syntax::read_start`], with the tokens.
+    pub fn read_start_with_tokens(source: &Rc<Source>) -> Option<(Rc<Syntax>, Vec<Lexeme>)> {
+        let tokens = token::scan(source).0;
+        Some((Syntax::parse(source, &tokens).ok()?, tokens))
     }
 
     fn parse(source: &Rc<Source>, tokens: &[token::Lexeme]) -> Result<Rc<Syntax>, SyntaxError> {

@@ -62,13 +62,14 @@ impl Lowering<'_> {
 
     fn scan_definition(&mut self, form: Form, is_step: bool, body: &mut Body) -> Lowered<()> {
         let (definition, mut variables) = (self.definition(form)?, Vec::new());
-        for name in &definition.names {
+        for (name, span) in &definition.names {
             // A second definition of a name assigns it.
             if let Some(&Binding::Variable(known)) = self.scopes.innermost(name) {
                 self.tree[known].is_shared = true;
+                self.log.note_use(name.symbol(), *span, Some(known));
                 variables.push(known);
             } else {
-                let variable = self.declare(name);
+                let variable = self.declare(name, *span);
                 variables.push(variable);
                 body.variables.push(variable);
             }

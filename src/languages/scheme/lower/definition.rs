@@ -11,7 +11,7 @@ use crate::source::Span;
 use crate::value::{Symbol, Value};
 
 pub(super) struct Definition {
-    pub names: Vec<Name>,
+    pub names: Vec<(Name, Span)>,
     /// Evaluating it cannot call anything that the program defined.
     pub runs_no_code: bool,
     keyword: Keyword,
@@ -23,16 +23,21 @@ pub(super) struct Definition {
 }
 
 impl Definition {
-    fn add_procedure(&mut self, name: &Name, class: u16, positions: Vec<usize>) {
-        self.names.push(name.clone());
+    fn add_name(&mut self, form: Form, name: &Syntax) -> Lowered<()> {
+        self.names.push((form.name(name)?.clone(), name.span));
+        Ok(())
+    }
+
+    fn add_procedure(&mut self, form: Form, name: &Syntax, class: u16, positions: Vec<usize>) -> Lowered<()> {
         self.procedures.push((class, positions));
+        self.add_name(form, name)
     }
 
     fn read_record_type(&mut self, form: Form) -> Lowered<()> {
         let [name, constructor, predicate, specifications @ ..] = form.parts else {
             return Err(form.malformed());
         };
-        self.names.push(form.name(name)?.clone());
+        self.add_name(form, name)?;
         let mut fields = rustc_hash::FxHashMap::default();
         for (position, specification) in (1..).zip(specifications) {
             let parts = specification.items().unwrap_or(std::slice::from_ref(specification));
@@ -44,7 +49,7 @@ impl Definition {
                 return Err(bad_syntax("the record type has this field twice", field.span).into());
             }
             for (name, class) in procedures.iter().zip([ACCESSOR, MODIFIER]) {
-                self.add_procedure(form.name(name)?, class, vec![position]);
+                self.add_procedure(form, name, class, vec![position])?;
             }
         }
         let position = |field: &Syntax| match fields.get(form.name(field)?) {
@@ -54,12 +59,12 @@ impl Definition {
         let is_left_out = |part: &Syntax| matches!(part.datum, Datum::Immediate(Value::FALSE));
         if let Some([name, initialised @ ..]) = constructor.items() {
             let positions = initialised.iter().map(position).collect::<Lowered<_>>()?;
-            self.add_procedure(form.name(name)?, CONSTRUCTOR, positions);
+            self.add_procedure(form, name, CONSTRUCTOR, positions)?;
         } else if !is_left_out(constructor) {
-            self.add_procedure(form.name(constructor)?, CONSTRUCTOR, (1..=fields.len()).collect());
+            self.add_procedure(form, constructor, CONSTRUCTOR, (1..=fields.len()).collect())?;
         }
         if !is_left_out(predicate) {
-            self.add_procedure(form.name(predicate)?, PREDICATE, Vec::new());
+            self.add_procedure(form, predicate, PREDICATE, Vec::new())?;
         }
         Ok(())
     }
@@ -76,17 +81,16 @@ impl Lowering<'_> {
         match (keyword, form.parts) {
             (Keyword::DefineRecordType, _) => definition.read_record_type(form)?,
             (Keyword::DefineValues, [formals, _]) => {
-                let names = Formals::of(formals).names().map(|name| form.name(name).cloned());
-                definition.names = names.collect::<Lowered<_>>()?;
+                Formals::of(formals).names().try_for_each(|name| definition.add_name(form, name))?;
                 definition.runs_no_code = false;
             }
             (Keyword::DefineValues, _) => return Err(form.malformed()),
             (_, [header, _, ..]) if !header.split().0.is_empty() => {
-                definition.names.push(form.name(header.leftmost())?.clone());
+                definition.add_name(form, header.leftmost())?;
             }
-            (_, [name]) => definition.names.push(form.name(name)?.clone()),
+            (_, [name]) => definition.add_name(form, name)?,
             (_, [name, value]) => {
-                definition.names.push(form.name(name)?.clone());
+                definition.add_name(form, name)?;
                 definition.runs_no_code = self.runs_no_code(value);
             }
             _ => return Err(form.malformed()),
@@ -111,13 +115,16 @@ impl Lowering<'_> {
     pub(super) fn global_definition(&mut self, form: Form) -> Lowered {
         self.require_top(form)?;
         let definition = self.definition(form)?;
-        let targets = definition.names.iter().map(|name| match self.scopes.resolve(name) {
+        let targets = definition.names.iter().map(|(name, _)| match self.scopes.resolve(name) {
             Binding::Variable(of_paused_frame) => Variable::Local(of_paused_frame),
             _ if self.tree.source().is_corelib() => Variable::Global(library::global_name(name.symbol())),
             _ => Variable::Global(name.symbol()),
         });
         let targets: Vec<_> = targets.collect();
-        self.defined.extend(definition.names.iter().map(Name::symbol));
+        for (name, span) in &definition.names {
+            self.defined.push(name.symbol());
+            self.log.note_use(name.symbol(), *span, None);
+        }
         self.define(&definition, &targets)
     }
 
@@ -132,8 +139,11 @@ impl Lowering<'_> {
                 self.store_each(values, targets, span, |this, values, index| this.item(values, index, span))
             }
             (_, parts) => {
-                let name =
-                    if let Variable::Global(name) = targets[0] { name } else { definition.names[0].symbol() };
+                let name = if let Variable::Global(name) = targets[0] {
+                    name
+                } else {
+                    definition.names[0].0.symbol()
+                };
                 let value = match (parts[0].name(), &parts[1..]) {
                     (None, body) => {
                         self.headed_procedure(form, &parts[0], body).map(|it| self.give_name(it, name))?
@@ -144,7 +154,7 @@ impl Lowering<'_> {
                 self.store(targets[0], value, span)
             }
         };
-        let first = definition.names.first().map_or(Value::NULL, |name| name.symbol().into());
+        let first = definition.names.first().map_or(Value::NULL, |(name, _)| name.symbol().into());
         Ok(self.then(stored, self.flavour.gives(first), span))
     }
 
@@ -182,7 +192,7 @@ impl Lowering<'_> {
     }
 
     fn define_record_type(&mut self, definition: &Definition, targets: &[Variable]) -> ExprId {
-        let (span, name) = (definition.span, definition.names[0].symbol().name());
+        let (span, name) = (definition.span, definition.names[0].0.symbol().name());
         let bare = name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name);
         let description = [Symbol::new(bare)].into_iter().chain(definition.fields.iter().copied());
         let description: Vec<_> = description.map(Value::from).collect();
@@ -199,7 +209,7 @@ impl Lowering<'_> {
             let Some((class, positions)) = index.checked_sub(1).map(|it| &definition.procedures[it]) else {
                 return record_type;
             };
-            let [class, name] = [Value::int((*class).into()), definition.names[index].symbol().into()]
+            let [class, name] = [Value::int((*class).into()), definition.names[index].0.symbol().into()]
                 .map(|value| this.tree.constant(value, span));
             let positions =
                 positions.iter().map(|&position| this.tree.constant(Value::count(position), span));

@@ -10,7 +10,7 @@ impl Lowering<'_> {
         let couples = form.couples(bindings)?;
         let values = self.values_of(form, &couples)?;
         let (itself, variables, body) = self.in_scope(|this| {
-            let itself = this.declare(name);
+            let itself = this.declare(name, form.parts[0].span);
             this.in_scope(|this| {
                 let variables = this.declare_all(form, couples.iter().map(|&(name, _)| name))?;
                 Ok((itself, variables, this.body(body, span)?))

@@ -110,7 +110,13 @@ impl Lowering<'_> {
     /// Expands a form by one level, if it is a macro use.
     pub fn expand_once(&mut self, form: &Syntax) -> Lowered<Option<Syntax>> {
         let Some(name) = form.head() else { return Ok(None) };
-        match self.meaning(name) {
+        let meaning = self.meaning(name);
+        if let (Some(Meaning::Rules(_) | Meaning::Procedure(_)), Binding::Global(global)) =
+            (&meaning, self.scopes.resolve(name))
+        {
+            self.log.note_use(global, form.split().0[0].span, None);
+        }
+        match meaning {
             Some(Meaning::Rules(rules)) => {
                 match rules.expand(form, &self.scopes, &mut self.progress.budget)? {
                     None => Err(self.no_rule_fits(name, &rules, form)),
@@ -182,6 +188,7 @@ impl Lowering<'_> {
     pub(super) fn global_syntax(&mut self, form: Form) -> Lowered {
         self.require_top(form)?;
         let (name, rules) = self.syntax_definition(form)?;
+        self.log.note_use(name.symbol(), form.parts[0].span, None);
         let entry = self.machine.heap.new_foreign(rules, form.parts[1].size * 128);
         let arguments = [name.symbol().into(), entry].map(|value| self.tree.constant(value, form.span));
         Ok(self.call_native(&DEFINE_SYNTAX, arguments.to_vec(), form.span))
@@ -190,6 +197,7 @@ impl Lowering<'_> {
     pub(super) fn global_macro(&mut self, form: Form) -> Lowered {
         let [name, procedure] = form.parts else { return Err(form.malformed()) };
         let symbol = form.name(name)?.symbol();
+        self.log.note_use(symbol, name.span, None);
         let arguments = vec![self.tree.constant(symbol.into(), name.span), self.named(procedure, symbol)?];
         Ok(self.call_native(&DEFINE_MACRO, arguments, form.span))
     }

@@ -26,7 +26,7 @@ use super::keyword::{self, Keyword, Meaning};
 use super::library;
 use super::syntax::{Binding, Datum, Name, Scopes, Syntax, bad_syntax, endless_expansion};
 use crate::compiler::{ExprId, Node, Tree, VarId};
-use crate::machine::{Machine, Native};
+use crate::machine::{Machine, NameLog, Native};
 use crate::source::{MAX_NESTING, Source, Span, SyntaxError};
 use crate::value::{Symbol, Value};
 
@@ -102,6 +102,7 @@ pub struct Lowering<'l> {
     pub progress: Progress,
     /// The globals that the form defines. They are no longer syntax, if they were.
     pub defined: Vec<Symbol>,
+    pub log: NameLog,
     flavour: Flavour,
     is_reload: bool,
     /// The list that the origins in the syntax refer to.
@@ -146,6 +147,7 @@ impl<'l> Lowering<'l> {
             scopes,
             progress,
             defined: Vec::new(),
+            log: NameLog::default(),
             is_reload: context.is_reload,
             objects: context.objects,
             replayed: 0,
@@ -202,12 +204,13 @@ impl<'l> Lowering<'l> {
     }
 
     /// Declares a variable in the innermost scope. The debugger does not show one that a macro made up.
-    fn declare(&mut self, name: &Name) -> VarId {
+    fn declare(&mut self, name: &Name, span: Span) -> VarId {
         let variable = match name {
             Name::Plain(symbol) => self.tree.variable(*symbol),
             Name::Alias(_) => self.tree.temporary(),
         };
         self.scopes.bind(name, Binding::Variable(variable));
+        self.log.note_declaration(name.symbol(), span, variable);
         variable
     }
 
@@ -218,7 +221,7 @@ impl<'l> Lowering<'l> {
         names: impl IntoIterator<Item = &'s Syntax>,
     ) -> Lowered<Vec<VarId>> {
         let declare = |syntax: &Syntax| match form.name(syntax)? {
-            name if self.scopes.innermost(name).is_none() => Ok(self.declare(name)),
+            name if self.scopes.innermost(name).is_none() => Ok(self.declare(name, syntax.span)),
             name => Err(bad_syntax(format!("{} is bound twice", name.symbol()), syntax.span).into()),
         };
         names.into_iter().map(declare).collect()

@@ -97,9 +97,9 @@ impl Lowering<'_> {
         let ([name, required @ ..], rest) = header.split() else {
             return Err(form.malformed_at(header.span));
         };
-        let name = form.name(name)?;
+        let (name, name_span) = (form.name(name)?, name.span);
         self.in_scope(|this| {
-            let itself = this.declare(name);
+            let itself = this.declare(name, name_span);
             let procedure = this.procedure(form, Formals { required, rest }, body, form.span)?;
             let procedure = this.give_name(procedure, name.symbol());
             Ok(this.recursive(itself, procedure, form.span))

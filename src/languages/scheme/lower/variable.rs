@@ -14,9 +14,13 @@ impl Lowering<'_> {
         match self.scopes.resolve(name) {
             Binding::Variable(variable) => {
                 *self.uses.entry(variable).or_default() += 1;
+                self.log.note_use(name.symbol(), span, Some(variable));
                 Ok(Variable::Local(variable))
             }
-            Binding::Global(global) if !is_syntax => Ok(Variable::Global(global)),
+            Binding::Global(global) if !is_syntax => {
+                self.log.note_use(global, span, None);
+                Ok(Variable::Global(global))
+            }
             _ => Err(bad_syntax(format!("{} is syntax, not a variable", name.symbol()), span).into()),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{Demand, Lowering};
 use crate::compiler::{ExprId, Label, Node, VarId};
-use crate::languages::stp::analysis::{Key, own_keys};
+use crate::languages::stp::analysis::{own_keys, quoted_keys};
 use crate::languages::stp::bundle;
 use crate::languages::stp::context;
 use crate::languages::stp::inspect::ContextKind;
@@ -30,8 +30,7 @@ impl Lowering<'_> {
 
     pub(super) fn local_bindings(&mut self, syntax: &Syntax, demand: Demand) -> ExprId {
         let (operands, span) = (syntax.operands(), syntax.span);
-        let names = pairs(operands).filter_map(|(key, _)| key.quoted_name());
-        let mut keys: Vec<_> = names.map(|name| Key { name, reaches_out: false }).collect();
+        let mut keys: Vec<_> = quoted_keys(operands, false).collect();
         own_keys(operands, &mut keys);
         self.in_context(ContextKind::Let, self.needs_table(syntax.marks()), &[], &keys, span, |this| {
             this.escapable(demand, span, |this, label| {

@@ -80,7 +80,7 @@ impl Lowering<'_> {
         for &Given { name, variable, may_wait } in given {
             self.scopes.declare(name, (!is_table).then_some(variable), true, may_wait);
         }
-        for &Key { name, reaches_out } in keys {
+        for &Key { name, reaches_out, .. } in keys {
             if self.scopes.find_own(name).is_none() && !(reaches_out && self.is_surely_bound(name)) {
                 let home = (!is_table).then(|| self.tree.variable(name));
                 bindings.extend(home.map(|home| (home, self.tree.constant(Value::UNBOUND, span))));

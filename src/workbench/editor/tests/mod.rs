@@ -5,6 +5,7 @@ mod editing;
 mod queries;
 
 use super::*;
+use crate::ide::Candidate;
 use crate::workbench::commands::Keymap;
 
 fn editor(language: &str, marked: &str) -> Editor {

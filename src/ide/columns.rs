@@ -1,4 +1,4 @@
-//! How a line falls into the cells of a terminal.
+//! How a line falls into columns of a fixed width, which indentation aligns by.
 //!
 //! The unit is the grapheme cluster, which the cursor never splits. A column counts cells from 0.
 

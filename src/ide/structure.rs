@@ -3,11 +3,9 @@
 use std::iter;
 use std::ops::Range;
 
-use super::content::{Content, Placed};
-use super::text::Point;
-use crate::workbench::highlight::{Mode, TokenKind};
+use super::{Buffer, Lines, Mode, Placed, Point, TokenKind};
 
-impl Content {
+impl<L: Lines> Buffer<L> {
     /// The other bracket of a pair, among the tokens for which `within` holds.
     pub fn partner(&self, bracket: &Placed, mut within: impl FnMut(&Placed) -> bool) -> Option<Placed> {
         let is_partner = |other: &Placed| other.token.depth() == bracket.token.depth();
@@ -42,7 +40,7 @@ impl Content {
         before.find(|placed| placed.token.depth() == depth)
     }
 
-    /// The name that the parentheses at or around `point` call. It is asked for with every frame, so it
+    /// The name that the parentheses at or around `point` call. It is asked for very often, so it
     /// looks only a little way back.
     pub fn callee_around(&self, point: Point) -> Option<Range<Point>> {
         const REACH: usize = 200;
@@ -57,13 +55,11 @@ impl Content {
     /// Whether two neighbouring tokens are parts of one expression, as in `'(a)` or `f(x).y`.
     fn joins(&self, left: &Placed, right: &Placed) -> bool {
         use TokenKind::{Close, Open, String, Word};
-        let is_prefix = |prefixes: &Vec<_>| {
-            prefixes.iter().any(|prefix: &std::string::String| prefix == self.token_text(left))
-        };
+        let is_prefix = |prefixes: &[&str]| prefixes.contains(&self.token_text(left));
         matches!(right.token.state.mode, Mode::String(_))
             || left.end() == right.start()
                 && matches!((left.kind(), right.kind()), (Word | String | Close, Word | String | Open))
-                && self.rules().bracket_prefixes.as_ref().is_none_or(is_prefix)
+                && self.rules().bracket_prefixes.is_none_or(is_prefix)
     }
 
     /// The whole expression that a word, a string or a bracket is part of.
@@ -88,7 +84,7 @@ impl Content {
 
     /// The statement that a token is part of, in a language that has a terminator.
     fn statement_of(&self, placed: &Placed) -> Option<Range<Point>> {
-        self.rules().terminator.as_ref()?;
+        self.rules().terminator?;
         let depth = placed.token.depth();
         let ends = |other: &Placed| other.kind() == TokenKind::Terminator && other.token.depth() == depth;
         let inside = |other: &Placed| other.token.depth() >= depth;
@@ -170,6 +166,12 @@ impl Content {
         };
         let (back, forth) = (length(&mut before.chars().rev()), length(&mut after.chars()));
         Point::new(point.line, point.byte - back)..Point::new(point.line, point.byte + forth)
+    }
+
+    /// The text between the quotes of a string of one line at `point`.
+    pub fn string_at(&self, point: Point) -> Option<&str> {
+        let is_quote = |character| self.rules().quotes.contains(character);
+        self.token_text(&self.token_at(point)?).strip_prefix(is_quote)?.strip_suffix(is_quote)
     }
 
     /// The names that the words around `point` hold, nearest first, without the word at `point`.

@@ -108,16 +108,16 @@ impl<'a> Scanner<'a> {
         kind
     }
 
-    fn is_at(&self, sign: Option<&String>) -> bool {
+    fn is_at(&self, sign: Option<&str>) -> bool {
         sign.is_some_and(|sign| {
             self.line.get(self.offset) == sign.as_bytes().first()
                 && self.line[self.offset..].starts_with(sign.as_bytes())
         })
     }
 
-    fn take(&mut self, sign: Option<&String>) -> bool {
+    fn take(&mut self, sign: Option<&str>) -> bool {
         let found = self.is_at(sign);
-        self.offset += sign.filter(|_| found).map_or(0, String::len);
+        self.offset += sign.filter(|_| found).map_or(0, str::len);
         found
     }
 
@@ -133,7 +133,7 @@ impl<'a> Scanner<'a> {
     fn is_at_break(&self) -> bool {
         self.line.get(self.offset).is_none_or(|byte| b"()[]{}".contains(byte))
             || self.space() > 0
-            || self.is_at(self.rules.terminator.as_ref())
+            || self.is_at(self.rules.terminator)
     }
 
     fn string(&mut self, quote: u8) -> TokenKind {
@@ -150,7 +150,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn block_comment(&mut self, mut levels: u32) -> TokenKind {
-        let signs = self.rules.block_comment.as_ref();
+        let signs = self.rules.block_comment;
         while levels > 0 && self.offset < self.line.len() {
             if self.take(signs.map(|(_, closer)| closer)) {
                 levels -= 1;
@@ -172,16 +172,16 @@ impl<'a> Scanner<'a> {
             if self.is_at_break() {
                 return TokenKind::Word;
             }
-            if self.take(rules.raw_word_prefix.as_ref()) {
+            if self.take(rules.raw_word_prefix) {
                 while !self.is_at_break() {
                     self.offset += 1;
                 }
-            } else if self.take(rules.character_prefix.as_ref()) {
+            } else if self.take(rules.character_prefix) {
                 // Taking one byte is enough: the other bytes of a character continue any word.
                 self.offset = (self.offset + 1).min(self.line.len());
             } else if self.offset > start
-                && (self.is_at(rules.line_comment.as_ref())
-                    || self.is_at(rules.block_comment.as_ref().map(|(opener, _)| opener))
+                && (self.is_at(rules.line_comment)
+                    || self.is_at(rules.block_comment.map(|(opener, _)| opener))
                     || rules.quotes.as_bytes().contains(&self.line[self.offset]))
             {
                 return TokenKind::Word;
@@ -200,12 +200,12 @@ impl<'a> Scanner<'a> {
                 self.offset += 1;
                 self.string(first)
             }
-            _ if self.take(rules.block_comment.as_ref().map(|(opener, _)| opener)) => self.block_comment(1),
-            _ if self.take(rules.line_comment.as_ref()) => {
+            _ if self.take(rules.block_comment.map(|(opener, _)| opener)) => self.block_comment(1),
+            _ if self.take(rules.line_comment) => {
                 self.offset = self.line.len();
                 TokenKind::Comment
             }
-            _ if self.take(rules.terminator.as_ref()) => TokenKind::Terminator,
+            _ if self.take(rules.terminator) => TokenKind::Terminator,
             _ => self.word(),
         }
     }

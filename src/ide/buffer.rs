@@ -1,23 +1,17 @@
 //! A text together with its tokens.
 //!
 //! Tokens are not stored. The scanner's state is, at the start of each line and now and then within a
-//! long one, as far down as anyone has asked. An edit forgets the marks behind it, so the work for a
-//! key is that between the edit and the bottom of the screen, however long the file is.
+//! long one, as far down as anyone has asked. An edit forgets the marks behind it, so the work for an
+//! edit is that between the edit and the last place asked about, however long the file is.
 
 use std::cell::RefCell;
 use std::iter;
 use std::ops::Range;
-use std::rc::Rc;
 
-use super::text::{Point, Text};
-use crate::workbench::highlight::{Rules, Scanner, State, Syntax, Token, TokenKind};
-use crate::workbench::theme::Role;
+use super::{Lines, Point, Rules, Scanner, State, Token, TokenKind};
 
 /// The bytes from one mark to the next within a line.
 const MARK_SPACING: usize = 512;
-
-/// The bytes on either side of a window that are coloured with it, so that its edges come out right.
-const MARGIN: usize = 24;
 
 /// A token and its line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,28 +34,28 @@ impl Placed {
     }
 }
 
-pub struct Content {
-    text: Text,
-    syntax: Rc<Syntax>,
+pub struct Buffer<L = Vec<String>> {
+    text: L,
+    rules: Rules,
     /// In order and without gaps from the start of the text; never empty.
     marks: RefCell<Vec<(Point, State)>>,
 }
 
-impl Content {
-    pub fn new(text: &str, syntax: Rc<Syntax>) -> Content {
-        Content { text: Text::new(text), syntax, marks: RefCell::new(vec![Default::default()]) }
+impl<L: Lines> Buffer<L> {
+    pub fn new(text: L, rules: Rules) -> Buffer<L> {
+        Buffer { text, rules, marks: RefCell::new(vec![Default::default()]) }
     }
 
-    pub fn text(&self) -> &Text {
+    pub fn text(&self) -> &L {
         &self.text
     }
 
     pub fn rules(&self) -> &Rules {
-        self.syntax.rules()
+        &self.rules
     }
 
-    pub fn set_syntax(&mut self, syntax: Rc<Syntax>) {
-        self.syntax = syntax;
+    pub fn set_rules(&mut self, rules: Rules) {
+        self.rules = rules;
         self.marks.get_mut().truncate(1);
     }
 
@@ -97,6 +91,11 @@ impl Content {
                 None => return (last, state),
             }
         }
+    }
+
+    /// A scanner of a point's line that starts at the point or a little before it.
+    pub fn scanner_before(&self, point: Point) -> Scanner<'_> {
+        self.scanner(self.mark(point))
     }
 
     pub fn state_at_line(&self, line: usize) -> State {
@@ -135,7 +134,7 @@ impl Content {
 
     /// The token that holds the character after `point`.
     pub fn token_at(&self, point: Point) -> Option<Placed> {
-        let token = self.scanner(self.mark(point)).find(|token| token.range.end > point.byte)?;
+        let token = self.scanner_before(point).find(|token| token.range.end > point.byte)?;
         (token.range.start <= point.byte).then_some(Placed { line: point.line, token })
     }
 
@@ -146,31 +145,6 @@ impl Content {
 
     pub fn token_text(&self, placed: &Placed) -> &str {
         &self.text.line(placed.line)[placed.token.range.clone()]
-    }
-
-    /// The role of each byte in a window of a line.
-    pub fn roles(&self, line: usize, window: Range<usize>) -> Vec<Role> {
-        let text = self.text.line(line);
-        let from = window.start.saturating_sub(MARGIN);
-        let mut roles = vec![Role::Text; window.len()];
-        let mut scanner = self.scanner(self.mark(Point::new(line, from)));
-        let Some(first) = scanner.find(|token| token.range.end > from) else { return roles };
-        let (mut start, mut state) = (first.range.start, first.state);
-        if start + MARK_SPACING < from {
-            // A token that began far to the left is too long to hand to the grammar.
-            roles.fill(match first.kind {
-                TokenKind::String => Role::String,
-                TokenKind::Comment => Role::Comment,
-                _ => Role::Text,
-            });
-            (start, state) = (first.range.end, scanner.state());
-        }
-        if start < window.end {
-            let piece = self.syntax.roles(&text[start..text.floor_char_boundary(window.end + MARGIN)], state);
-            let shown = start.max(window.start);
-            roles[shown - window.start..].copy_from_slice(&piece[shown - start..window.end - start]);
-        }
-        roles
     }
 }
 
@@ -183,7 +157,10 @@ mod tests {
         let long = "(a \"b\" ä) ".repeat(70);
         let pieces = ["(", ")", "\"", "\n", ";", "#", "|", "\\", " ", "x", &long];
         let mut random = fastrand::Rng::with_seed(2);
-        let mut content = Content::new("", Syntax::named("scheme"));
+        let mut content = Buffer::new(
+            vec![String::new()],
+            Rules::new(crate::languages::by_name("scheme").unwrap().text_rules()),
+        );
         for _ in 0..120 {
             let line = random.usize(..=content.text.last_line());
             let text = content.text.line(line);
@@ -193,13 +170,5 @@ mod tests {
             backwards.reverse();
             assert_eq!(backwards, content.tokens_after(Point::default()).collect::<Vec<_>>());
         }
-    }
-
-    #[test]
-    fn a_window_far_into_a_line_is_coloured() {
-        let content =
-            Content::new(&format!("\"{}\" 1 {}2", "s".repeat(5000), "x ".repeat(5000)), Syntax::named("stp"));
-        assert_eq!(content.roles(0, 5001..5004), [Role::String, Role::Text, Role::Number]);
-        assert_eq!(content.roles(0, 15_004..15_006), [Role::Text, Role::Number]);
     }
 }

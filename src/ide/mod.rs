@@ -1,0 +1,31 @@
+//! What text alone tells: structure, indentation, completion, signatures, definitions and uses.
+//!
+//! It knows no screen and no running program. Callers pass in live names, and a way to find libraries.
+//!
+//! A [`Buffer`] answers from tokens, so it is quick after each edit and works on broken code.
+//! [`Definitions`] and [`References`] have a language read a whole source, and answer in spans of it.
+
+mod buffer;
+mod columns;
+mod completion;
+mod definitions;
+mod indent;
+mod lines;
+mod references;
+mod rules;
+mod scanner;
+mod structure;
+#[cfg(test)]
+mod tests;
+
+pub use buffer::{Buffer, Placed};
+pub use columns::{Cluster, at_column, column_of};
+pub use completion::{Candidate, candidates, last_word, signature, starting_with};
+pub use definitions::{Definitions, outlines};
+pub use indent::Indenter;
+#[cfg_attr(not(test), expect(unused_imports, reason = "see the function"))]
+pub use indent::reindented;
+pub use lines::{Lines, Point};
+pub use references::References;
+pub use rules::Rules;
+pub use scanner::{Mode, Scanner, State, Token, TokenKind};

@@ -1,0 +1,14 @@
+//! How SkeletonLisp writes comments, strings and brackets, and how it is indented.
+
+use crate::machine::TextRules;
+
+pub static RULES: TextRules = TextRules {
+    line_comment: Some(";"),
+    quotes: "\"",
+    name_breaks: "';",
+    bracket_prefixes: Some(&["'"]),
+    body_forms: Some(&["define", "lambda"]),
+    definers: &["define"],
+    ignores_case: true,
+    ..TextRules::PLAIN
+};
