@@ -1,11 +1,13 @@
 //! What each language's names refer to, and whole texts indented, written as data.
 
+use std::fs;
+use std::path::Path;
 use std::rc::Rc;
 
 use super::*;
-use crate::languages::by_name;
-use crate::machine::Referent;
-use crate::source::{Source, Span};
+use crate::languages::{by_extension, by_name};
+use crate::machine::{Occurrence, Referent};
+use crate::source::{Location, Source, Span};
 
 const MARKS: &str = "₀₁₂₃₄₅₆₇₈₉";
 
@@ -109,6 +111,27 @@ fn amiant_names() {
             "var r₀; var x₀; async r₀ x₁:x₀ { return x₁ }; await r₀;",
         ],
     );
+}
+
+#[test]
+fn in_the_examples_every_binding_is_an_occurrence_of_its_name() {
+    let mut pending = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("examples")];
+    let mut locals = 0;
+    while let Some(path) = pending.pop() {
+        pending.extend(fs::read_dir(&path).into_iter().flatten().map(|entry| entry.unwrap().path()));
+        let Some(language) = by_extension(&path) else { continue };
+        let source = Source::snippet(path.display().to_string(), fs::read_to_string(&path).unwrap());
+        let found = references(language.profile().name, &source);
+        for name in (0..source.text().len() as u32)
+            .filter_map(|offset| found.at(offset).filter(|it| it.span.start == offset))
+        {
+            let Referent::Local(binding) = name.referent else { continue };
+            let place = Location::new(&source, name.span);
+            assert_eq!(found.at(binding.start), Some(&Occurrence { span: binding, ..*name }), "{place}");
+            locals += 1;
+        }
+    }
+    assert!(locals > 200, "only {locals} local names were compared");
 }
 
 #[test]
