@@ -33,7 +33,6 @@ use std::time::{Duration, Instant};
 
 pub use command::{COMMANDS, Command};
 pub use files::read_again;
-pub use help::Completion;
 pub use printer::{AnswerText, EventPrinter};
 pub use reader::{entry_source, is_unfinished, read_entry};
 pub use request::{Place, Request};
