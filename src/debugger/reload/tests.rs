@@ -9,92 +9,11 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use crate::debugger::inspect::watches::try_expression;
+use crate::debugger::tests::notation::{NOTATIONS, Notation, fill};
 use crate::debugger::{Debugger, Event, Events};
 use crate::languages;
 use crate::machine::{Answer, HostError, Machine, Name, Request, Settings};
 use crate::source::{Origin, Source, with_deep_stack};
-
-/// How a language writes things. `@` stands for a name, and `#` and `%` for expressions.
-struct Notation {
-    language: &'static str,
-    constant: &'static str,
-    function: &'static str,
-    /// For a language without macros, a function serves.
-    macro_: &'static str,
-    call: &'static str,
-    number: &'static str,
-    combine: &'static str,
-    include: &'static str,
-    comment: &'static str,
-    /// Defines `count`, and `bump` to count it up. `derived` starts as `#`, and `bump` sets it to `count`.
-    state: &'static str,
-    endless_bumps: &'static str,
-}
-
-const SCHEME: Notation = Notation {
-    language: "scheme",
-    constant: "(define @ #)",
-    function: "(define (@ x) #)",
-    macro_: "(define-syntax @ (syntax-rules () ((_ x) #)))",
-    call: "(@ #)",
-    number: "#",
-    combine: "(+ # %)",
-    include: "(load \"@\")",
-    comment: "; a remark",
-    state: "(define count 0) (define derived #) (define (bump) (set! count (+ count 1)) (set! derived (- count)))",
-    endless_bumps: "(let loop () (bump) (loop))",
-};
-
-const NOTATIONS: [Notation; 6] = [
-    SCHEME,
-    Notation {
-        language: "perl-lisp",
-        macro_: "(macro @ (lambda (form) (list 'let (list (list 'x (cadr form))) '#)))",
-        ..SCHEME
-    },
-    Notation {
-        language: "theory",
-        function: "(define @ (lambda (x) #))",
-        macro_: "(define-syntax @ (syntax-rules () ((_ x) #)))",
-        include: "(include \"match.tl\") (include \"@\")",
-        state: "(define count 0) (define derived #)
-            (define bump (lambda () (begin (set! count (+ count 1)) (set! derived (- 0 count)))))",
-        endless_bumps: "(while (= 1 1) (bump))",
-        ..SCHEME
-    },
-    Notation {
-        language: "stp",
-        constant: "(def @ #)",
-        function: "(def '@ {x -> #})",
-        macro_: "(def '@ {x -> #} '@-twin 1)",
-        include: "(include \"@\")",
-        state: "(def 'count 0 'derived #) (def 'bump {-> (overwrite 'count (+ count 1) 'derived (- count))})",
-        endless_bumps: "(while true (bump))",
-        ..SCHEME
-    },
-    Notation {
-        language: "skeleton",
-        function: "(define @ (lambda (x) #))",
-        macro_: "(define @ (lambda (x) (list #)))",
-        combine: "(cons # %)",
-        state: "(define count 0) (define derived #) (define bump (lambda () (define derived (list (define count (add1 count))))))",
-        endless_bumps: "(define loop (lambda (last) (loop (bump)))) (loop 0)",
-        ..SCHEME
-    },
-    Notation {
-        language: "amiant",
-        constant: "var @ #;",
-        function: "function @ { return #; };",
-        macro_: "(func @ (return #))",
-        call: "(~@ x:#)",
-        number: "$#",
-        combine: "(+ # %)",
-        include: "include \"@\";",
-        comment: "# a remark",
-        state: "var count $0; var derived #; function bump { assign count + count $1; assign derived - count; };",
-        endless_bumps: "while true { ~bump; };",
-    },
-];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -121,10 +40,6 @@ struct Program {
 }
 
 const MOST_ITEMS: usize = 12;
-
-fn fill(pattern: &str, name: &str, expression: &str) -> String {
-    pattern.replace('#', expression).replace('@', name)
-}
 
 impl Program {
     fn number(&self, number: u32) -> String {
@@ -154,7 +69,9 @@ impl Program {
     fn sources(&self) -> [Rc<Source>; 3] {
         let notation = self.notation;
         let extension = languages::by_name(notation.language).unwrap().profile().extensions[0];
-        let include = |name: &str| fill(notation.include, &format!("{name}.{extension}"), "");
+        let include = |name: &str| {
+            notation.macro_support.to_owned() + &fill(notation.include, &format!("{name}.{extension}"), "")
+        };
         let definitions =
             |ids| self.items.range(ids).map(|(&id, item)| self.definition(id, item)).collect::<String>();
         let prologue = if notation.language == "theory" { "(include \"match.tl\")" } else { "" };
@@ -163,7 +80,7 @@ impl Program {
         [
             ("inner", format!("{prologue}{}", definitions(0..self.split))),
             ("outer", format!("{}\n{}{state}", include("inner"), definitions(self.split..MOST_ITEMS))),
-            ("main", format!("{}\n{user}\n{}", include("outer"), notation.endless_bumps)),
+            ("main", format!("{}\n{user}\n{}", include("outer"), fill(notation.endless, "", notation.bump))),
         ]
         .map(|(name, text)| Source::new(name, Origin::File(format!("/{name}.{extension}").into()), text))
     }
