@@ -57,7 +57,7 @@ pub enum Command {
         #[arg(value_hint = ValueHint::FilePath)]
         file: Option<PathBuf>,
     },
-    /// Report syntax errors and likely slips, without running anything
+    /// Report syntax errors and likely mistakes, without running anything
     Check {
         #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
         files: Vec<PathBuf>,
@@ -77,7 +77,7 @@ pub struct Options {
     /// The most memory a program may use, stack included, as in 512M or 2G
     #[arg(long, global = true, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
     max_memory: usize,
-    /// Stop a program after this many calls and passes of loops
+    /// Stop a program after this much fuel: calls, passes of loops, and the work of built-ins
     #[arg(long, global = true, value_name = "N")]
     max_steps: Option<u64>,
     /// The most memory that the debugger may use to go back in time

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-/// The candidate closest to `name`, if one is close enough to be a slip: one edit for every three
+/// The candidate closest to `name`, if one is close enough to be a typo: one edit for every three
 /// characters, and at least one. A tie goes to the longer one, since a letter is most often left out.
 pub fn nearest_name<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let length = name.chars().count();

@@ -63,7 +63,7 @@ pub trait Analysis {
     /// Whether more lines could complete this entry.
     fn is_unfinished(&self, text: &str) -> bool;
 
-    /// The syntax errors and likely slips of a source, without running it.
+    /// The syntax errors and likely mistakes of a source, without running it.
     fn check(&self, source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic>;
 
     /// What can be told of a source by reading it, even if it is malformed further on.
