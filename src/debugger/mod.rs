@@ -44,7 +44,7 @@ use crate::source::{Diagnostic, Source};
 use timeline::journal::DirectHost;
 use timeline::{Run, Timeline};
 
-/// The ticks in one slice of work: well under a millisecond's worth.
+/// The fuel in one slice of work: well under a millisecond's worth.
 const SLICE: u64 = 1 << 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,7 +120,7 @@ pub struct Debugger {
     traced: Option<questions::origin::Traced>,
     revision: u64,
     direct_host: DirectHost,
-    /// The work at which the move or the evaluation that is under way has had all the steps that it may take.
+    /// The value of `Runtime::work` at which the current move or evaluation has used all its fuel.
     work_limit: u64,
 }
 
@@ -295,7 +295,7 @@ impl Debugger {
         self.machine().task_count() > 0
     }
 
-    /// The ticks that the present machine may run for next.
+    /// The fuel that the present machine may use in its next slice.
     fn slice(&self) -> u64 {
         SLICE.min(self.work_limit.saturating_sub(self.present.machine.work()))
     }
@@ -318,7 +318,10 @@ impl Debugger {
         if self.goal.is_some() {
             self.adopt_run();
         }
-        (self.goal, self.replay, self.is_blocked, self.traced) = (None, None, false, None);
+        self.goal = None;
+        self.replay = None;
+        self.is_blocked = false;
+        self.traced = None;
         self.pin();
         Ok(())
     }
@@ -337,7 +340,7 @@ impl Debugger {
     }
 
     /// The user has changed the present: the future is dropped, and the past no longer leads here by itself.
-    /// `turns` is how many the host had dealt with before the change.
+    /// `turns` is how many writes and requests the host had dealt with before the change.
     fn note_change(&mut self, turns: u64) {
         let has_lost_changes = self.timeline.drop_future(&mut self.present, turns);
         self.is_unpinned = true;

@@ -176,7 +176,7 @@ impl Machine {
         self.stack[self.current.base() + 1] = Value::count(dest.unwrap_or(0).into());
     }
 
-    /// Does what the loop left undone of the last operation.
+    /// Finishes the last operation, of which the loop does only the common case.
     pub(super) fn finish_op(&mut self) -> Option<Stop> {
         let frame = self.current.base();
         let register = |machine: &Machine, register: u16| machine.stack[frame + usize::from(register)];

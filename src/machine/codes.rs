@@ -36,7 +36,7 @@ fn internal_code() -> Code {
 struct Entry {
     /// The first operation of `code`.
     start: *const Op,
-    /// From this many arguments on, they need no fitting; none do if there is a rest parameter.
+    /// From this many arguments on, a call can use them as they are. With a rest parameter, no call can.
     count: u32,
     /// How many more may follow, which the function ignores.
     surplus: u32,

@@ -46,7 +46,7 @@ impl Machine {
         }
     }
 
-    /// Due when a register of a waiting frame is written from outside.
+    /// Must be called when the debugger or a built-in writes a register of a waiting frame.
     pub(super) fn stop_sharing_frames(&mut self) {
         self.frames.iter_mut().for_each(|frame| frame.is_captured = false);
     }
@@ -99,7 +99,8 @@ impl Machine {
         self.current = self.frames.pop().unwrap_or(self.current);
         self.share_frames_with(continuation);
         self.charge(1);
-        (self.stack[call_base], self.next) = (value, Next::Resume);
+        self.stack[call_base] = value;
+        self.next = Next::Resume;
     }
 
     /// Adds the frames that the stack lacks from one part of a continuation, up to the depth `end`,

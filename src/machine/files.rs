@@ -27,7 +27,7 @@ pub struct LoadedFile {
     /// One for each form that has ended, or two where expanding and running are apart.
     pub footprints: Rc<Vec<Rc<Footprint>>>,
     pub replacements: Rc<Vec<Replacement>>,
-    /// What its variables held when the forms of files were last done with them.
+    /// The values that top-level forms last gave its variables, to tell whether the program has assigned them since.
     values: FxHashMap<Name, Value>,
 }
 
@@ -89,7 +89,7 @@ impl Machine {
         }
     }
 
-    /// Whether a name that a file defined still holds what the forms of files left in it.
+    /// Whether a name that a file defined still holds the value that a top-level form gave it.
     pub fn is_untouched(&self, file: FileId, name: Name) -> bool {
         self.file(file).is_some_and(|file| {
             file.values.get(&name).copied() == self.language.binding(self, file.scope, name)

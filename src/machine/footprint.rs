@@ -186,7 +186,8 @@ impl Machine {
             (traced.is_some(), traced.is_some_and(|(file, _)| file.scope != Value::NULL));
         // What `cells` says of the form before must not hold for this one.
         self.next_serial();
-        (self.state.recording.is_tracing, self.state.recording.is_tracing_tables) = (is_tracing, is_in_table);
+        self.state.recording.is_tracing = is_tracing;
+        self.state.recording.is_tracing_tables = is_in_table;
     }
 
     /// Says that the form around a place is being expanded, ahead of its turn to run.

@@ -259,7 +259,8 @@ impl Machine {
             return false;
         };
         self.current.next = new.ops().as_ptr();
-        (self.stack[self.current.base()], self.next) = (closure, Next::Fetch);
+        self.stack[self.current.base()] = closure;
+        self.next = Next::Fetch;
         true
     }
 }

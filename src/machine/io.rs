@@ -18,7 +18,7 @@ pub(super) struct Console {
 }
 
 impl Console {
-    /// What tells whether input or random numbers have been taken.
+    /// A snapshot that differs from an earlier one if input or random numbers have been taken since.
     pub fn state(&self) -> (String, Option<u64>) {
         (self.input[self.taken..].to_owned(), self.random.as_ref().map(fastrand::Rng::get_seed))
     }

@@ -5,8 +5,8 @@
 //! - **It can be cloned.** All of a program's state is in [`Machine`]. A language has none of its
 //!   own: it keeps what it needs in the heap and in hidden globals.
 //! - **It does not recurse.** A built-in that needs a call returns a [`Signal`] that asks for it.
-//! - **It runs on a budget** of ticks. A tick is a call of a closure or a pass of a loop, and
-//!   built-ins pay for long work.
+//! - **It runs on a budget** of *fuel*. A call of a closure or a pass of a loop costs one unit,
+//!   and built-ins pay more for long work.
 //! - **It is deterministic.** Whatever comes from outside comes through the [`Host`].
 
 mod bridge;
@@ -77,7 +77,7 @@ pub struct Settings {
     pub probes: bool,
     /// The most bytes that live data and the stack may take together.
     pub max_memory: usize,
-    /// The most calls and passes of loops, with the work of built-ins counted in. Whoever runs the machine keeps to it.
+    /// The most fuel that a program may use. The caller of `Machine::run` enforces it.
     pub max_steps: Option<u64>,
     /// The most bytes that a debugger's checkpoints and journal may take together.
     pub max_recording: usize,
@@ -129,7 +129,7 @@ impl Frame {
 enum Next {
     /// Runs the next operation.
     Fetch,
-    /// The same, but the last operation is still the place to show. So it is while the loop runs.
+    /// As `Fetch`, but the last operation is still the place to show. This is the state while the loop runs.
     Resume,
     /// Passes the rest of the last operation's probes.
     Probes { next: u32, end: u32 },

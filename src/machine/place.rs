@@ -167,7 +167,8 @@ impl Machine {
     /// Makes the hooks due at the next step, if the global in a cell that was just stamped is a kept one.
     pub(super) fn announce_write(&mut self, cell: u32) {
         if self.tracking.kept.contains(&Place::Global(self.state.globals.name(cell))) {
-            (self.tracking.has_news, self.wake) = (true, super::hooks::Wake::default());
+            self.tracking.has_news = true;
+            self.wake = super::hooks::Wake::default();
         }
     }
 

@@ -1,5 +1,5 @@
-//! The start of each form at the top of a file. There a file that is still running can take a newer
-//! text in the place of its own.
+//! Reloading a file that is still running: as each top-level form starts, forms from a newer version
+//! can run before it or in its place.
 
 use std::rc::Rc;
 

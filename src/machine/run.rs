@@ -30,6 +30,7 @@ pub enum Stop {
 /// The most ticks in a slice. Operations allocate without asking, so this bounds how late the collector is.
 const SLICE: u64 = 4096;
 
+/// Counts fuel in two parts: *ticks*, which are calls of closures and passes of loops, and what built-ins pay.
 #[derive(Clone, Default)]
 pub(super) struct Clock {
     /// The ticks left in this slice.
@@ -127,7 +128,7 @@ impl Machine {
         self.next = Next::Ended(Rc::new(stop));
     }
 
-    /// The ticks so far and what built-ins have paid. It is the same with and without probes.
+    /// The fuel used so far. It is the same with and without probes.
     pub fn work(&self) -> u64 {
         self.state.clock.ticks() + self.state.clock.paid
     }
@@ -146,11 +147,11 @@ impl Machine {
         self.failure(message).diagnostic.with_help("--max-steps sets the limit")
     }
 
-    /// Pays for long work in a built-in. A tick is worth about ten nanoseconds, or a few items handled.
+    /// Pays for long work in a built-in. A unit of fuel is worth about ten nanoseconds, or a few items handled.
     #[inline]
-    pub fn charge(&mut self, ticks: usize) {
+    pub fn charge(&mut self, fuel: usize) {
         let clock = &mut self.state.clock;
-        clock.paid += ticks as u64;
+        clock.paid += fuel as u64;
         if clock.paid - clock.paid_before_slice > SLICE {
             clock.end_slice();
         }

@@ -35,7 +35,7 @@ pub(super) struct Level {
     /// The depth of the frame whose variables the task works on.
     pub frame: Option<usize>,
     /// An environment with copies of those, or null. In place of an outer one it has a vector with
-    /// their names and first values by turns.
+    /// each name followed by its first value.
     pub locals: Value,
     /// The continuation that was last made or entered, or null.
     pub continuation: Value,
@@ -140,7 +140,8 @@ impl Machine {
         self.resume_bindings(level.suspended);
         self.frames.truncate(level.floor);
         self.current = self.frames.pop().unwrap_or(self.current);
-        (self.next, self.soft_error) = (level.interrupted, None);
+        self.next = level.interrupted;
+        self.soft_error = None;
         let mut has_assigned = false;
         for (index, (_, place)) in self.visible_variables(level.frame).into_iter().enumerate() {
             let first = self.heap.field(self.heap.field(level.locals, 0), 2 * index + 1);
@@ -156,21 +157,25 @@ impl Machine {
     }
 
     /// Runs a task on a budget, shows `read` its result, and puts everything back. The task fails if
-    /// it writes to what existed before or turns to the host.
+    /// it writes to what existed before or uses the host.
     pub fn trial<T>(
         &mut self,
         task: Task,
         budget: u64,
         read: impl FnOnce(&Machine, Result<Value, Diagnostic>) -> T,
     ) -> T {
-        let (saved_state, code_count, collect_at) = (self.state.clone(), self.codes.len(), self.collect_at);
-        let (tracking, soft_error) = (std::mem::take(&mut self.tracking), self.soft_error.take());
+        let saved_state = self.state.clone();
+        let code_count = self.codes.len();
+        let collect_at = self.collect_at;
+        let tracking = std::mem::take(&mut self.tracking);
+        let soft_error = self.soft_error.take();
         self.is_trial = true;
         self.heap.begin_trial();
         self.pace_collector();
         self.set_timer(None);
         self.begin(task);
-        let (stop, value) = (self.run(budget, &mut NoHooks), self.result());
+        let stop = self.run(budget, &mut NoHooks);
+        let value = self.result();
         let has_written = self.leave()
             || self.heap.was_written()
             || self.state.globals.differs_from(&saved_state.globals)
@@ -185,8 +190,10 @@ impl Machine {
         let answer = read(self, result);
         self.heap.undo_trial();
         self.codes.truncate(code_count);
-        (self.state, self.collect_at, self.tracking, self.soft_error) =
-            (saved_state, collect_at, tracking, soft_error);
+        self.state = saved_state;
+        self.collect_at = collect_at;
+        self.tracking = tracking;
+        self.soft_error = soft_error;
         self.is_trial = false;
         self.clear_above_top();
         answer
@@ -203,7 +210,8 @@ impl Machine {
             return Err(failure);
         }
         self.leave();
-        (self.host, self.settings) = (host, settings);
+        self.host = host;
+        self.settings = settings;
         self.state.globals.seal();
         self.set_steps(0);
         self.alert_probes();

@@ -17,7 +17,7 @@ impl Number {
     /// Cancelling takes quadratic time, so two numbers beyond this size would hold up the machine for long.
     pub const MAX_CANCELLED_BYTES: usize = 512 << 10;
 
-    /// The ticks that it takes to cancel numbers of these sizes in bytes, unless both are too long.
+    /// The fuel that it takes to cancel numbers of these sizes in bytes, unless both are too long.
     #[inline]
     pub fn cancelling_cost(left: usize, right: usize) -> Option<usize> {
         (left.min(right) <= Number::MAX_CANCELLED_BYTES).then(|| left / 8 * right / 32)

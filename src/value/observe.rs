@@ -1,7 +1,7 @@
 //! Noticing writes to the heap, for the debugger.
 //!
-//! Every write passes one comparison with a watermark, which is 0 while nobody is looking.
-//! Three things can look: a flag that says whether an object that already existed was written,
+//! Every write passes one comparison with a watermark, which is 0 while nothing observes writes.
+//! There are three observers: a flag that says whether an object that already existed was written,
 //! a trial that can be undone, and stamps that give the time of each word's last write.
 
 use std::ops::Range;

@@ -143,7 +143,7 @@ impl Generator<'_> {
     pub(super) fn restart(&mut self, Restart { head, variables, first }: Restart, values: &[ExprId]) {
         let mut moves = Vec::new();
         for (index, dest) in (0..values.len()).zip(first..Register::MAX) {
-            // A value goes straight to its variable if no later one needs the old, and nobody watches.
+            // A value goes straight to its variable if no later one needs the old, and there are no probes.
             let is_needed = |later: &ExprId| may_mention(self.tree, *later, variables[index]);
             if self.has_probes || values[index + 1..].iter().any(is_needed) {
                 moves.push((self.in_row([values[index]]), dest));

@@ -214,7 +214,8 @@ impl Generator<'_> {
             self.probe(ProbeKind::Before, span);
         }
         with_more_stack(|| write(self, after));
-        (self.span, self.function.top) = (span, top);
+        self.span = span;
+        self.function.top = top;
     }
 
     fn node(&mut self, node: &Node, target: Target) {
@@ -308,7 +309,7 @@ impl Generator<'_> {
         }
     }
 
-    /// The operation that jumps if it is `when` that a value fails a test.
+    /// The operation that jumps if "the value fails the test" equals `when`.
     fn test_false(&self, source: Register, when: bool, mark: Mark) -> Op {
         if self.dialect.null_is_false {
             Op::JumpFalseOrNull { when, source, jump: mark.jump() }

@@ -36,7 +36,8 @@ impl Generator<'_> {
             self.open_environment(&self.tree.outer);
         }
         if let Some((innermost, variables)) = &self.tree.enclosing {
-            (self.depth, self.outer) = (innermost.chain().count() as u32, Some(Rc::clone(innermost)));
+            self.depth = innermost.chain().count() as u32;
+            self.outer = Some(Rc::clone(innermost));
             let homes = innermost.chain().zip((1..=self.depth).rev()).flat_map(|(scope, depth)| {
                 scope.variables.iter().map(move |&(_, field)| Home::Field { depth, field })
             });

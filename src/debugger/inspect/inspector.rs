@@ -83,7 +83,8 @@ impl Inspector {
 
     /// Shows only the variables whose names hold this text, in any letter case.
     pub fn set_filter(&mut self, filter: &str) {
-        (self.filter, self.is_stale) = (filter.to_lowercase(), true);
+        self.filter = filter.to_lowercase();
+        self.is_stale = true;
     }
 
     /// The rows for the selected frame. They are only made anew when something has changed.
@@ -113,8 +114,9 @@ impl Inspector {
                 self.before = std::mem::take(&mut self.now);
             }
             self.now.extend(texts);
-            (self.rows, self.seen, self.is_stale) =
-                (rows.into_iter().map(|it| self.marked(it)).collect(), Some(seen), false);
+            self.rows = rows.into_iter().map(|it| self.marked(it)).collect();
+            self.seen = Some(seen);
+            self.is_stale = false;
         }
         &self.rows
     }

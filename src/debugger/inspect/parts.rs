@@ -19,7 +19,7 @@ pub(in crate::debugger) enum Content {
 #[derive(Default)]
 pub(in crate::debugger) struct Size {
     pub count: usize,
-    /// The count for people, if it says anything.
+    /// The count as it is shown, if it is worth showing.
     pub text: String,
 }
 
@@ -82,20 +82,23 @@ enum End {
     Unseen,
 }
 
-/// The number of different pairs in a chain, up to `most`, and how it ends.
+/// The number of different pairs in a chain, up to `most`, and how it ends. Cycles are found by Brent's method.
 fn walk(heap: &Heap, first: Value, most: usize) -> (usize, End) {
     let (mut rest, mut landmark, mut count, mut lap) = (first, first, 0, 0);
     while rest.is(Kind::Pair) {
         if count == most {
             return (count, End::Unseen);
         }
-        (rest, count, lap) = (heap.cdr(rest), count + 1, lap + 1);
+        rest = heap.cdr(rest);
+        count += 1;
+        lap += 1;
         if rest == landmark {
             let pairs = || std::iter::successors(Some(first), |&pair| Some(heap.cdr(pair)));
             return (lap + pairs().zip(pairs().skip(lap)).take_while(|(a, b)| a != b).count(), End::Circle);
         }
         if count.is_power_of_two() {
-            (landmark, lap) = (rest, 0);
+            landmark = rest;
+            lap = 0;
         }
     }
     (count, if rest == Value::NULL { End::Proper } else { End::Dotted })

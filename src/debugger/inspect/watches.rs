@@ -7,7 +7,7 @@ use crate::machine::{Machine, Purpose, Task};
 use crate::source::Source;
 use crate::value::Value;
 
-/// The ticks that a watch or a condition may take: about a hundredth of a second.
+/// The fuel that a watch or a condition may take: about a hundredth of a second.
 const TRIAL_BUDGET: u64 = 1 << 20;
 const VALUE_BYTES: usize = 1000;
 

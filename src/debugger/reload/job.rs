@@ -1,4 +1,4 @@
-//! One attempt at a reload, as a row of tasks on top of the program.
+//! One attempt at a reload, as a sequence of tasks on top of the program.
 
 use std::rc::Rc;
 use std::time::Instant;
@@ -96,8 +96,9 @@ impl Debugger {
         // Libraries are listed as they were first included, so this puts included files first.
         for edit in reload.edits.iter().rev() {
             if let Some(status) = self.status_mut(&edit.source).filter(|it| it.standing != Standing::Taken) {
-                (status.standing, status.error, status.reloaded) =
-                    (Standing::Taken, None, Some(Instant::now()));
+                status.standing = Standing::Taken;
+                status.error = None;
+                status.reloaded = Some(Instant::now());
                 saved.push(Rc::clone(&edit.source));
             }
         }
@@ -125,7 +126,8 @@ impl Debugger {
         let sources: Vec<&Rc<Source>> = reload.edits.iter().map(|edit| &edit.source).collect();
         for source in &sources {
             if let Some(status) = self.status_mut(source) {
-                (status.standing, status.error) = (standing, Some(diagnostic.message.clone()));
+                status.standing = standing;
+                status.error = Some(diagnostic.message.clone());
             }
         }
         let file = sources.iter().map(|source| short_name(source)).collect::<Vec<_>>().join(", ");

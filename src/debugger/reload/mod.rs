@@ -44,7 +44,7 @@ pub struct FileStatus {
     is_main: bool,
 }
 
-/// How it stands with a file's newest text.
+/// Whether a file's newest text is in use, and if not, why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Standing {
     /// It is in use, unless the present has gone back to before that.
@@ -136,7 +136,7 @@ impl Debugger {
         Ok(())
     }
 
-    /// Gives how it stands with a text, if that is news.
+    /// Takes note of a file's text. Gives its standing, or nothing if no reload can come of it.
     fn take_text(&mut self, source: &Rc<Source>) -> Option<Standing> {
         let status = self.status(source)?.clone();
         let is_same_text = status.source.text() == source.text();
@@ -173,13 +173,15 @@ impl Debugger {
         Some(self.accept(source, Standing::Taken))
     }
 
-    /// Makes a text the newest of its file, and gives how it stands with it. One that is to be reloaded
+    /// Makes a text the newest of its file, and gives its standing. One that is to be reloaded
     /// and is malformed is refused, and that is reported.
     fn accept(&mut self, source: &Rc<Source>, wanted: Standing) -> Standing {
         let error = (wanted != Standing::Taken).then(|| self.versions.syntax_error(source)).flatten();
         let standing = if error.is_some() { Standing::Refused } else { wanted };
         if let Some(status) = self.status_mut(source) {
-            (status.source, status.standing, status.is_missing) = (Rc::clone(source), standing, false);
+            status.source = Rc::clone(source);
+            status.standing = standing;
+            status.is_missing = false;
             status.error = error.as_ref().map(|error| error.message.clone());
         }
         self.revision += 1;
@@ -205,7 +207,7 @@ impl Debugger {
         }
     }
 
-    /// Makes up for the reloads that have gone with a dropped future.
+    /// Reloads again the files whose reloads were lost when a future was dropped.
     pub(super) fn catch_up(&mut self) {
         let is_due = |status: &FileStatus| {
             status.standing == Standing::Taken && self.can_reload(status) && self.is_behind(status)
@@ -236,7 +238,8 @@ impl Debugger {
             status.error.as_ref() != Some(&reason) && (!status.is_main || is_in_run)
         };
         if let Some(status) = self.status_mut(source).filter(is_news) {
-            (status.error, status.is_missing) = (Some(reason.clone()), true);
+            status.error = Some(reason.clone());
+            status.is_missing = true;
             self.revision += 1;
             self.emit(Event::ReloadFailed {
                 file: short_name(source).to_owned(),

@@ -1,6 +1,6 @@
-//! Lays the forms of a program's newest texts beside what has run of it.
+//! Matches the forms in the newest texts of a program's files with the forms that have run.
 //!
-//! The result is one row of forms in the order in which a fresh run would end them: an included
+//! The result is one list of forms in the order in which a fresh run would end them: an included
 //! file's forms stand just before the form that includes it.
 
 use std::rc::Rc;
@@ -83,8 +83,8 @@ impl Past {
                 known.defines.extend(&footprint.defines);
                 known.assigns.extend(&footprint.assigns);
                 known.includes.extend(&footprint.includes);
-                (known.stage, known.serial) =
-                    (known.stage.max(footprint.stage), known.serial.max(footprint.serial));
+                known.stage = known.stage.max(footprint.stage);
+                known.serial = known.serial.max(footprint.serial);
             }
             Some(known) if known.serial > footprint.serial => {}
             _ => (self.footprint, self.is_edited) = (Some(footprint.clone()), is_edited),
@@ -264,7 +264,7 @@ impl Situation<'_> {
         let may_run = is_definition || !is_main;
         let due_if = |is_due: bool| if is_due && may_run { Status::Due } else { Status::Idle };
         if let Some((_, is_edited)) = past.under_way {
-            // It may hold the main loop, so it is left to its work. A definition that has called nothing runs again after that.
+            // It may hold the main loop, so it keeps running. A definition that has called nothing runs again after that.
             let runs_again = is_edited && form.kind != FormKind::Other && !self.is_in_call;
             return if runs_again { Status::Ahead { old: None, is_edited } } else { Status::Idle };
         }

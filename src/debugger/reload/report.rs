@@ -19,7 +19,7 @@ pub struct Reloaded {
     /// Unedited, and run again. A form that defines nothing is named by its place.
     pub again: Vec<String>,
     pub removed: Vec<String>,
-    /// Not overwritten, since the program has made them its own.
+    /// Not overwritten, since the program has assigned or defined them itself.
     pub kept: Vec<String>,
 }
 

@@ -1,7 +1,7 @@
 //! Goes through the forms of a [`Plan`], and picks those that have to run.
 //!
 //! What a form changes is only known once it has run, so the sweep hands out one *batch* of forms at a
-//! time: as many neighbours as can be judged without the results of the others.
+//! time: as many neighbours as can be chosen without knowing what the others give.
 
 use std::rc::Rc;
 
@@ -94,11 +94,11 @@ impl Sweep {
         self.inputs(position).any(is_changed)
     }
 
-    /// Whether the program has made a variable its own, so that the form at a position must not overwrite it.
+    /// Whether the program has assigned or defined a variable, so that the form at a position must not overwrite it.
     fn is_programs(&self, machine: &Machine, position: usize, key: Key) -> bool {
         let file = self.plan.file_of(position);
         self.variables.get(key).is_some_and(|variable| match variable.holder {
-            // To the main file's own definition, only an assignment is the program's doing.
+            // A definition in the main file is itself part of the program, so only an assignment counts against it.
             Some(holder) if holder == position && file.is_main => !machine.is_untouched(file.id, key.name),
             _ => variable.is_programs,
         })
@@ -212,7 +212,7 @@ impl Sweep {
             && is_simple(position)
     }
 
-    /// Passes over an unedited form if all that it defines is the program's now, and gives whether it is.
+    /// Passes over an unedited form if the program has overwritten all that it defines. Gives whether it did so.
     fn keep_variables(&mut self, machine: &Machine, position: usize) -> bool {
         let keys: Vec<_> = self.keys(position, |it| &it.defines).collect();
         let is_kept = !keys.is_empty() && keys.iter().all(|&key| self.is_programs(machine, position, key));
@@ -293,7 +293,8 @@ impl Sweep {
             if let Some(footprint) = merged(own.take_while(|it| index_of(it) == index).map(|it| &**it)) {
                 self.take_result(machine, position, footprint);
             }
-            (self.is_done[position], self.has_progressed) = (true, true);
+            self.is_done[position] = true;
+            self.has_progressed = true;
             self.plan.forms[position].status = Status::Current;
         }
     }

@@ -1,5 +1,5 @@
 //! The versions of files: their forms, which form of one version is which of another, and where old
-//! code stands in today's text.
+//! code stands in *today's text*, which is the newest text of its file.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -28,7 +28,7 @@ impl Fate {
     }
 }
 
-/// Answers that hold for as long as the `N` sources that they are about live.
+/// A cache whose keys are `N` sources. An entry lasts as long as its sources do.
 struct Cache<const N: usize, T>(RefCell<Vec<([Weak<Source>; N], T)>>);
 
 impl<const N: usize, T: Clone> Cache<N, T> {
@@ -244,7 +244,8 @@ fn align(old: &[TopForm], new: &[TopForm]) -> Vec<Fate> {
     let head = old_digests.iter().zip(&new_digests).take_while(|(old, new)| old == new).count();
     let ends = (head..old.len()).rev().zip((head..new.len()).rev());
     for (index, new_index) in ends.take_while(|&(old, new)| old_digests[old] == new_digests[new]) {
-        (pairing.fates[index], pairing.is_taken[new_index]) = (Fate::Same(new_index), true);
+        pairing.fates[index] = Fate::Same(new_index);
+        pairing.is_taken[new_index] = true;
     }
     pairing.pair_by(Fate::Same, |index| Some(old_digests[index]), |index| Some(new_digests[index]));
     let old_anchors = anchors(pairing.fates.iter().map(|fate| fate.index()));
@@ -293,7 +294,8 @@ impl Pairing {
         }
         for (index, own) in self.fates.iter_mut().enumerate().filter(|(_, own)| **own == Fate::Gone) {
             if let Some(new_index) = old_key(index).and_then(|key| free.get_mut(&key)?.pop_front()) {
-                (*own, self.is_taken[new_index]) = (fate(new_index), true);
+                *own = fate(new_index);
+                self.is_taken[new_index] = true;
             }
         }
     }

@@ -49,7 +49,8 @@ impl Debugger {
 
     pub(in crate::debugger) fn begin_evaluation(&mut self, source: Rc<Source>, task: Task, goal: Goal) {
         self.pin();
-        let (output_horizon, machine) = (self.output_horizon(), &mut self.present.machine);
+        let output_horizon = self.output_horizon();
+        let machine = &mut self.present.machine;
         let active_job = ActiveJob::new(Job::Evaluate(source), machine.clone());
         machine.track_writes(Tracked::Nothing);
         machine.notice_changes(true);
@@ -79,7 +80,7 @@ impl Debugger {
         }
     }
 
-    /// Abandons all evaluations, without a word.
+    /// Abandons all evaluations, without reporting it.
     pub(in crate::debugger) fn return_to_outermost_run(&mut self) {
         while let Some(waiting) = self.waiting_runs.last_mut() {
             waiting.has_paused = false;
@@ -95,14 +96,20 @@ impl Debugger {
         self.stops.is_in_evaluation = self.is_in_evaluation();
         self.stops.forget_destination();
         self.present.epoch = waiting.epoch;
-        (self.timeline, self.is_unpinned) = (waiting.timeline, false);
-        (self.pause, self.selection, self.shown_failure) =
-            (waiting.pause, waiting.selection, waiting.shown_failure);
-        (self.goal, self.replay, self.is_blocked) = (None, None, false);
+        self.timeline = waiting.timeline;
+        self.is_unpinned = false;
+        self.pause = waiting.pause;
+        self.selection = waiting.selection;
+        self.shown_failure = waiting.shown_failure;
+        self.goal = None;
+        self.replay = None;
+        self.is_blocked = false;
         match ended {
             Ended::With(result) => self.finish_job(waiting.active_job, result),
             Ended::Exited(status) => self.exit_from_job(waiting.active_job, status),
-            Ended::Abandoned => drop(self.roll_back_job(waiting.active_job)),
+            Ended::Abandoned => {
+                self.roll_back_job(waiting.active_job);
+            }
         }
         self.follow_pause();
         self.refresh();

@@ -9,7 +9,7 @@ use crate::debugger::{Cause, Debugger, Refusal, SLICE};
 use crate::machine::{Hooks, Machine, SoftError, Stop};
 use crate::source::Span;
 
-/// How long an interrupt waits for a step in the user's code, in ticks, before it pauses between two steps.
+/// How long an interrupt waits for a step in the user's code, in fuel, before it pauses between two steps.
 const PATIENCE: u64 = 4 * SLICE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -181,7 +181,9 @@ impl Debugger {
 
     pub(in crate::debugger) fn run_towards(&mut self, goal: Goal) {
         self.pin();
-        (self.goal, self.pause, self.work_limit) = (Some(goal), None, self.present.machine.work_limit());
+        self.goal = Some(goal);
+        self.pause = None;
+        self.work_limit = self.present.machine.work_limit();
         self.select_innermost();
         self.stops.arm(&mut self.present.machine);
     }

@@ -155,7 +155,8 @@ impl Debugger {
 
     pub(in crate::debugger) fn start_job_task(&mut self, job: Job, task: Task) {
         self.work_limit = self.present.machine.work_limit();
-        let (machine, outer) = (&mut self.present.machine, self.active_job.take().map(Box::new));
+        let outer = self.active_job.take().map(Box::new);
+        let machine = &mut self.present.machine;
         let saved = machine.clone();
         if outer.is_none() {
             machine.replace_host(self.direct_host.host());
@@ -208,7 +209,10 @@ impl Debugger {
             self.present.machine.leave() | self.present.machine.was_changed() | active_job.holds_change;
         let (is_change, event) = match (&mut active_job.job, result) {
             (Job::Reloading(_), result) => return self.end_reload_task(active_job, result.err()),
-            (Job::Preload(_), Ok(_)) => return drop(self.commit_job(active_job)),
+            (Job::Preload(_), Ok(_)) => {
+                self.commit_job(active_job);
+                return;
+            }
             (Job::Load(_) | Job::Preload(_), Err(diagnostic)) => (true, Event::Error(diagnostic)),
             (_, Err(diagnostic)) => (has_written, Event::Error(diagnostic)),
             (Job::Set { variable, .. }, Ok(value)) => self.assign(variable, value),
@@ -269,7 +273,9 @@ impl Debugger {
         &mut self,
         ActiveJob { job, saved, outer, holds_change }: ActiveJob,
     ) -> Job {
-        (self.present.machine, self.active_job, self.is_blocked) = (saved, outer.map(|outer| *outer), false);
+        self.present.machine = saved;
+        self.active_job = outer.map(|outer| *outer);
+        self.is_blocked = false;
         if holds_change {
             self.catch_up();
         }

@@ -92,7 +92,9 @@ impl Debugger {
         let first_mark = self.output_horizon();
         self.present = Run { machine, epoch: 0 };
         self.timeline = Timeline::new(&self.present, &self.direct_host, first_mark);
-        (self.main, self.previous, self.is_unpinned) = (None, None, false);
+        self.main = None;
+        self.previous = None;
+        self.is_unpinned = false;
         self.loads.clear();
         self.forget_files();
         self.set_pause(None);
@@ -133,7 +135,7 @@ impl Debugger {
         self.run_towards(goal);
     }
 
-    /// Keeps up with a run after each slice of it.
+    /// After each slice: lets a script that has taken a step replace the run before it, and notes new files.
     pub(in crate::debugger) fn follow_run(&mut self) {
         if self.present.steps() > 0 && self.previous.as_ref().is_some_and(|previous| !previous.is_entry()) {
             self.adopt_run();
@@ -149,7 +151,8 @@ impl Debugger {
     }
 
     fn forget_files(&mut self) {
-        (self.files, self.versions) = (Files::default(), Versions::new(self.language()));
+        self.files = Files::default();
+        self.versions = Versions::new(self.language());
     }
 
     /// Ends the run where it stands. Its definitions stay, and so does its past.
@@ -173,7 +176,9 @@ impl Debugger {
     pub(in crate::debugger) fn abandon(&mut self) -> Option<Ending> {
         self.cancel_jobs();
         self.return_to_outermost_run();
-        (self.goal, self.replay, self.is_blocked) = (None, None, false);
+        self.goal = None;
+        self.replay = None;
+        self.is_blocked = false;
         self.is_in_run().then(|| self.close_run(Outcome::Stopped))
     }
 
@@ -282,7 +287,10 @@ impl Debugger {
         if !self.is_in_run() {
             // A replay has come to the end that was recorded.
             self.set_pause(None);
-            return self.timeline.ending.clone().into_iter().for_each(|ending| self.report_end(ending));
+            if let Some(ending) = self.timeline.ending.clone() {
+                self.report_end(ending);
+            }
+            return;
         }
         let value = self.present.machine.result();
         if self.is_in_evaluation() {
@@ -312,7 +320,9 @@ impl Debugger {
         if let Some(Previous { timeline, present: Some((present, is_unpinned)), .. }) =
             self.previous.take_if(|previous| !previous.is_entry() && !has_frames)
         {
-            (self.timeline, self.present, self.is_unpinned) = (timeline, present, is_unpinned);
+            self.timeline = timeline;
+            self.present = present;
+            self.is_unpinned = is_unpinned;
             self.set_pause(None);
             return self.emit(Event::NotStarted(diagnostic));
         }
@@ -397,12 +407,14 @@ impl Debugger {
         let pause = Pause { location, step: self.present.steps(), phase, cause, compiled };
         self.set_pause(Some(pause));
         self.follow_pause();
-        self.pause.clone().into_iter().for_each(|pause| self.emit(Event::Paused(pause)));
+        if let Some(pause) = self.pause.clone() {
+            self.emit(Event::Paused(pause));
+        }
         self.note_evaluation_pause();
         self.report_watches(self.watches.clone());
     }
 
-    /// Puts the pause at its place in today's text.
+    /// Puts the pause at its place in the newest text of its file.
     pub(in crate::debugger) fn follow_pause(&mut self) {
         if let Some(pause) = &mut self.pause {
             pause.location = self.versions.follow(&pause.compiled.0, pause.compiled.1);
@@ -410,7 +422,8 @@ impl Debugger {
     }
 
     fn set_pause(&mut self, pause: Option<Pause>) {
-        (self.goal, self.pause) = (None, pause);
+        self.goal = None;
+        self.pause = pause;
         self.stops.forget_destination();
         self.select_innermost();
         self.refresh();

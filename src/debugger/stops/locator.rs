@@ -64,7 +64,8 @@ impl Resolution {
         let is_definition = includes_body && first.is_some_and(|(code, _)| code.role == Role::TopLevel);
         let body = starts.iter().find(is_body).filter(|_| is_definition);
         self.found = first.into_iter().chain(body).map(|(_, probe)| probe.span).collect();
-        (self.looks_ahead, self.is_exhausted) = (true, true);
+        self.looks_ahead = true;
+        self.is_exhausted = true;
     }
 }
 

@@ -53,7 +53,8 @@ impl fmt::Display for Watchpoint {
 impl Watchpoint {
     pub(in crate::debugger) fn begin_run(&mut self) {
         if let Some(home) = &mut self.home {
-            (home.seen_at, home.ended_at) = (u64::MAX, None);
+            home.seen_at = u64::MAX;
+            home.ended_at = None;
         }
     }
 

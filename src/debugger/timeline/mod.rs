@@ -27,13 +27,13 @@ const CHECKPOINTS: RangeInclusive<usize> = 8..=48;
 const USUAL_BYTES: usize = 16 << 20;
 const MOST_PINS: usize = 256;
 
-/// The least work between two checkpoints, in ticks.
+/// The least fuel that is used between two checkpoints.
 const LEAST_INTERVAL: u64 = 1 << 15;
 
-/// A checkpoint waits for one tick per this many bytes, which keeps copying to a small share of the time.
-const BYTES_PER_TICK: u64 = 4;
+/// A checkpoint waits for one unit of fuel per this many bytes of data, so copying takes little of the time.
+const BYTES_PER_FUEL: u64 = 4;
 
-/// So many steps are replayed in no time.
+/// A replay of this many steps is too short to notice.
 pub(in crate::debugger) const NEARBY: u64 = 1 << 12;
 
 /// A machine on a timeline.
@@ -68,7 +68,7 @@ impl Run {
 
     /// The work from one checkpoint of this machine to the next.
     pub fn interval(&self) -> u64 {
-        LEAST_INTERVAL.max(self.machine.live_memory() as u64 / BYTES_PER_TICK)
+        LEAST_INTERVAL.max(self.machine.live_memory() as u64 / BYTES_PER_FUEL)
     }
 }
 
@@ -97,7 +97,7 @@ pub(in crate::debugger) struct Timeline {
 }
 
 impl Timeline {
-    /// `first_mark` is the mark of the machine's turn 0.
+    /// Output is numbered with rising *marks*, by which that of the future is hidden. `first_mark` is the first.
     pub fn new(start: &Run, direct_host: &DirectHost, first_mark: u64) -> Timeline {
         let journal = Journal::new(direct_host.clone(), first_mark, start.machine.host_turns());
         Timeline {
@@ -131,7 +131,7 @@ impl Timeline {
         self.journal.borrow().first_mark + machine.host_turns()
     }
 
-    /// The bytes that count against the budget. A pin that is the newest checkpoint does not, since it
+    /// The bytes that count against the budget. A pinned one that is the newest checkpoint does not, since it
     /// is the program's own state.
     pub fn bytes(&self) -> usize {
         let count = self.checkpoints.len();
@@ -188,7 +188,7 @@ impl Timeline {
         self.keep_beside(run, focus);
     }
 
-    /// As [`Timeline::keep`], where `focus` is the step whose surroundings matter most.
+    /// As [`Timeline::keep`], where `focus` is the step near which checkpoints should stay dense.
     pub fn keep_beside(&mut self, mut run: Run, focus: u64) {
         run.machine.track_writes(Tracked::Nothing);
         run.machine.kept_places().clear();
@@ -222,7 +222,7 @@ impl Timeline {
         }
     }
 
-    /// The gap that a checkpoint would leave, for its distance from the step that matters most now.
+    /// The gap that dropping a checkpoint would leave, relative to its distance from the step in focus.
     fn worth(&self, index: usize, focus: u64) -> f64 {
         let next = self.checkpoints.get(index + 1).map_or(self.last, Run::steps);
         let gap = next.saturating_sub(self.checkpoints[index - 1].steps());
@@ -236,7 +236,8 @@ impl Timeline {
     }
 
     /// Forgets all from a run's moment on, and makes the run the start of a new epoch, which the caller
-    /// is to `keep`. `turns` is the run's count before it was changed. Gives whether earlier changes were lost.
+    /// is to `keep`. `turns` is its count of host turns before the change.
+    /// Gives whether earlier changes were lost.
     pub fn drop_future(&mut self, run: &mut Run, turns: u64) -> bool {
         let has_lost = self.checkpoints.last().is_some_and(|newest| newest.epoch > run.epoch);
         self.checkpoints.truncate(self.before(run.moment()).len());
@@ -313,7 +314,7 @@ impl Timeline {
     }
 }
 
-/// Wraps the hooks of every run on a timeline, to take samples and to stop at a fence.
+/// Wraps the hooks of every run on a timeline, to sample the stack's depth and to stop at a given step.
 struct Recorder<'r> {
     hooks: &'r mut dyn Hooks,
     samples: &'r mut Samples,

@@ -160,7 +160,9 @@ impl Replay for Search {
                 _ => debugger.seek(target, arrival),
             },
             (None, Some(earlier)) => {
-                (self.end, self.start, self.run) = (self.start.step, earlier.moment(), earlier.clone());
+                self.end = self.start.step;
+                self.start = earlier.moment();
+                self.run = earlier.clone();
                 debugger.stops.arm(&mut self.run.machine);
                 return Some(self);
             }

@@ -13,8 +13,8 @@ use crate::debugger::{Cause, Debugger, Event, Extent, Progress, Refusal, Replay,
 use crate::machine::{Failure, Hooks, Machine, SoftError, Stop, Tracked};
 use crate::source::{Diagnostic, Source, Span};
 
-/// About how many steps a tick stands for.
-const STEPS_PER_TICK: u64 = 8;
+/// About how many steps a unit of fuel stands for.
+const STEPS_PER_FUEL: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::debugger) enum Target {
@@ -97,7 +97,7 @@ impl Hooks for SeekHooks {
 
 impl Seek {
     fn set_landmark(&mut self) {
-        let (left, least) = (self.to.saturating_sub(self.run.steps()), self.run.interval() * STEPS_PER_TICK);
+        let (left, least) = (self.to.saturating_sub(self.run.steps()), self.run.interval() * STEPS_PER_FUEL);
         let is_worthwhile = left > 2 * least && matches!(self.hooks.target, Target::Step(_));
         self.hooks.landmark = if is_worthwhile { self.to - (left / 4).max(least / 2) } else { u64::MAX };
     }

@@ -86,7 +86,7 @@ fn equal_within(heap: &Heap, mut left: Value, mut right: Value, pairs: &mut usiz
     }
 }
 
-/// Compares by contents, and adds the ticks that this was worth to `work`.
+/// Compares by contents, and adds the fuel that this cost to `work`.
 #[inline]
 pub(super) fn equal(heap: &Heap, left: Value, right: Value, work: &Cell<usize>) -> bool {
     equal_at_once(heap, left, right).unwrap_or_else(|| {
