@@ -220,11 +220,14 @@ impl Walk<'_> {
     /// Makes a change at the present step. `asked` is how often a straight run has asked the world by then.
     fn change(&mut self, change: Change, asked: u64) {
         let step = self.walker.debugger.extent().now;
+        let epoch = self.walker.debugger.present.epoch;
         let result = self.walker.ask(|debugger| self.programs.apply(&change, debugger));
         match (&change, result) {
             (Change::Set(name), Err(message)) if message == format!("{name} cannot be changed") => return,
             (_, Err(message)) => panic!("{change:?} at step {step}: {message}\n{}", self.context()),
             (Change::Set(_), Ok(())) => self.counts.sets += 1,
+            // An Amiant task cannot see the variable, so the assignment writes nothing there.
+            (Change::Evaluate, Ok(())) if self.walker.debugger.present.epoch == epoch => return,
             (Change::Evaluate, Ok(())) => self.counts.evaluations += 1,
             (Change::Reload, Ok(())) => self.counts.reloads += 1,
         }
@@ -319,12 +322,12 @@ fn a_walk_through_time_meets_the_states_of_a_straight_run() {
                 let counts = with_deep_stack(|| walk_language(language, case_count));
                 let report = format!("{}: {counts:?}", language.profile().name);
                 println!("{report}");
-                assert!(counts.programs >= 10, "{report}");
+                assert!(counts.programs >= 12, "{report}");
                 assert!(counts.comparisons >= 45 * counts.programs, "{report}");
                 assert!(counts.after_change >= 8 * counts.programs, "{report}");
                 assert!(counts.late >= 15, "{report}");
-                assert!(counts.sets >= counts.programs * 3 / 4, "{report}");
-                assert_eq!([counts.evaluations, counts.reloads], [counts.programs; 2], "{report}");
+                assert!(counts.sets.min(counts.evaluations) >= counts.programs * 3 / 4, "{report}");
+                assert_eq!(counts.reloads, counts.programs, "{report}");
             });
         }
     });
