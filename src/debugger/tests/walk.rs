@@ -291,7 +291,7 @@ fn walk_language(language: &'static dyn Language, case_count: usize) -> Counts {
     let name = language.profile().name;
     let notation = NOTATIONS.iter().find(|notation| notation.language == name).unwrap();
     let programs = Programs { language, notation };
-    let snippet = |code: &str| Source::snippet("case", &programs.with_include(code));
+    let snippet = |code: &str| Source::snippet("case", programs.with_include(code));
     let mut only_include = programs.start(&snippet(""));
     only_include.goto(MOST_STEPS);
     let included = only_include.debugger.extent().last;
