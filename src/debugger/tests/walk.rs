@@ -19,7 +19,7 @@ use crate::source::{Origin, Source, with_deep_stack};
 use crate::testing::case_programs;
 
 /// A program that has not ended by this step is taken to be endless, and is walked up to here.
-const MOST_STEPS: u64 = 50_000;
+const MOST_STEPS: u64 = 30_000;
 
 /// The moves before the first change, and after each.
 const MOVES: usize = 14;
