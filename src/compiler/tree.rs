@@ -168,7 +168,7 @@ pub struct Call {
     pub callee: ExprId,
     pub arguments: Vec<ExprId>,
     pub callee_time: CalleeTime,
-    /// Anything the language wants to know about this call while it is made; see `Machine::call_note`.
+    /// Anything the language wants to know about this call while it is made; see `Runtime::call_note`.
     pub note: Option<Value>,
 }
 
@@ -211,7 +211,7 @@ pub struct Lambda {
     pub arity: Arity,
     /// Bit `n` is set if argument `n` may wait; see [`super::Intrinsic::Wants`].
     pub lazy: u64,
-    /// Anything the language wants to know about the function's closures; see `Machine::function_note`.
+    /// Anything the language wants to know about the function's closures; see `Runtime::function_note`.
     pub note: Value,
     pub body: ExprId,
 }

@@ -2,7 +2,7 @@
 
 use num_traits::ToPrimitive;
 
-use super::{Answer, Datum, Machine, Native, Request, Signal};
+use super::{Answer, Datum, Native, Request, Runtime, Signal};
 use crate::compiler::{Lambda, Role, Tree};
 use crate::source::{Origin, Source, Span};
 use crate::value::{Kind, Symbol, Value};
@@ -11,18 +11,18 @@ use crate::value::{Kind, Symbol, Value};
 const MAX_DEPTH: usize = 64;
 
 /// Takes a handle and a sequence of arguments.
-static CALL: Native = Native::internal("native", |machine, arguments| {
-    let values = machine.items_of(arguments[1]).unwrap_or_default();
-    let data = values.into_iter().map(|value| machine.language.datum(machine, value)).collect();
-    match machine.ask(&Request::Call { handle: arguments[0].as_int().unwrap_or(0), arguments: data })? {
-        Answer::Datum(datum) => Ok(machine.value_of(&datum)),
+static CALL: Native = Native::internal("native", |runtime, arguments| {
+    let values = runtime.items_of(arguments[1]).unwrap_or_default();
+    let data = values.into_iter().map(|value| runtime.language.datum(runtime, value)).collect();
+    match runtime.ask(&Request::Call { handle: arguments[0].as_int().unwrap_or(0), arguments: data })? {
+        Answer::Datum(datum) => Ok(runtime.value_of(&datum)),
         _ => Ok(Value::NULL),
     }
 });
 
-impl Machine {
+impl Runtime {
     /// Defines a global function that calls the one registered under a handle.
-    pub fn define_bridge(&mut self, name: Symbol, handle: i64) -> Result<(), Signal> {
+    pub(super) fn define_bridge(&mut self, name: Symbol, handle: i64) -> Result<(), Signal> {
         let (mut tree, span) = (Tree::new(&Source::new("<native>", Origin::Corelib, "")), Span::default());
         let (rest, call, handle) = (tree.temporary(), self.native(&CALL), self.heap.new_int(handle));
         let arguments = vec![tree.constant(handle, span), tree.local(rest, span)];
@@ -47,7 +47,7 @@ impl Machine {
     }
 
     /// A value as an embedding program gets it.
-    pub fn datum(&self, value: Value) -> Datum {
+    pub(super) fn datum(&self, value: Value) -> Datum {
         self.datum_within(value, &mut Vec::new(), &mut (self.settings.max_memory / size_of::<Datum>() / 4))
     }
 

@@ -2,17 +2,17 @@
 
 use super::codes::Internal;
 use super::signal::Action;
-use super::{Fault, Frame, Machine, Native, Next, Outcome, Signal, Stop, Waiting};
+use super::{Fault, Frame, Native, Next, Outcome, Runtime, Signal, Stop, Waiting};
 use crate::compiler::{Arity, Op};
 use crate::value::{CodeId, Value};
 
 /// Raises the fault of an unbound global inside a call, where the language can answer it like any other.
-static UNBOUND: Native = Native::internal("", |machine, arguments| {
-    machine.running = None;
+static UNBOUND: Native = Native::internal("", |runtime, arguments| {
+    runtime.running = None;
     Err(arguments[0].as_symbol().map_or(Fault::NotCallable(arguments[0]), Fault::Unbound).into())
 });
 
-impl Machine {
+impl Runtime {
     /// Makes the call whose callee lies at `base` of the stack.
     pub(super) fn apply(&mut self, base: usize, count: usize) -> Option<Stop> {
         let mut callee = self.stack[base];
@@ -36,8 +36,8 @@ impl Machine {
         } else if let Some(native) = self.as_native(callee) {
             self.call_native(native, base, count)
         } else {
-            self.with_arguments(base, count, |machine, arguments| {
-                machine.language.call(machine, callee, arguments)
+            self.with_arguments(base, count, |runtime, arguments| {
+                runtime.language.call(runtime, callee, arguments)
             })
         };
         self.finish_call(base, count, outcome)
@@ -179,7 +179,7 @@ impl Machine {
     /// Finishes the last operation, of which the loop does only the common case.
     pub(super) fn finish_op(&mut self) -> Option<Stop> {
         let frame = self.current.base();
-        let register = |machine: &Machine, register: u16| machine.stack[frame + usize::from(register)];
+        let register = |runtime: &Runtime, register: u16| runtime.stack[frame + usize::from(register)];
         match *self.last_op(self.current) {
             Op::LoadGlobal { dest, cell } => self.answer_unbound(cell, Some(dest)),
             Op::StoreGlobal { source, cell } if self.state.globals.get(cell) == Value::UNBOUND => {

@@ -3,12 +3,12 @@
 //! The value of a binding lies in the next newer entry of the trail for the same name, or in the
 //! global's cell if there is none.
 
-use super::{Binding, FrameView, Machine, Place, ScopeKind, ScopeView};
+use super::{Binding, FrameView, Place, Runtime, ScopeKind, ScopeView};
 
 /// Beyond this many scopes, only the bindings that are not hidden are listed.
 const FULL_SCOPES: usize = 100;
 
-impl Machine {
+impl Runtime {
     /// The extents that a frame can see, innermost first, and then the globals that programs defined.
     pub fn dynamic_scopes(&self, frame: Option<&FrameView>) -> Vec<ScopeView> {
         let (trail, globals) = (&self.state.trail, &self.state.globals);

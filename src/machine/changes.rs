@@ -1,6 +1,6 @@
 //! Tells whether a task that ran on top of a paused program has changed anything that program could see.
 
-use super::{Machine, Place};
+use super::{Machine, Place, Runtime};
 use crate::value::Value;
 
 #[derive(Clone)]
@@ -40,15 +40,16 @@ impl Machine {
 
     /// Adds the variables that hold another value than when noticing began to the [user's writes](Machine::user_writes).
     pub fn note_changed_bindings(&mut self) {
-        let (state, Some(before)) = (&self.state, &self.tracking.before) else { return };
+        let Runtime { state, tracking, .. } = &mut self.runtime;
+        let Some(before) = &tracking.before else { return };
         let (globals, trail) = before.bindings.split_at(before.globals);
         let then = globals.iter().copied().chain(std::iter::repeat(Value::UNBOUND));
         let cells =
             (0..state.globals.len() as u32).zip(then).filter(|&(cell, then)| state.globals.get(cell) != then);
         let hidden =
             state.trail.iter().zip(trail).enumerate().filter(|(_, (entry, then))| entry.value != **then);
-        self.tracking.user_writes.extend(cells.map(|(cell, _)| Place::Global(state.globals.name(cell))));
-        self.tracking.user_writes.extend(hidden.map(|(index, _)| Place::Shadowed(index)));
+        tracking.user_writes.extend(cells.map(|(cell, _)| Place::Global(state.globals.name(cell))));
+        tracking.user_writes.extend(hidden.map(|(index, _)| Place::Shadowed(index)));
     }
 
     /// The places that changes by the user are known to have written: all variables outside the heap,

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Frame, Machine, Signal};
+use super::{Frame, Machine, Runtime, Signal};
 use crate::compiler::{
     self, Arity, Code, Dialect, ExprId, InstallError, Intrinsic, Lambda, Linker, Op, Role, Tables, Tree,
 };
@@ -132,7 +132,7 @@ impl Codes {
     }
 }
 
-impl Linker for Machine {
+impl Linker for Runtime {
     fn dialect(&self) -> Dialect {
         self.dialect
     }
@@ -181,7 +181,7 @@ impl Linker for Machine {
     }
 }
 
-impl Machine {
+impl Runtime {
     /// Compiles the function `root`, a lambda with no free variables but the tree's outer ones, and
     /// gives its closure. `locals` is that of the `Program`, or null.
     pub fn compile(&mut self, tree: &Tree, root: ExprId, locals: Value) -> Result<Value, Diagnostic> {
@@ -211,11 +211,6 @@ impl Machine {
 
     pub fn code(&self, id: CodeId) -> &Rc<Code> {
         self.codes.get(id)
-    }
-
-    /// All the code that the machine holds.
-    pub fn all_code(&self) -> impl Iterator<Item = &Rc<Code>> {
-        self.codes.all()
     }
 
     /// The note of a closure's [`Lambda`].
@@ -266,5 +261,12 @@ impl Machine {
                 }
             }
         }
+    }
+}
+
+impl Machine {
+    /// All the code that the machine holds.
+    pub fn all_code(&self) -> impl Iterator<Item = &Rc<Code>> {
+        self.codes.all()
     }
 }

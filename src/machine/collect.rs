@@ -1,6 +1,6 @@
 //! When the collector runs, what its roots are, and the limit on memory.
 
-use super::{Failure, Frame, LoadedFile, Machine, Signal};
+use super::{Failure, Frame, LoadedFile, Machine, Runtime, Signal};
 use crate::value::{Pass, Value};
 
 /// The least that is allocated between two collections. It fits the processor's second cache.
@@ -9,7 +9,7 @@ const NURSERY: usize = 1 << 20;
 /// What a trial may allocate, since it cannot collect.
 const TRIAL_BYTES: usize = 64 << 20;
 
-impl Machine {
+impl Runtime {
     /// The bytes that the program's data, code, symbols and stack take, garbage included.
     pub fn memory(&self) -> usize {
         let stack = self.current.base() * size_of::<Value>() + self.frames.len() * size_of::<Frame>();
@@ -18,22 +18,6 @@ impl Machine {
             + self.state.symbols.bytes()
             + stack
             + size_of_val(&self.state.trail[..])
-    }
-
-    /// About how much of [`Machine::memory`] is no garbage: what the last collection left, and the growth of the stack and the symbols since.
-    pub fn live_memory(&self) -> usize {
-        let stack = self.memory() - self.heap.bytes() - self.codes.bytes;
-        self.live_bytes.max(stack).min(self.memory())
-    }
-
-    /// About how many bytes a clone takes. Clones share their code.
-    pub fn copy_size(&self) -> usize {
-        let tables = self.codes.len() * 40 + self.state.globals.len() * 16;
-        self.heap.bytes()
-            + size_of_val(&self.stack[..])
-            + size_of_val(&self.frames[..])
-            + size_of_val(&self.state.trail[..])
-            + tables
     }
 
     /// Checks, before a built-in allocates `count` things of `size` bytes, that they could ever fit,
@@ -49,12 +33,6 @@ impl Machine {
         self.heap.prepare_for(bytes / size_of::<Value>());
         self.charge(bytes / 32);
         Ok(())
-    }
-
-    /// Says that an earlier run came as far as this step within the limit on memory. Whether a program
-    /// near the limit is caught depends on when the collector runs, so a replay is not checked again.
-    pub fn set_replay_end(&mut self, step: u64) {
-        self.replay_end = step;
     }
 
     fn is_replaying(&self) -> bool {
@@ -101,8 +79,7 @@ impl Machine {
         self.heap.has_crowded_list() && self.is_heap_large() && !self.heap.is_noticing_writes()
     }
 
-    /// Frees all that the program can no longer reach. Values that are held outside the machine go stale.
-    pub fn collect(&mut self) {
+    pub(super) fn collect(&mut self) {
         self.forget_replaced_values();
         let is_testing_compaction = self.settings.collect_always && self.work().is_multiple_of(5);
         if self.is_heap_large() || is_testing_compaction {
@@ -162,5 +139,34 @@ impl Machine {
             self.live_bytes = live;
             self.heap.plan_growth(self.collect_at.saturating_sub(live));
         }
+    }
+}
+
+impl Machine {
+    /// About how much of [`Runtime::memory`] is no garbage: what the last collection left, and the growth of the stack and the symbols since.
+    pub fn live_memory(&self) -> usize {
+        let stack = self.memory() - self.heap.bytes() - self.codes.bytes;
+        self.live_bytes.max(stack).min(self.memory())
+    }
+
+    /// About how many bytes a clone takes. Clones share their code.
+    pub fn copy_size(&self) -> usize {
+        let tables = self.codes.len() * 40 + self.state.globals.len() * 16;
+        self.heap.bytes()
+            + size_of_val(&self.stack[..])
+            + size_of_val(&self.frames[..])
+            + size_of_val(&self.state.trail[..])
+            + tables
+    }
+
+    /// Says that an earlier run came as far as this step within the limit on memory. Whether a program
+    /// near the limit is caught depends on when the collector runs, so a replay is not checked again.
+    pub fn set_replay_end(&mut self, step: u64) {
+        self.replay_end = step;
+    }
+
+    /// Frees all that the program can no longer reach. Values that are held outside the machine go stale.
+    pub fn collect(&mut self) {
+        self.runtime.collect()
     }
 }

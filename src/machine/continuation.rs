@@ -11,7 +11,7 @@
 //! It holds `count` frames from depth `first` on, and `parent` has those below. Depths and bases
 //! count from the task's first frame.
 
-use super::{Frame, Machine, Next};
+use super::{Frame, Next, Runtime};
 use crate::value::{CodeId, Kind, Value};
 
 const PARENT: usize = 0;
@@ -23,7 +23,7 @@ fn count(value: Value) -> usize {
     value.as_count().unwrap_or(0)
 }
 
-impl Machine {
+impl Runtime {
     /// The base of the call that the current frame is making.
     fn call_base(&self) -> usize {
         self.current.base() + usize::from(self.last_op(self.current).callee().unwrap_or(0))

@@ -16,7 +16,7 @@
 //! [`Cursor::check`] asserts the first two whenever the loop starts. Builds with debug assertions also
 //! check each new cursor, each register, and that the stack has not moved.
 
-use super::{Frame, Machine};
+use super::{Frame, Runtime};
 use crate::compiler::{Op, Register};
 use crate::value::Value;
 
@@ -34,18 +34,18 @@ pub(super) struct Registers(usize);
 impl Registers {
     /// The index of register 0 in the stack.
     #[inline(always)]
-    pub fn base(self, machine: &Machine) -> usize {
-        (self.0 - machine.stack.as_ptr().addr()) / size_of::<Value>()
+    pub fn base(self, runtime: &Runtime) -> usize {
+        (self.0 - runtime.stack.as_ptr().addr()) / size_of::<Value>()
     }
 }
 
 impl Cursor {
     /// Asserts that a frame stands at an operation of its code, with room for all its registers.
     #[inline]
-    pub fn check(frame: Frame, machine: &Machine) {
-        assert!(frame.base() <= machine.base_limit);
-        assert!(machine.base_limit + machine.codes.margin <= machine.stack.len());
-        assert!(machine.code_at(frame).ops().as_ptr_range().contains(&frame.next));
+    pub fn check(frame: Frame, runtime: &Runtime) {
+        assert!(frame.base() <= runtime.base_limit);
+        assert!(runtime.base_limit + runtime.codes.margin <= runtime.stack.len());
+        assert!(runtime.code_at(frame).ops().as_ptr_range().contains(&frame.next));
     }
 
     /// # Safety
@@ -53,22 +53,22 @@ impl Cursor {
     /// `frame` is one of the machine's frames. The caller keeps to invariant 3, and gives the cursor's
     /// methods only register 0 and the operands of the operation that it has just fetched.
     #[inline(always)]
-    pub unsafe fn at(frame: Frame, machine: &mut Machine) -> Cursor {
+    pub unsafe fn at(frame: Frame, runtime: &mut Runtime) -> Cursor {
         #[cfg(debug_assertions)]
-        Cursor::check(frame, machine);
+        Cursor::check(frame, runtime);
         Cursor {
             #[cfg(debug_assertions)]
-            stack: machine.stack.as_ptr_range(),
+            stack: runtime.stack.as_ptr_range(),
             next: frame.next,
-            registers: machine.stack.as_mut_ptr().wrapping_add(frame.base()),
+            registers: runtime.stack.as_mut_ptr().wrapping_add(frame.base()),
         }
     }
 
     #[inline(always)]
-    pub fn frame(&self, machine: &Machine) -> Frame {
+    pub fn frame(&self, runtime: &Runtime) -> Frame {
         #[cfg(debug_assertions)]
-        assert!(self.stack == machine.stack.as_ptr_range(), "the stack has moved under the cursor");
-        Frame::new(self.next, self.registers().base(machine))
+        assert!(self.stack == runtime.stack.as_ptr_range(), "the stack has moved under the cursor");
+        Frame::new(self.next, self.registers().base(runtime))
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Machine;
+use super::Runtime;
 use crate::compiler::Role;
 use crate::value::{Symbol, Value};
 
@@ -24,7 +24,7 @@ pub(super) struct Shadowed {
 /// An extent with up to this many bindings is searched in order.
 const FEW: usize = 16;
 
-impl Machine {
+impl Runtime {
     /// Makes sure that the trail has what a binding in `extent` hides.
     #[inline(always)]
     fn shadow(&mut self, cell: u32, extent: usize) {

@@ -4,21 +4,21 @@ use std::hint::cold_path;
 
 use super::cursor::Cursor;
 use super::footprint::Access;
-use super::{Frame, Machine, Next, fast};
+use super::{Frame, Next, Runtime, fast};
 use crate::compiler::{Interest, Op};
 use crate::value::{Kind, Value};
 
-/// Why the loop returned. `Machine::current` is up to date, and past the operation in question.
+/// Why the loop returned. `Runtime::current` is up to date, and past the operation in question.
 pub(super) enum Exit {
-    /// The slice of ticks is used up, or `Machine::next` says what to do.
+    /// The slice of ticks is used up, or `Runtime::next` says what to do.
     Yield,
-    /// The last operation needs `Machine::finish_op`.
+    /// The last operation needs `Runtime::finish_op`.
     Unfinished,
     /// A built-in waits for the host.
     Blocked,
 }
 
-impl Machine {
+impl Runtime {
     /// Code with probes has one before most other operations, so its loop looks for that first.
     /// With `ONE_OP` it returns after a single operation.
     #[inline(never)]

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Footprint, Machine, Name, Replacement};
+use super::{Footprint, Machine, Name, Replacement, Runtime};
 use crate::source::Source;
 use crate::value::Value;
 
@@ -37,7 +37,7 @@ impl LoadedFile {
     }
 }
 
-impl Machine {
+impl Runtime {
     /// The main file and the libraries, in the order in which they first ran.
     pub fn files(&self) -> &[LoadedFile] {
         &self.state.files
@@ -51,7 +51,7 @@ impl Machine {
         self.files().get(self.files().binary_search_by_key(&id, |file| file.id).ok()?)
     }
 
-    pub fn file_mut(&mut self, id: FileId) -> Option<&mut LoadedFile> {
+    pub(super) fn file_mut(&mut self, id: FileId) -> Option<&mut LoadedFile> {
         let index = self.files().binary_search_by_key(&id, |file| file.id).ok()?;
         self.state.files.get_mut(index)
     }
@@ -81,8 +81,7 @@ impl Machine {
         self.files().iter().filter(|file| file.values.contains_key(&name)).map(|file| file.id).collect()
     }
 
-    /// Takes what a name holds now as the value that a file has given it.
-    pub fn remember_value(&mut self, file: FileId, name: Name) {
+    pub(super) fn remember_value(&mut self, file: FileId, name: Name) {
         let value = self.file(file).and_then(|file| self.language.binding(self, file.scope, name));
         if let Some((value, file)) = value.zip(self.file_mut(file)) {
             file.values.insert(name, value);
@@ -106,5 +105,16 @@ impl Machine {
             });
             self.state.files[index].values = values;
         }
+    }
+}
+
+impl Machine {
+    pub fn file_mut(&mut self, id: FileId) -> Option<&mut LoadedFile> {
+        self.runtime.file_mut(id)
+    }
+
+    /// Takes what a name holds now as the value that a file has given it.
+    pub fn remember_value(&mut self, file: FileId, name: Name) {
+        self.runtime.remember_value(file, name)
     }
 }

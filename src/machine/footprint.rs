@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{FileId, Machine, Name, Purpose};
+use super::{FileId, Machine, Name, Purpose, Runtime};
 use crate::source::{Location, Source};
 use crate::value::Value;
 
@@ -89,7 +89,7 @@ impl Recording {
     }
 }
 
-impl Machine {
+impl Runtime {
     pub(super) fn open_source(&mut self, source: &Rc<Source>, purpose: Purpose, file: Option<FileId>) {
         if !self.settings.probes {
             return;
@@ -170,8 +170,7 @@ impl Machine {
         self.update_tracing();
     }
 
-    /// A number that is higher than that of every footprint so far.
-    pub fn next_serial(&mut self) -> u32 {
+    pub(super) fn next_serial(&mut self) -> u32 {
         self.state.recording.serial += 1;
         self.state.recording.serial
     }
@@ -209,7 +208,7 @@ impl Machine {
         }
     }
 
-    /// Whether [`Machine::note_use`] takes notice of variables now.
+    /// Whether [`Runtime::note_use`] takes notice of variables now.
     #[inline]
     pub fn is_tracing(&self) -> bool {
         self.state.recording.is_tracing
@@ -294,6 +293,13 @@ impl Machine {
         for cell in code.inlined_cells() {
             self.note(Name::Variable(self.state.globals.name(cell)), Access::Use);
         }
+    }
+}
+
+impl Machine {
+    /// A number that is higher than that of every footprint so far.
+    pub fn next_serial(&mut self) -> u32 {
+        self.runtime.next_serial()
     }
 
     /// The version of a file that is being run, if one is.

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::replacement::BEGIN_FORM;
-use super::{Machine, Native, Outcome, Program, Signal};
+use super::{Native, Outcome, Program, Runtime, Signal};
 use crate::source::Location;
 use crate::value::{Kind, Value};
 
@@ -12,14 +12,14 @@ pub trait Forms {
     fn count(&self) -> usize;
 
     /// Where a form stands, if it is one of a file's [top forms](super::TopForm). One that holds
-    /// several of those announces them itself; see [`Machine::form_test`].
+    /// several of those announces them itself; see [`Runtime::form_test`].
     fn place(&self, index: usize, program: &Program) -> Option<Location>;
 
     /// Compiles a form and asks for its call, or does whatever else a built-in may.
-    fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome;
+    fn run(&self, runtime: &mut Runtime, index: usize, program: &Program) -> Outcome;
 
     /// Sees a form's value, and gives whether to go on with the next.
-    fn goes_on(&self, _machine: &mut Machine, _value: Value, _program: &Program) -> Result<bool, Signal> {
+    fn goes_on(&self, _runtime: &mut Runtime, _value: Value, _program: &Program) -> Result<bool, Signal> {
         Ok(true)
     }
 }
@@ -36,42 +36,42 @@ const SCOPE: usize = 1;
 const LOCALS: usize = 2;
 const POSITION: usize = 3;
 
-fn unpack(machine: &Machine, state: Value) -> Option<(Rc<Reading>, Program, usize)> {
-    let fields = machine.heap.fields(state);
-    let reading = machine.heap.foreign::<Reading>(fields[READING])?;
+fn unpack(runtime: &Runtime, state: Value) -> Option<(Rc<Reading>, Program, usize)> {
+    let fields = runtime.heap.fields(state);
+    let reading = runtime.heap.foreign::<Reading>(fields[READING])?;
     let program = Program { scope: fields[SCOPE], locals: fields[LOCALS], ..reading.program.clone() };
     Some((reading, program, fields[POSITION].as_count()?))
 }
 
-static RUN_FORM: Native = Native::internal("load", |machine, arguments| {
-    let Some((reading, program, position)) = unpack(machine, arguments[0]) else { return Ok(Value::VOID) };
-    machine.heap.set_field(arguments[0], POSITION, Value::count(position + 1));
-    match reading.forms.place(position, &program).filter(|place| !machine.begin_form(place)) {
+static RUN_FORM: Native = Native::internal("load", |runtime, arguments| {
+    let Some((reading, program, position)) = unpack(runtime, arguments[0]) else { return Ok(Value::VOID) };
+    runtime.heap.set_field(arguments[0], POSITION, Value::count(position + 1));
+    match reading.forms.place(position, &program).filter(|place| !runtime.begin_form(place)) {
         Some(place) => {
-            let place = machine.heap.new_foreign(Rc::new(place), 0);
-            Err(Signal::call_then(machine.native(&BEGIN_FORM), &[place], &RUN_UNLESS_REPLACED, arguments[0]))
+            let place = runtime.heap.new_foreign(Rc::new(place), 0);
+            Err(Signal::call_then(runtime.native(&BEGIN_FORM), &[place], &RUN_UNLESS_REPLACED, arguments[0]))
         }
-        None => reading.forms.run(machine, position, &program),
+        None => reading.forms.run(runtime, position, &program),
     }
 });
 
-static RUN_UNLESS_REPLACED: Native = Native::internal("load", |machine, arguments| {
-    match unpack(machine, arguments[0]).filter(|_| arguments[1] == Value::TRUE) {
-        Some((reading, program, position)) => reading.forms.run(machine, position - 1, &program),
+static RUN_UNLESS_REPLACED: Native = Native::internal("load", |runtime, arguments| {
+    match unpack(runtime, arguments[0]).filter(|_| arguments[1] == Value::TRUE) {
+        Some((reading, program, position)) => reading.forms.run(runtime, position - 1, &program),
         None => Ok(Value::VOID),
     }
 });
 
-static AFTER_FORM: Native = Native::internal("load", |machine, arguments| {
+static AFTER_FORM: Native = Native::internal("load", |runtime, arguments| {
     let (state, value) = (arguments[0], arguments[1]);
-    let Some((reading, program, position)) = unpack(machine, state) else { return Ok(value) };
-    if reading.forms.goes_on(machine, value, &program)? && position < reading.forms.count() {
-        return Err(machine.next_form(state));
+    let Some((reading, program, position)) = unpack(runtime, state) else { return Ok(value) };
+    if reading.forms.goes_on(runtime, value, &program)? && position < reading.forms.count() {
+        return Err(runtime.next_form(state));
     }
     Ok(value)
 });
 
-impl Machine {
+impl Runtime {
     /// Runs the forms, and gives the last value, or `empty` if there are none.
     pub fn run_forms(&mut self, forms: impl Forms + 'static, program: &Program, empty: Value) -> Outcome {
         if forms.count() == 0 {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Frame, Machine, Next, Place};
+use super::{Frame, Machine, Next, Place, Runtime};
 use crate::compiler::{Code, Op, Operand, ProbeKind, Storage};
 use crate::source::{Location, Source, Span};
 use crate::value::{CodeId, Symbol, Value};
@@ -85,7 +85,7 @@ pub struct Variables {
     pub places: Vec<(Symbol, Place)>,
 }
 
-impl Machine {
+impl Runtime {
     /// The depth of the current frame.
     #[inline]
     pub fn depth(&self) -> usize {
@@ -120,51 +120,6 @@ impl Machine {
             _ => (code.site(index.saturating_sub(1)).span, code.site(index.saturating_sub(1)).scope),
         };
         Some(FrameView { depth, closure: self.stack[frame.base()], code, span, scope, base: frame.base() })
-    }
-
-    /// The code of the frame at a depth, unless that is one of the machine's own. It is much quicker than [`Machine::frame`].
-    pub fn code_at_depth(&self, depth: usize) -> Option<&Rc<Code>> {
-        Some(self.frame_at(depth))
-            .filter(|&frame| !self.codes.is_internal(frame))
-            .map(|frame| self.code_at(frame))
-    }
-
-    /// The first step of the call that the frame at a depth waits for, if that is known. With the depth, it
-    /// tells that call from every other. A tail call keeps it, and a continuation that is entered again loses it.
-    pub fn waiting_since(&self, depth: usize) -> Option<u64> {
-        const MASK: u64 = (1 << 31) - 1;
-        let low = u64::from(self.frames.get(depth)?.flags >> 1);
-        let next = self.steps() + 1;
-        next.checked_sub(next.wrapping_sub(low) & MASK).filter(|_| low != 0)
-    }
-
-    /// How often the program has left frames without returning from them.
-    pub fn jump_count(&self) -> u64 {
-        self.state.jumps
-    }
-
-    /// Whether the step that the machine stands at is the last of its frame.
-    pub fn is_returning(&self) -> bool {
-        let (code, Next::Probes { next, end }) = (self.code_at(self.current), &self.next) else {
-            return false;
-        };
-        let is_last = !code.probes[*next as usize..*end as usize].iter().any(|probe| probe.kind.is_step());
-        let op = &code.ops()[self.index_of(self.current)];
-        is_last && matches!(op, Op::Return { .. } | Op::ReturnK { .. } | Op::ReturnUnbinding { .. })
-    }
-
-    /// The value at the after-probe that the machine stands at.
-    pub fn probe_value(&self) -> Option<Value> {
-        let ProbeKind::After(operand) = self.current_probe()?.kind else { return None };
-        Some(self.operand_value(operand))
-    }
-
-    /// The value of an operand in the current frame.
-    pub fn operand_value(&self, operand: Operand) -> Value {
-        match operand {
-            Operand::Immediate(value) => value,
-            Operand::Register(register) => self.stack[self.current.base() + usize::from(register)],
-        }
     }
 
     /// The lexical scopes that a frame sees, innermost first. The last local one holds the parameters.
@@ -253,6 +208,53 @@ impl Machine {
         });
         ScopeView { title: "global".to_owned(), kind: ScopeKind::Global, bindings: bindings.collect() }
     }
+}
+
+impl Machine {
+    /// The code of the frame at a depth, unless that is one of the machine's own. It is much quicker than [`Runtime::frame`].
+    pub fn code_at_depth(&self, depth: usize) -> Option<&Rc<Code>> {
+        Some(self.frame_at(depth))
+            .filter(|&frame| !self.codes.is_internal(frame))
+            .map(|frame| self.code_at(frame))
+    }
+
+    /// The first step of the call that the frame at a depth waits for, if that is known. With the depth, it
+    /// tells that call from every other. A tail call keeps it, and a continuation that is entered again loses it.
+    pub fn waiting_since(&self, depth: usize) -> Option<u64> {
+        const MASK: u64 = (1 << 31) - 1;
+        let low = u64::from(self.frames.get(depth)?.flags >> 1);
+        let next = self.steps() + 1;
+        next.checked_sub(next.wrapping_sub(low) & MASK).filter(|_| low != 0)
+    }
+
+    /// How often the program has left frames without returning from them.
+    pub fn jump_count(&self) -> u64 {
+        self.state.jumps
+    }
+
+    /// Whether the step that the machine stands at is the last of its frame.
+    pub fn is_returning(&self) -> bool {
+        let (code, Next::Probes { next, end }) = (self.code_at(self.current), &self.next) else {
+            return false;
+        };
+        let is_last = !code.probes[*next as usize..*end as usize].iter().any(|probe| probe.kind.is_step());
+        let op = &code.ops()[self.index_of(self.current)];
+        is_last && matches!(op, Op::Return { .. } | Op::ReturnK { .. } | Op::ReturnUnbinding { .. })
+    }
+
+    /// The value at the after-probe that the machine stands at.
+    pub fn probe_value(&self) -> Option<Value> {
+        let ProbeKind::After(operand) = self.current_probe()?.kind else { return None };
+        Some(self.operand_value(operand))
+    }
+
+    /// The value of an operand in the current frame.
+    pub fn operand_value(&self, operand: Operand) -> Value {
+        match operand {
+            Operand::Immediate(value) => value,
+            Operand::Register(register) => self.stack[self.current.base() + usize::from(register)],
+        }
+    }
 
     /// A closure with the same captured variables as `closure` and other code, if that finds them in the same places.
     pub fn with_code(&self, closure: Value, code: &Rc<Code>) -> Option<Value> {
@@ -276,7 +278,8 @@ impl Machine {
             return false;
         };
         self.current.next = new.ops().as_ptr();
-        self.stack[self.current.base()] = closure;
+        let base = self.current.base();
+        self.stack[base] = closure;
         self.next = Next::Fetch;
         true
     }

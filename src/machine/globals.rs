@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Machine;
+use super::Runtime;
 use super::footprint::Access;
 use crate::source::Source;
 use crate::value::{Kind, Symbol, Value};
@@ -126,7 +126,7 @@ impl Globals {
     }
 }
 
-impl Machine {
+impl Runtime {
     /// The value of a global, if it is bound.
     #[inline]
     pub fn global(&self, name: Symbol) -> Option<Value> {
@@ -168,7 +168,7 @@ impl Machine {
         Rc::make_mut(&mut self.state.globals.index).definers[cell as usize] = None;
     }
 
-    /// Assigns the binding of a global that all dynamic ones hide, or [resets](Machine::reset_global) it.
+    /// Assigns the binding of a global that all dynamic ones hide, or [resets](Runtime::reset_global) it.
     pub fn rebind_global(&mut self, name: Symbol, value: Option<Value>) {
         let cell = self.state.globals.cell(name);
         match value {

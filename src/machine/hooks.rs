@@ -3,7 +3,7 @@
 //! A probe that nobody waits for only adds to the count of steps. The hooks are called for a probe in two
 //! cases: its step is due, or they have said that they are interested in it.
 
-use super::{Machine, Next};
+use super::{Machine, Next, Runtime};
 use crate::compiler::{Code, Interest, Op, Operand, Probe, ProbeKind, Register};
 use crate::value::{Kind, Value};
 
@@ -121,11 +121,6 @@ impl Hooks for NoHooks {
 }
 
 impl Machine {
-    /// The steps passed. While paused at a step, it is that step's number.
-    pub fn steps(&self) -> u64 {
-        self.state.steps
-    }
-
     pub fn set_steps(&mut self, steps: u64) {
         self.state.steps = steps;
         self.heap.set_clock(steps + 1);
@@ -137,43 +132,13 @@ impl Machine {
         self.codes.all().for_each(|code| code.alert_probes());
     }
 
-    /// The probe that the machine is paused at.
-    pub fn current_probe(&self) -> Option<Probe> {
-        self.code_at(self.current).probes.get(self.probe_index()?).copied()
-    }
-
-    /// That probe's index among those of its code.
-    pub fn probe_index(&self) -> Option<usize> {
-        let Next::Probes { next, .. } = self.next else { return None };
-        (next as usize).checked_sub(1)
-    }
-
-    /// The strand that has the stack. It is 0 until the language says otherwise.
-    pub fn strand(&self) -> u64 {
-        self.state.strands.current
-    }
-
     /// The strand that had the stack before, if it will never have it again.
     pub fn ended_strand(&self) -> Option<u64> {
         self.state.strands.just_ended
     }
 
-    /// Notes that the stack goes to another strand. The hooks are called for its first probe.
-    pub fn switch_strand(&mut self, next: u64, has_ended: bool) {
-        self.state.strands = Strands { current: next, just_ended: has_ended.then_some(self.strand()) };
-        self.wake = Wake { check_at: 0, depth: usize::MAX, ..self.wake };
-    }
-
     /// The number of the latest soft error.
     pub fn soft_error_count(&self) -> u64 {
-        self.state.soft_errors
-    }
-
-    /// Reports an error that the program survives, and gives its number.
-    pub fn report(&mut self, message: String, is_latent: bool) -> u64 {
-        self.state.soft_errors += 1;
-        self.soft_error = Some(SoftError { number: self.state.soft_errors, message, is_latent });
-        self.state.clock.end_slice();
         self.state.soft_errors
     }
 
@@ -210,7 +175,8 @@ impl Machine {
             self.next = Next::Probes { next: index + 1, end };
             match probe.kind {
                 ProbeKind::Wrote(register) => {
-                    self.stamp_register(self.current.base() + usize::from(register));
+                    let index = self.current.base() + usize::from(register);
+                    self.stamp_register(index);
                     continue;
                 }
                 ProbeKind::Return(_) if !listening.sees_returns => continue,
@@ -229,6 +195,43 @@ impl Machine {
         }
         self.next = Next::Fetch;
         false
+    }
+}
+
+impl Runtime {
+    /// The steps passed. While paused at a step, it is that step's number.
+    pub fn steps(&self) -> u64 {
+        self.state.steps
+    }
+
+    /// The probe that the machine is paused at.
+    pub fn current_probe(&self) -> Option<Probe> {
+        self.code_at(self.current).probes.get(self.probe_index()?).copied()
+    }
+
+    /// That probe's index among those of its code.
+    pub fn probe_index(&self) -> Option<usize> {
+        let Next::Probes { next, .. } = self.next else { return None };
+        (next as usize).checked_sub(1)
+    }
+
+    /// The strand that has the stack. It is 0 until the language says otherwise.
+    pub fn strand(&self) -> u64 {
+        self.state.strands.current
+    }
+
+    /// Notes that the stack goes to another strand. The hooks are called for its first probe.
+    pub fn switch_strand(&mut self, next: u64, has_ended: bool) {
+        self.state.strands = Strands { current: next, just_ended: has_ended.then_some(self.strand()) };
+        self.wake = Wake { check_at: 0, depth: usize::MAX, ..self.wake };
+    }
+
+    /// Reports an error that the program survives, and gives its number.
+    pub fn report(&mut self, message: String, is_latent: bool) -> u64 {
+        self.state.soft_errors += 1;
+        self.soft_error = Some(SoftError { number: self.state.soft_errors, message, is_latent });
+        self.state.clock.end_slice();
+        self.state.soft_errors
     }
 }
 

@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Answer, Fault, Host, HostError, Machine, Request, Signal, Stream};
+use super::{Answer, Fault, Host, HostError, Machine, Request, Runtime, Signal, Stream};
 
 #[derive(Clone, Default)]
 pub(super) struct Console {
@@ -33,19 +33,8 @@ pub struct Written {
     pub text: String,
 }
 
-impl Machine {
-    /// The output since the last call. The first call starts keeping it.
-    pub fn take_output(&mut self) -> Vec<Written> {
-        self.tracking.output.replace(Vec::new()).unwrap_or_default()
-    }
-
-    /// Gives the machine another host, and returns the one it had. Clones share their host.
-    pub fn replace_host(&mut self, host: Rc<RefCell<dyn Host>>) -> Rc<RefCell<dyn Host>> {
-        std::mem::replace(&mut self.host, host)
-    }
-
-    /// How many writes and requests the host has dealt with: the machine's place in a journal.
-    pub fn host_turns(&self) -> u64 {
+impl Runtime {
+    pub(super) fn host_turns(&self) -> u64 {
         self.state.console.turns
     }
 
@@ -141,5 +130,22 @@ impl Machine {
         let (length, text) = (line.len(), line.trim_end_matches(['\r', '\n']).to_owned());
         self.take_input(length);
         Ok(Some(text))
+    }
+}
+
+impl Machine {
+    /// The output since the last call. The first call starts keeping it.
+    pub fn take_output(&mut self) -> Vec<Written> {
+        self.tracking.output.replace(Vec::new()).unwrap_or_default()
+    }
+
+    /// Gives the machine another host, and returns the one it had. Clones share their host.
+    pub fn replace_host(&mut self, host: Rc<RefCell<dyn Host>>) -> Rc<RefCell<dyn Host>> {
+        std::mem::replace(&mut self.host, host)
+    }
+
+    /// How many writes and requests the host has dealt with: the machine's place in a journal.
+    pub fn host_turns(&self) -> u64 {
+        self.runtime.host_turns()
     }
 }

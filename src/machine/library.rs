@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::{Answer, Fault, FileId, Machine, Native, Outcome, Profile, Program, Purpose, Request, Signal};
+use super::{Answer, Fault, FileId, Native, Outcome, Profile, Program, Purpose, Request, Runtime, Signal};
 use crate::source::{Origin, Source};
 use crate::value::Value;
 
@@ -47,29 +47,29 @@ impl Profile {
 
 /// Takes a wrapped `Program`, and the two values that it cannot hold itself.
 static RUN: Native =
-    Native::internal("load", |machine, arguments| match machine.heap.foreign::<Program>(arguments[0]) {
-        Some(program) => machine
+    Native::internal("load", |runtime, arguments| match runtime.heap.foreign::<Program>(arguments[0]) {
+        Some(program) => runtime
             .language
-            .run(machine, &Program { scope: arguments[1], locals: arguments[2], ..Program::clone(&program) }),
+            .run(runtime, &Program { scope: arguments[1], locals: arguments[2], ..Program::clone(&program) }),
         None => Ok(Value::VOID),
     });
 
 /// Marks on the stack that a source is being run.
-static RUNNING: Native = Native::internal("load", |machine, arguments| {
-    let (program, value) = (machine.heap.foreign::<Program>(arguments[0]), arguments[1]);
+static RUNNING: Native = Native::internal("load", |runtime, arguments| {
+    let (program, value) = (runtime.heap.foreign::<Program>(arguments[0]), arguments[1]);
     let index =
-        program.and_then(|program| machine.return_to_source(|source| Rc::ptr_eq(source, &program.source)));
+        program.and_then(|program| runtime.return_to_source(|source| Rc::ptr_eq(source, &program.source)));
     let Some(index) = index else { return Ok(value) };
-    machine.close_form(true);
-    let outcome = match machine.take_replacement(None) {
-        Some((file, replacement)) => machine.run_replacement(file, &replacement, Native::IDENTITY, value),
+    runtime.close_form(true);
+    let outcome = match runtime.take_replacement(None) {
+        Some((file, replacement)) => runtime.run_replacement(file, &replacement, Native::IDENTITY, value),
         None => Ok(value),
     };
-    machine.close_sources(index);
+    runtime.close_sources(index);
     outcome
 });
 
-impl Machine {
+impl Runtime {
     /// Finds and reads the file that the running code includes by `name`.
     pub fn find_source(&mut self, name: &str, search: Search) -> Result<Rc<Source>, Signal> {
         let (profile, including) = (self.language.profile(), self.including_source());
@@ -132,7 +132,7 @@ impl Machine {
         self.sources_from(self.floor())
     }
 
-    /// As [`Machine::running_sources`], in all tasks from a depth on.
+    /// As [`Runtime::running_sources`], in all tasks from a depth on.
     pub(super) fn sources_from(&self, floor: usize) -> impl Iterator<Item = Rc<Source>> + '_ {
         let programs = self
             .waiting_from(floor, &RUNNING)
@@ -149,7 +149,7 @@ impl Machine {
         self.run_program(Program { source, purpose: Purpose::Library, scope, locals: Value::NULL })
     }
 
-    /// Has the language run a source. A library or a user's script is remembered among the [files](Machine::files).
+    /// Has the language run a source. A library or a user's script is remembered among the [files](Runtime::files).
     pub fn run_program(&mut self, program: Program) -> Outcome {
         let is_main = program.purpose == Purpose::Script && !program.source.is_corelib();
         let is_file = is_main || program.purpose == Purpose::Library;

@@ -8,6 +8,8 @@
 //! - **It runs on a budget** of *fuel*. A call of a closure or a pass of a loop costs one unit,
 //!   and built-ins pay more for long work.
 //! - **It is deterministic.** Whatever comes from outside comes through the [`Host`].
+//!
+//! Whoever runs a program holds a [`Machine`]. Languages and their built-ins get only the [`Runtime`] inside it.
 
 mod bridge;
 mod call;
@@ -44,6 +46,7 @@ mod trace;
 mod unwind;
 
 use std::cell::RefCell;
+use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -175,8 +178,10 @@ struct RunState {
     strands: hooks::Strands,
 }
 
+/// The state of a program, with what a language and its built-ins may do to it: use the heap and the
+/// globals, raise faults, reach the host, compile, pay fuel and read frames.
 #[derive(Clone)]
-pub struct Machine {
+pub struct Runtime {
     pub heap: Heap,
     /// The registers of all frames. It reaches at least `codes.margin` past every frame's base.
     stack: Vec<Value>,
@@ -208,6 +213,28 @@ pub struct Machine {
     host: Rc<RefCell<dyn Host>>,
 }
 
+/// A [`Runtime`] as its owner holds it. Only this can start, run, end and debug tasks, so no built-in can.
+#[derive(Clone)]
+pub struct Machine {
+    runtime: Runtime,
+}
+
+impl Deref for Machine {
+    type Target = Runtime;
+
+    #[inline(always)]
+    fn deref(&self) -> &Runtime {
+        &self.runtime
+    }
+}
+
+impl DerefMut for Machine {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Runtime {
+        &mut self.runtime
+    }
+}
+
 impl Machine {
     /// A machine with the language's built-ins defined and its own libraries run.
     pub fn new(
@@ -216,7 +243,7 @@ impl Machine {
         host: Rc<RefCell<dyn Host>>,
     ) -> Result<Machine, Failure> {
         let codes = codes::Codes::new();
-        let mut machine = Machine {
+        let runtime = Runtime {
             heap: Heap::default(),
             stack: Vec::new(),
             base_limit: 0,
@@ -239,6 +266,7 @@ impl Machine {
             settings: Rc::new(settings),
             host,
         };
+        let mut machine = Machine { runtime };
         machine.make_room(0);
         machine.pace_collector();
         machine.prepare()?;
@@ -250,7 +278,9 @@ impl Machine {
         let settings = Settings { max_memory: 128 << 20, ..Settings::default() };
         Machine::new(language, settings, Rc::new(RefCell::new(NoHost)))
     }
+}
 
+impl Runtime {
     pub fn language(&self) -> &'static dyn Language {
         self.language
     }

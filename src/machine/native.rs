@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Fault, Machine, Outcome};
+use super::{Fault, Outcome, Runtime};
 use crate::compiler::Intrinsic;
 use crate::value::{Kind, Symbol, Value};
 
 /// The work of a built-in. The number of arguments has been checked.
-pub type Builtin = fn(&mut Machine, &[Value]) -> Outcome;
+pub type Builtin = fn(&mut Runtime, &[Value]) -> Outcome;
 
 /// What the help says about a name.
 #[derive(Clone, Copy, Debug)]
@@ -126,7 +126,7 @@ pub(super) struct Registry {
     numbers: FxHashMap<*const Native, u32>,
 }
 
-impl Machine {
+impl Runtime {
     /// A built-in as a value.
     pub fn native(&mut self, native: &'static Native) -> Value {
         if let Some(&number) = self.state.natives.numbers.get(&std::ptr::from_ref(native)) {
@@ -182,11 +182,11 @@ impl Machine {
         if !native.arity.contains(&count) {
             return Err(Fault::Arity { callee: self.stack[base], found: count }.into());
         }
-        self.with_arguments(base, count, |machine, arguments| {
+        self.with_arguments(base, count, |runtime, arguments| {
             let errors = arguments.iter().filter(|argument| argument.is(Kind::Error));
             match errors.take(usize::from(native.passes_errors)).next() {
                 Some(&error) => Ok(error),
-                None => (native.run)(machine, arguments),
+                None => (native.run)(runtime, arguments),
             }
         })
     }
@@ -197,7 +197,7 @@ impl Machine {
         &mut self,
         base: usize,
         count: usize,
-        run: impl FnOnce(&mut Machine, &[Value]) -> Outcome,
+        run: impl FnOnce(&mut Runtime, &[Value]) -> Outcome,
     ) -> Outcome {
         let (few, many);
         let arguments: &[Value] = match self.stack[base + 1..].first_chunk::<6>() {

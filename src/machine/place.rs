@@ -3,7 +3,7 @@
 //! While writes are tracked, each is stamped with the number of the step that follows it. That is
 //! slow, so the debugger turns it on only to answer a question.
 
-use super::Machine;
+use super::{Machine, Runtime};
 use crate::value::{Slot, Symbol, Value};
 
 /// A place that names an object holds until the machine runs again, unless it is [kept](Machine::kept_places).
@@ -104,7 +104,7 @@ fn set_stamp(stamps: &mut Vec<u64>, index: usize, time: u64) {
     stamps[index] = time;
 }
 
-impl Machine {
+impl Runtime {
     fn slot_of(&self, place: Place) -> Option<Slot> {
         match place {
             Place::Field(object, index) => Some(self.heap.field_slot(object, index)),
@@ -147,37 +147,6 @@ impl Machine {
             self.tracking.user_writes.push(place);
         }
         true
-    }
-
-    /// Places that the collector keeps up to date, for watchpoints.
-    pub fn kept_places(&mut self) -> &mut Vec<Place> {
-        &mut self.tracking.kept
-    }
-
-    pub fn kept_place(&self, index: usize) -> Option<Place> {
-        self.tracking.kept.get(index).copied()
-    }
-
-    /// Starts or stops tracking writes. Either way, earlier stamps are forgotten.
-    pub fn track_writes(&mut self, tracked: Tracked) {
-        self.tracking.registers = (tracked == Tracked::Everything).then(Vec::new);
-        self.tracking.has_news = false;
-        self.tracking.trail.clear();
-        self.state.globals.stamps = (tracked > Tracked::Nothing).then(Vec::new);
-        self.heap.keep_stamps(tracked == Tracked::Everything);
-        self.heap.set_clock(self.state.steps + 1);
-    }
-
-    /// The step just after the last write to a place, if there was one since writes are tracked.
-    pub fn written_at(&self, place: Place) -> Option<u64> {
-        let globals = &self.state.globals;
-        let stamp = match place {
-            Place::Register(index) => stamp_at(self.tracking.registers.as_ref(), index),
-            Place::Global(name) => stamp_at(globals.stamps.as_ref(), globals.find(name)? as usize),
-            Place::Shadowed(index) => stamp_at(Some(&self.tracking.trail), index),
-            _ => self.heap.stamp(self.slot_of(place)?),
-        };
-        (stamp > 0).then_some(stamp)
     }
 
     /// Makes the hooks due at the next step, if the global in a cell that was just stamped is a kept one.
@@ -230,5 +199,38 @@ impl Machine {
         if let Some(stamps) = &mut self.state.globals.stamps {
             set_stamp(stamps, cell as usize, stamp_at(Some(&self.tracking.trail), index));
         }
+    }
+}
+
+impl Machine {
+    /// Places that the collector keeps up to date, for watchpoints.
+    pub fn kept_places(&mut self) -> &mut Vec<Place> {
+        &mut self.tracking.kept
+    }
+
+    pub fn kept_place(&self, index: usize) -> Option<Place> {
+        self.tracking.kept.get(index).copied()
+    }
+
+    /// Starts or stops tracking writes. Either way, earlier stamps are forgotten.
+    pub fn track_writes(&mut self, tracked: Tracked) {
+        self.tracking.registers = (tracked == Tracked::Everything).then(Vec::new);
+        self.tracking.has_news = false;
+        self.tracking.trail.clear();
+        self.state.globals.stamps = (tracked > Tracked::Nothing).then(Vec::new);
+        self.heap.keep_stamps(tracked == Tracked::Everything);
+        self.runtime.heap.set_clock(self.runtime.state.steps + 1);
+    }
+
+    /// The step just after the last write to a place, if there was one since writes are tracked.
+    pub fn written_at(&self, place: Place) -> Option<u64> {
+        let globals = &self.state.globals;
+        let stamp = match place {
+            Place::Register(index) => stamp_at(self.tracking.registers.as_ref(), index),
+            Place::Global(name) => stamp_at(globals.stamps.as_ref(), globals.find(name)? as usize),
+            Place::Shadowed(index) => stamp_at(Some(&self.tracking.trail), index),
+            _ => self.heap.stamp(self.slot_of(place)?),
+        };
+        (stamp > 0).then_some(stamp)
     }
 }

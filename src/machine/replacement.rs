@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::{FileId, Machine, Native, Outcome, Program, Signal, Stage};
+use super::{FileId, Native, Outcome, Program, Runtime, Signal, Stage};
 use crate::compiler::{ExprId, Tree};
 use crate::source::{Location, Source, Span};
 use crate::value::{Kind, Value};
@@ -21,27 +21,27 @@ pub struct Replacement {
 
 /// Takes a wrapped place. Gives true if the form there is to run, false if it was replaced, or the
 /// error value that its replacement ended with.
-pub(super) static BEGIN_FORM: Native = Native::internal("load", |machine, arguments| {
-    let Some(place) = machine.heap.foreign::<Location>(arguments[0]) else { return Ok(Value::TRUE) };
-    if machine.begin_form(&place) {
+pub(super) static BEGIN_FORM: Native = Native::internal("load", |runtime, arguments| {
+    let Some(place) = runtime.heap.foreign::<Location>(arguments[0]) else { return Ok(Value::TRUE) };
+    if runtime.begin_form(&place) {
         return Ok(Value::TRUE);
     }
-    let Some((file, replacement)) = machine.take_replacement(Some(&place)) else { return Ok(Value::TRUE) };
+    let Some((file, replacement)) = runtime.take_replacement(Some(&place)) else { return Ok(Value::TRUE) };
     let state = if replacement.skips_form { Value::FALSE } else { arguments[0] };
-    machine.run_replacement(file, &replacement, &AFTER_REPLACEMENT, state)
+    runtime.run_replacement(file, &replacement, &AFTER_REPLACEMENT, state)
 });
 
-static AFTER_REPLACEMENT: Native = Native::internal("load", |machine, arguments| match *arguments {
+static AFTER_REPLACEMENT: Native = Native::internal("load", |runtime, arguments| match *arguments {
     [_, error] if error.is(Kind::Error) => Ok(error),
     [Value::FALSE, _] => Ok(Value::FALSE),
-    _ => (BEGIN_FORM.run)(machine, arguments),
+    _ => (BEGIN_FORM.run)(runtime, arguments),
 });
 
 /// Takes a wrapped pair of a program and the file that it is a part of.
-static RUN_PART: Native = Native::internal("load", |machine, arguments| {
-    let Some(part) = machine.heap.foreign::<(Program, FileId)>(arguments[0]) else { return Ok(Value::VOID) };
-    let scope = machine.file(part.1).map_or(Value::NULL, |file| file.scope);
-    machine.run_source(Program { scope, ..part.0.clone() }, Some(part.1))
+static RUN_PART: Native = Native::internal("load", |runtime, arguments| {
+    let Some(part) = runtime.heap.foreign::<(Program, FileId)>(arguments[0]) else { return Ok(Value::VOID) };
+    let scope = runtime.file(part.1).map_or(Value::NULL, |file| file.scope);
+    runtime.run_source(Program { scope, ..part.0.clone() }, Some(part.1))
 });
 
 impl Replacement {
@@ -57,7 +57,7 @@ impl Replacement {
     }
 }
 
-impl Machine {
+impl Runtime {
     /// A test for a language that compiles several forms of a file as one: it announces the form at
     /// `span`, and gives whether to run that. It can also give an error value.
     pub fn form_test(&mut self, tree: &mut Tree, span: Span) -> ExprId {

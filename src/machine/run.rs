@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::codes::Internal;
 use super::execute::Exit;
-use super::{Failure, Hooks, Machine, Native, Next, SoftError};
+use super::{Failure, Hooks, Machine, Native, Next, Runtime, SoftError};
 use crate::source::Diagnostic;
 use crate::value::SymbolLog;
 
@@ -67,10 +67,10 @@ impl Clock {
     }
 }
 
-static TIMER: Native = Native::internal("timer", |machine, _| machine.language.timer(machine));
+static TIMER: Native = Native::internal("timer", |runtime, _| runtime.language.timer(runtime));
 
 impl Machine {
-    /// Runs the current task until something stops it, or it has done about `budget` [work](Machine::work).
+    /// Runs the current task until something stops it, or it has done about `budget` [work](Runtime::work).
     pub fn run(&mut self, budget: u64, hooks: &mut dyn Hooks) -> Stop {
         let end = self.work().saturating_add(budget);
         self.ask_wake(hooks);
@@ -112,18 +112,34 @@ impl Machine {
         None
     }
 
-    /// Makes the call that [`Next::Apply`] stands for.
-    pub(super) fn apply_due(&mut self, base: usize, count: usize) -> Option<Stop> {
-        self.state.clock.paid += 1;
-        self.apply(base, count)
-    }
-
     /// Runs one operation. Without fuel, it makes none of the calls that a built-in asks for.
     pub(super) fn execute_one(&mut self) -> Option<Stop> {
         self.state.clock.end_slice();
         self.next = Next::Resume;
         let exit = self.execute::<true, true>();
         self.handle_exit(exit)
+    }
+
+    /// The [work](Runtime::work) at which what starts now has used up `Settings::max_steps`.
+    pub fn work_limit(&self) -> u64 {
+        self.work().saturating_add(self.settings.max_steps.unwrap_or(u64::MAX))
+    }
+
+    /// The error for a program that has come to its [`Machine::work_limit`].
+    pub fn out_of_steps(&self) -> Diagnostic {
+        let message = format!(
+            "the program has reached the limit of {} steps",
+            self.settings.max_steps.unwrap_or(u64::MAX)
+        );
+        self.failure(message).diagnostic.with_help("--max-steps sets the limit")
+    }
+}
+
+impl Runtime {
+    /// Makes the call that [`Next::Apply`] stands for.
+    pub(super) fn apply_due(&mut self, base: usize, count: usize) -> Option<Stop> {
+        self.state.clock.paid += 1;
+        self.apply(base, count)
     }
 
     fn run_slice(&mut self, end: u64) -> Option<Stop> {
@@ -151,20 +167,6 @@ impl Machine {
     /// The fuel used so far. It is the same with and without probes.
     pub fn work(&self) -> u64 {
         self.state.clock.ticks() + self.state.clock.paid
-    }
-
-    /// The [work](Machine::work) at which what starts now has used up `Settings::max_steps`.
-    pub fn work_limit(&self) -> u64 {
-        self.work().saturating_add(self.settings.max_steps.unwrap_or(u64::MAX))
-    }
-
-    /// The error for a program that has come to its [`Machine::work_limit`].
-    pub fn out_of_steps(&self) -> Diagnostic {
-        let message = format!(
-            "the program has reached the limit of {} steps",
-            self.settings.max_steps.unwrap_or(u64::MAX)
-        );
-        self.failure(message).diagnostic.with_help("--max-steps sets the limit")
     }
 
     /// Pays for long work in a built-in. A unit of fuel is worth about ten nanoseconds, or a few items handled.

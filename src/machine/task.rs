@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use super::codes::Internal;
 use super::dynamic::Shadowed;
-use super::{Failure, FileId, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Stop};
+use super::{
+    Failure, FileId, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Runtime, Stop,
+};
 use crate::compiler::{Tree, VarId};
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -45,25 +47,25 @@ pub(super) struct Level {
     pub includes_once: bool,
 }
 
-static START: Native = Native::internal("load", |machine, arguments| {
-    let Some(task) = machine.heap.foreign::<Task>(arguments[0]) else {
-        return machine.language.prepare(machine);
+static START: Native = Native::internal("load", |runtime, arguments| {
+    let Some(task) = runtime.heap.foreign::<Task>(arguments[0]) else {
+        return runtime.language.prepare(runtime);
     };
     let program = |source, purpose| Program { source, purpose, scope: Value::NULL, locals: arguments[1] };
     match Task::clone(&task) {
-        Task::Run { source, purpose } => machine.run_program(program(source, purpose)),
-        Task::InFrame { source, .. } => machine.run_program(program(source, Purpose::Entry)),
+        Task::Run { source, purpose } => runtime.run_program(program(source, purpose)),
+        Task::InFrame { source, .. } => runtime.run_program(program(source, Purpose::Entry)),
         Task::Reload { source, file, .. } => {
-            let scope = machine.file(file).map_or(Value::NULL, |file| file.scope);
-            machine.run_source(Program { scope, ..program(source, Purpose::Reload) }, Some(file))
+            let scope = runtime.file(file).map_or(Value::NULL, |file| file.scope);
+            runtime.run_source(Program { scope, ..program(source, Purpose::Reload) }, Some(file))
         }
-        Task::LiftRebindings => machine.language.lift_rebindings(machine),
-        Task::RestoreRebindings => machine.language.restore_rebindings(machine),
-        Task::Expand { source, fully } => machine.language.expand(machine, &source, fully),
+        Task::LiftRebindings => runtime.language.lift_rebindings(runtime),
+        Task::RestoreRebindings => runtime.language.restore_rebindings(runtime),
+        Task::Expand { source, fully } => runtime.language.expand(runtime, &source, fully),
     }
 });
 
-impl Machine {
+impl Runtime {
     /// The depth of the current task's first frame.
     pub(super) fn floor(&self) -> usize {
         self.levels.last().map_or(0, |level| level.floor)
@@ -74,6 +76,26 @@ impl Machine {
         self.levels.len()
     }
 
+    /// A frame's variables, outermost first.
+    fn visible_variables(&self, depth: Option<usize>) -> Vec<(Symbol, Place)> {
+        let scopes = depth.and_then(|depth| self.frame(depth)).map(|frame| self.variables(&frame));
+        scopes.into_iter().flatten().rev().flat_map(|scope| scope.places).collect()
+    }
+
+    /// Declares in a tree the variables of a `Program`'s `locals`, and gives them with their present
+    /// values, outermost first: of two with one name the later counts. Hidden and unbound ones are among them.
+    pub fn declare_locals(&self, tree: &mut Tree, locals: Value) -> Vec<(Symbol, VarId, Value)> {
+        let Some((&names, values)) =
+            (locals != Value::NULL).then(|| self.heap.fields(locals)).and_then(<[_]>::split_first)
+        else {
+            return Vec::new();
+        };
+        let names = self.heap.fields(names).iter().step_by(2).filter_map(|name| name.as_symbol());
+        names.zip(values).map(|(name, &value)| (name, tree.outer_variable(name), value)).collect()
+    }
+}
+
+impl Machine {
     /// Makes a task the current one. [`Machine::run`] then runs it, and [`Machine::leave`] ends it.
     pub fn begin(&mut self, task: Task) {
         let frame = if let Task::InFrame { depth, .. } = task { Some(depth) } else { None };
@@ -95,8 +117,9 @@ impl Machine {
         let (start, interrupted) = (self.native(&START), self.next.clone());
         let suspended = self.suspend_bindings(frame);
         self.interrupt(Internal::Halt, &[start, task, locals]);
+        let floor = self.depth();
         self.levels.push(Level {
-            floor: self.depth(),
+            floor,
             interrupted,
             frame,
             locals,
@@ -105,24 +128,6 @@ impl Machine {
             includes_once,
         });
         self.open_task();
-    }
-
-    /// A frame's variables, outermost first.
-    fn visible_variables(&self, depth: Option<usize>) -> Vec<(Symbol, Place)> {
-        let scopes = depth.and_then(|depth| self.frame(depth)).map(|frame| self.variables(&frame));
-        scopes.into_iter().flatten().rev().flat_map(|scope| scope.places).collect()
-    }
-
-    /// Declares in a tree the variables of a `Program`'s `locals`, and gives them with their present
-    /// values, outermost first: of two with one name the later counts. Hidden and unbound ones are among them.
-    pub fn declare_locals(&self, tree: &mut Tree, locals: Value) -> Vec<(Symbol, VarId, Value)> {
-        let Some((&names, values)) =
-            (locals != Value::NULL).then(|| self.heap.fields(locals)).and_then(<[_]>::split_first)
-        else {
-            return Vec::new();
-        };
-        let names = self.heap.fields(names).iter().step_by(2).filter_map(|name| name.as_symbol());
-        names.zip(values).map(|(name, &value)| (name, tree.outer_variable(name), value)).collect()
     }
 
     /// The value of the task that has finished.

@@ -1,12 +1,12 @@
 //! Making texts that are paid for and fit the program's memory.
 
-use super::{Machine, Outcome, Signal};
+use super::{Outcome, Runtime, Signal};
 use crate::value::{Kind, Value};
 
 /// Adds a language's form of a value that is not a text.
-pub type Append = fn(&mut Machine, Value, &mut String) -> Result<(), Signal>;
+pub type Append = fn(&mut Runtime, Value, &mut String) -> Result<(), Signal>;
 
-impl Machine {
+impl Runtime {
     pub fn new_text(&mut self, text: &str) -> Outcome {
         self.reserve(text.len(), 1)?;
         Ok(self.heap.new_text(text))
@@ -20,7 +20,7 @@ impl Machine {
         Ok(self.heap.join_texts(texts))
     }
 
-    /// A new text of any values in a row; see [`Machine::in_a_row`].
+    /// A new text of any values in a row; see [`Runtime::in_a_row`].
     pub fn join(&mut self, values: &[Value], append: Append) -> Outcome {
         if values.iter().all(|value| value.is(Kind::Text)) {
             return self.join_texts(values);

@@ -1,6 +1,6 @@
 //! Failures with their place and call stack.
 
-use super::{Failure, Machine};
+use super::{Failure, Runtime};
 use crate::source::{Diagnostic, Location, Span, TraceLine};
 use crate::value::{Kind, Value};
 
@@ -16,7 +16,7 @@ struct Entry {
     times: usize,
 }
 
-impl Machine {
+impl Runtime {
     /// The place in the user's code that is running; failing that, in a built-in library.
     pub fn location(&self) -> Option<Location> {
         let frames = || (self.floor()..=self.depth()).rev().filter_map(|depth| self.frame(depth));
@@ -48,7 +48,7 @@ impl Machine {
         self.heap.new_object(Kind::Vector, 0, &fields.collect::<Vec<_>>())
     }
 
-    /// A message about the place and the call stack of [`Machine::capture_trace`].
+    /// A message about the place and the call stack of [`Runtime::capture_trace`].
     pub fn diagnostic_at(&self, trace: Value, message: impl Into<String>) -> Diagnostic {
         let count = |value: Value| value.as_count().unwrap_or(0);
         let entry = |it: &[Value]| Entry {

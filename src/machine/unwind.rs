@@ -1,6 +1,6 @@
 //! Leaving calls early: finding a built-in that waits further down the stack, and returning to it.
 
-use super::{Machine, Native};
+use super::{Native, Runtime};
 use crate::value::Value;
 
 /// A built-in that waits for a call that it asked for. It holds until the machine runs again.
@@ -17,13 +17,13 @@ impl Waiting {
     }
 }
 
-impl Machine {
+impl Runtime {
     /// The built-ins of the current task that will go on with `then`, innermost first.
     pub fn waiting(&self, then: &'static Native) -> impl Iterator<Item = Waiting> + '_ {
         self.waiting_from(self.floor(), then)
     }
 
-    /// As [`Machine::waiting`], in all tasks from a depth on.
+    /// As [`Runtime::waiting`], in all tasks from a depth on.
     pub fn waiting_from(&self, floor: usize, then: &'static Native) -> impl Iterator<Item = Waiting> + '_ {
         (floor..=self.frames.len()).rev().filter_map(move |depth| {
             let frame = self.frame_at(depth);

@@ -82,7 +82,8 @@ impl Key {
 
     /// Without a value, it gets what it had before any program ran.
     pub fn write(self, machine: &mut Machine, value: Option<Value>) {
-        machine.language().rebind(machine, self.scope_value(machine), self.name, value);
+        let scope = self.scope_value(machine);
+        machine.language().rebind(machine, scope, self.name, value);
     }
 }
 

@@ -8,7 +8,7 @@ use super::runtime::task::{self, Activity};
 use super::runtime::{function, scope};
 use super::value::{Type, byte_count, counted, items, string_keys};
 use crate::compiler::Role;
-use crate::machine::{Binding, FrameView, Machine, Place, ScopeKind, ScopeView, View, ViewPart};
+use crate::machine::{Binding, FrameView, Place, Runtime, ScopeKind, ScopeView, View, ViewPart};
 use crate::value::{Kind, Value};
 
 /// The most bytes of a sequence, and the most tasks, that a view lists.
@@ -16,30 +16,30 @@ const SHOWN_BYTES: usize = 64;
 const SHOWN_TASKS: usize = 50;
 
 /// The scopes that a frame sees, innermost first. An error code other than 0 is listed as `error`.
-pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
+pub fn scopes(runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
     let (mut scopes, mut named) = (Vec::new(), scope::GLOBAL);
     if let Some(frame) = frame {
         // No scope with slots lies around a named one, so those with slots come first.
         let mut own_tables = 0;
-        for variables in machine.variables(frame) {
+        for variables in runtime.variables(frame) {
             let table = variables.places.iter().find(|(name, _)| *name == scope_variable());
             if let (Some(&(_, place)), scope::GLOBAL) = (table, named) {
-                named = machine.read_place(place);
+                named = runtime.read_place(place);
             }
-            scopes.push(machine.scope_view(&variables, frame.code.title()));
+            scopes.push(runtime.scope_view(&variables, frame.code.title()));
             own_tables += usize::from(table.is_some() && variables.kind == ScopeKind::Local);
         }
-        let tables = scope::chain(&machine.heap, named).filter(|scope| scope.is(Kind::Table));
+        let tables = scope::chain(&runtime.heap, named).filter(|scope| scope.is(Kind::Table));
         scopes.extend(tables.enumerate().map(|(index, table)| match index < own_tables {
-            true => table_view(machine, table, frame.code.title(), ScopeKind::Local),
-            false => table_view(machine, table, "(enclosing)", ScopeKind::Outer),
+            true => table_view(runtime, table, frame.code.title(), ScopeKind::Local),
+            false => table_view(runtime, table, "(enclosing)", ScopeKind::Outer),
         }));
     }
-    if scope::chain(&machine.heap, named).last() == Some(scope::GLOBAL) {
-        scopes.push(machine.global_scope());
+    if scope::chain(&runtime.heap, named).last() == Some(scope::GLOBAL) {
+        scopes.push(runtime.global_scope());
     }
-    let has_error = error::read_state(machine, frame)[0] != counted(0);
-    if let (true, [Some(place), _]) = (has_error, error::state_places(machine, frame)) {
+    let has_error = error::read_state(runtime, frame)[0] != counted(0);
+    if let (true, [Some(place), _]) = (has_error, error::state_places(runtime, frame)) {
         let is_top_level = frame.is_none_or(|frame| frame.code.role == Role::TopLevel);
         let owner = if is_top_level { scopes.last_mut() } else { scopes.first_mut() };
         owner.into_iter().for_each(|scope| scope.bindings.push(Binding::new("error", place)));
@@ -50,8 +50,8 @@ pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
     scopes
 }
 
-fn table_view(machine: &Machine, table: Value, title: &str, kind: ScopeKind) -> ScopeView {
-    let names = machine.heap.table_entries(table).filter_map(|(key, _)| key.as_symbol());
+fn table_view(runtime: &Runtime, table: Value, title: &str, kind: ScopeKind) -> ScopeView {
+    let names = runtime.heap.table_entries(table).filter_map(|(key, _)| key.as_symbol());
     let bindings = names
         .filter(|name| !name.is_hidden())
         .map(|name| Binding::new(name.name(), Place::Entry(table, name.into())));
@@ -59,8 +59,8 @@ fn table_view(machine: &Machine, table: Value, title: &str, kind: ScopeKind) -> 
 }
 
 /// The parts of the values that the machine would not unfold rightly by itself.
-pub fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Option<Vec<(String, Place)>> {
-    let heap = &machine.heap;
+pub fn parts(runtime: &Runtime, value: Value, skip: usize, take: usize) -> Option<Vec<(String, Place)>> {
+    let heap = &runtime.heap;
     Some(match Type::of(value) {
         Type::List => {
             let indexes = (skip..items(heap, value).len()).take(take);
@@ -83,16 +83,16 @@ pub fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Optio
     })
 }
 
-pub fn views(machine: &Machine, frame: Option<&FrameView>) -> Vec<View> {
-    let bindings = scopes(machine, frame).into_iter().flat_map(|scope| scope.bindings);
-    let values: Vec<_> = bindings.map(|binding| (binding.name, machine.read_place(binding.place))).collect();
-    let locked = values.iter().filter(|(_, value)| function::is_locked(&machine.heap, *value));
+pub fn views(runtime: &Runtime, frame: Option<&FrameView>) -> Vec<View> {
+    let bindings = scopes(runtime, frame).into_iter().flat_map(|scope| scope.bindings);
+    let values: Vec<_> = bindings.map(|binding| (binding.name, runtime.read_place(binding.place))).collect();
+    let locked = values.iter().filter(|(_, value)| function::is_locked(&runtime.heap, *value));
     let sequences = values.iter().filter(|(_, value)| Type::of(*value) == Type::ByteSequence);
     let views: [(_, Vec<_>); 4] = [
-        ("error code", error_part(machine, frame).into_iter().collect()),
+        ("error code", error_part(runtime, frame).into_iter().collect()),
         ("locked functions", locked.map(|(name, _)| text(name, "has broken its contract")).collect()),
-        ("tasks", task_parts(machine)),
-        ("bytes in hex", sequences.map(|(name, value)| hex_part(machine, name, *value)).collect()),
+        ("tasks", task_parts(runtime)),
+        ("bytes in hex", sequences.map(|(name, value)| hex_part(runtime, name, *value)).collect()),
     ];
     let shown = views.into_iter().filter(|(_, parts)| !parts.is_empty());
     shown.map(|(title, parts)| View { title: title.to_owned(), parts }).collect()
@@ -102,14 +102,14 @@ fn text(label: impl Into<String>, text: impl Into<String>) -> ViewPart {
     ViewPart::Text { label: label.into(), text: text.into() }
 }
 
-fn error_part(machine: &Machine, frame: Option<&FrameView>) -> Option<ViewPart> {
+fn error_part(runtime: &Runtime, frame: Option<&FrameView>) -> Option<ViewPart> {
     let [code, line] =
-        error::read_state(machine, frame).map(|number| machine.heap.real(number).unwrap_or(0.0));
+        error::read_state(runtime, frame).map(|number| runtime.heap.real(number).unwrap_or(0.0));
     let title = ErrorCode::numbered(code).map_or("thrown", ErrorCode::title);
     (code != 0.0).then(|| text(code.to_string(), format!("{title}, in line {line}")))
 }
 
-fn task_parts(machine: &Machine) -> Vec<ViewPart> {
+fn task_parts(runtime: &Runtime) -> Vec<ViewPart> {
     let part = |(name, activity)| {
         let label = match (name, activity) {
             (Some(name), _) => format!("async {name}"),
@@ -123,14 +123,14 @@ fn task_parts(machine: &Machine) -> Vec<ViewPart> {
             Activity::Awaiting(name) => text(label, format!("awaiting {name}")),
         }
     };
-    let parts: Vec<_> = task::overview(machine).take(SHOWN_TASKS).map(part).collect();
+    let parts: Vec<_> = task::overview(runtime).take(SHOWN_TASKS).map(part).collect();
     // The main program alone is not worth a view.
     if parts == [part((None, Activity::Running { level: 0 }))] { Vec::new() } else { parts }
 }
 
-fn hex_part(machine: &Machine, name: &str, sequence: Value) -> ViewPart {
-    let length = byte_count(&machine.heap, sequence);
+fn hex_part(runtime: &Runtime, name: &str, sequence: Value) -> ViewPart {
+    let length = byte_count(&runtime.heap, sequence);
     let digits = (0..length.min(SHOWN_BYTES))
-        .map(|index| format!("{:02x}", bytes::byte(&machine.heap, sequence, index)));
+        .map(|index| format!("{:02x}", bytes::byte(&runtime.heap, sequence, index)));
     text(name, digits.chain((length > SHOWN_BYTES).then(|| "…".to_owned())).collect::<Vec<_>>().join(" "))
 }

@@ -20,8 +20,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Datum, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name, Outcome,
-    Outline, Place, Profile, Program, Reloading, ScopeView, Section, Signal, Style, TopForm, View,
+    Analysis, Datum, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Outcome, Outline,
+    Place, Profile, Program, Reloading, Runtime, ScopeView, Section, Signal, Style, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
@@ -54,39 +54,39 @@ impl Language for Amiant {
 
 impl Evaluation for Amiant {
     /// Keywords are not globals, so a new machine needs nothing.
-    fn prepare(&self, _machine: &mut Machine) -> Outcome {
+    fn prepare(&self, _runtime: &mut Runtime) -> Outcome {
         Ok(Value::NULL)
     }
 
-    fn run(&self, machine: &mut Machine, program: &Program) -> Outcome {
-        program::run(machine, program)
+    fn run(&self, runtime: &mut Runtime, program: &Program) -> Outcome {
+        program::run(runtime, program)
     }
 
-    fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome {
-        fault::answer(machine, &fault)
+    fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
+        fault::answer(runtime, &fault)
     }
 
     /// The callee is the handle of a native, or the null that is left of a function that was not found.
-    fn call(&self, machine: &mut Machine, callee: Value, arguments: &[Value]) -> Outcome {
-        machine.heap.real(callee).map_or(Ok(Value::NULL), |handle| bridge::call(machine, handle, arguments))
+    fn call(&self, runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {
+        runtime.heap.real(callee).map_or(Ok(Value::NULL), |handle| bridge::call(runtime, handle, arguments))
     }
 
-    fn timer(&self, machine: &mut Machine) -> Outcome {
-        task::preempt(machine)
+    fn timer(&self, runtime: &mut Runtime) -> Outcome {
+        task::preempt(runtime)
     }
 
-    fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String {
-        print::print(machine, value, style, limit)
+    fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
+        print::print(runtime, value, style, limit)
     }
 
-    fn datum(&self, machine: &Machine, value: Value) -> Datum {
-        bridge::to_datum(machine, value, &mut Vec::new(), &mut 0)
-            .unwrap_or_else(|_| Datum::Other(machine.brief(value)))
+    fn datum(&self, runtime: &Runtime, value: Value) -> Datum {
+        bridge::to_datum(runtime, value, &mut Vec::new(), &mut 0)
+            .unwrap_or_else(|_| Datum::Other(runtime.brief(value)))
     }
 
-    fn define_bridge(&self, machine: &mut Machine, name: Symbol, handle: i64) -> Result<(), Signal> {
-        let handle = machine.heap.new_real(handle as f64);
-        bridge::bind(machine, name, handle);
+    fn define_bridge(&self, runtime: &mut Runtime, name: Symbol, handle: i64) -> Result<(), Signal> {
+        let handle = runtime.heap.new_real(handle as f64);
+        bridge::bind(runtime, name, handle);
         Ok(())
     }
 }
@@ -110,40 +110,40 @@ impl Analysis for Amiant {
 }
 
 impl Inspection for Amiant {
-    fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-        inspect::scopes(machine, frame)
+    fn scopes(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+        inspect::scopes(runtime, frame)
     }
 
     fn parts(
         &self,
-        machine: &Machine,
+        runtime: &Runtime,
         value: Value,
         skip: usize,
         take: usize,
     ) -> Option<Vec<(String, Place)>> {
-        inspect::parts(machine, value, skip, take)
+        inspect::parts(runtime, value, skip, take)
     }
 
-    fn views(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<View> {
-        inspect::views(machine, frame)
+    fn views(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<View> {
+        inspect::views(runtime, frame)
     }
 
-    fn function(&self, machine: &Machine, name: Symbol) -> Option<Value> {
-        machine.global(name).or_else(|| machine.global(scope::function_key(name.name())))
+    fn function(&self, runtime: &Runtime, name: Symbol) -> Option<Value> {
+        runtime.global(name).or_else(|| runtime.global(scope::function_key(name.name())))
     }
 }
 
 impl Reloading for Amiant {
-    fn successor(&self, machine: &mut Machine, running: Value, newer: Option<Value>) -> Option<Value> {
-        function::successor(machine, running, newer)
+    fn successor(&self, runtime: &mut Runtime, running: Value, newer: Option<Value>) -> Option<Value> {
+        function::successor(runtime, running, newer)
     }
 
-    fn binding(&self, machine: &Machine, scope: Value, name: Name) -> Option<Value> {
-        reload::binding(machine, scope, name)
+    fn binding(&self, runtime: &Runtime, scope: Value, name: Name) -> Option<Value> {
+        reload::binding(runtime, scope, name)
     }
 
-    fn rebind(&self, machine: &mut Machine, scope: Value, name: Name, value: Option<Value>) {
-        reload::rebind(machine, scope, name, value);
+    fn rebind(&self, runtime: &mut Runtime, scope: Value, name: Name, value: Option<Value>) {
+        reload::rebind(runtime, scope, name, value);
     }
 
     fn stands_for(&self, global: Symbol) -> Symbol {

@@ -4,22 +4,22 @@ use std::fmt::Write;
 
 use super::decimal::append_number;
 use super::value::{Mark, Type, byte_count, is_placed, items, string_keys};
-use crate::machine::{Machine, Style};
+use crate::machine::{Runtime, Style};
 use crate::value::{Number, Value};
 
 /// The places that a VNumber is rounded to.
 const PLACES: usize = 30;
 
 /// The text of a value, cut short after about `limit` bytes.
-pub fn print(machine: &Machine, value: Value, style: Style, limit: usize) -> String {
+pub fn print(runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
     let mut text = String::new();
     if Type::of(value) == Type::String {
-        text += &machine.heap.text_range(value, 0..limit.saturating_add(1));
+        text += &runtime.heap.text_range(value, 0..limit.saturating_add(1));
         if style != Style::Plain {
             text = format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
         }
     } else {
-        append(machine, value, &mut text);
+        append(runtime, value, &mut text);
     }
     if text.len() > limit {
         text.truncate(text.floor_char_boundary(limit));
@@ -29,8 +29,8 @@ pub fn print(machine: &Machine, value: Value, style: Style, limit: usize) -> Str
 }
 
 /// Adds the form that `print` and `string` use.
-pub fn append(machine: &Machine, value: Value, text: &mut String) {
-    let (heap, kind) = (&machine.heap, Type::of(value));
+pub fn append(runtime: &Runtime, value: Value, text: &mut String) {
+    let (heap, kind) = (&runtime.heap, Type::of(value));
     let size = match kind {
         Type::Null => return text.push_str("[Null]"),
         Type::Boolean => return text.push_str(if value == Value::TRUE { "true" } else { "false" }),
@@ -43,7 +43,7 @@ pub fn append(machine: &Machine, value: Value, text: &mut String) {
             }));
         }
         Type::Function => {
-            return text.extend(["[Function ", machine.code_of(value).map_or("", |it| it.title()), "]"]);
+            return text.extend(["[Function ", runtime.code_of(value).map_or("", |it| it.title()), "]"]);
         }
         Type::List => items(heap, value).len(),
         Type::Struct => heap.table_length(value),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::runtime::{function, scope};
 use super::syntax::{Form, Id, Keyword, Lexeme, Syntax, Token};
-use crate::machine::{FormKind, Machine, Name, Reading, TopForm};
+use crate::machine::{FormKind, Name, Reading, Runtime, TopForm};
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
 
@@ -56,16 +56,16 @@ fn top_form(syntax: &Syntax, lexemes: &[Lexeme], id: Id) -> TopForm {
     }
 }
 
-pub fn binding(machine: &Machine, scope: Value, name: Name) -> Option<Value> {
-    scope::get(machine, scope, name.symbol())
+pub fn binding(runtime: &Runtime, scope: Value, name: Name) -> Option<Value> {
+    scope::get(runtime, scope, name.symbol())
 }
 
-pub fn rebind(machine: &mut Machine, scope: Value, name: Name, value: Option<Value>) {
+pub fn rebind(runtime: &mut Runtime, scope: Value, name: Name, value: Option<Value>) {
     match (name.symbol(), value) {
         (key, Some(function)) if key.name().starts_with('~') => {
-            function::define(machine, scope, key, function)
+            function::define(runtime, scope, key, function)
         }
-        (key, Some(value)) => scope::set(machine, scope, key, value),
-        (key, None) => function::undefine(machine, scope, key),
+        (key, Some(value)) => scope::set(runtime, scope, key, value),
+        (key, None) => function::undefine(runtime, scope, key),
     }
 }

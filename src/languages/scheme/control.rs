@@ -6,7 +6,7 @@
 use super::object::{self, CASE_LAMBDA, CONTINUATION, PARAMETER, PROMISE, VALUES};
 use super::{exception, library, record};
 use crate::compiler::{Computation, Gathering, Intrinsic};
-use crate::machine::{Fault, Machine, Native, Outcome, Section, Signal, Topic};
+use crate::machine::{Fault, Native, Outcome, Runtime, Section, Signal, Topic};
 use crate::value::{Heap, Kind, Value, symbol};
 
 pub const CONTROL: Section = Section { title: "Procedures and control", natives: &NATIVES, topics: TOPICS };
@@ -76,7 +76,7 @@ static NATIVES: [Native; 9] = [
         "(values object ...)",
         "Gives all its arguments as results.",
         0..=Native::MANY,
-        |machine, arguments| Ok(values(&mut machine.heap, arguments)),
+        |runtime, arguments| Ok(values(&mut runtime.heap, arguments)),
     )
     .inline(&[Intrinsic::Gather(Gathering(|heap, results| Some(values(heap, results))))]),
     Native::new(
@@ -96,12 +96,12 @@ static NATIVES: [Native; 9] = [
         "(make-promise object)",
         "The object if it is a promise, or else a promise of it.",
         1..=1,
-        |machine, arguments| {
+        |runtime, arguments| {
             let value = arguments[0];
             Ok(if object::is(value, PROMISE) {
                 value
             } else {
-                library::new_promise(&mut machine.heap, Value::TRUE, value)
+                library::new_promise(&mut runtime.heap, Value::TRUE, value)
             })
         },
     ),
@@ -110,8 +110,8 @@ static NATIVES: [Native; 9] = [
         "(stream-pair? object)",
         "Whether it is a stream with a first item.",
         1..=1,
-        |machine, arguments| {
-            Ok(machine.heap.pair(arguments[0]).is_some_and(|(_, rest)| object::is(rest, PROMISE)).into())
+        |runtime, arguments| {
+            Ok(runtime.heap.pair(arguments[0]).is_some_and(|(_, rest)| object::is(rest, PROMISE)).into())
         },
     ),
 ];
@@ -120,12 +120,12 @@ pub fn procedure(value: Value) -> Outcome {
     if object::is_procedure(value) { Ok(value) } else { Err(Signal::expected("PROCEDURE", value)) }
 }
 
-fn apply(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn apply(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (list, first) = (arguments[arguments.len() - 1], &arguments[1..arguments.len() - 1]);
-    let Some((mut items, Value::NULL)) = machine.heap.chain(list) else {
+    let Some((mut items, Value::NULL)) = runtime.heap.chain(list) else {
         return Err(Signal::expected("LIST", list));
     };
-    machine.charge(items.len() / 4);
+    runtime.charge(items.len() / 4);
     items.splice(..0, first.iter().copied());
     Err(Signal::call(arguments[0], &items))
 }
@@ -139,23 +139,23 @@ fn results<'r>(heap: &'r Heap, value: &'r Value) -> &'r [Value] {
     if object::is(*value, VALUES) { heap.fields(*value) } else { std::slice::from_ref(value) }
 }
 
-static CONSUME: Native = Native::internal("call-with-values", |machine, arguments| {
-    Err(Signal::call(arguments[0], results(&machine.heap, &arguments[1])))
+static CONSUME: Native = Native::internal("call-with-values", |runtime, arguments| {
+    Err(Signal::call(arguments[0], results(&runtime.heap, &arguments[1])))
 });
 
 /// Takes results, how many are needed, and whether further ones go into a list. Gives them as an object's fields.
-pub static UNPACK_VALUES: Native = Native::internal("", |machine, arguments| {
+pub static UNPACK_VALUES: Native = Native::internal("", |runtime, arguments| {
     let (needed, has_rest) = (arguments[1].as_count().unwrap_or(0), arguments[2] == Value::TRUE);
-    let mut items = results(&machine.heap, &arguments[0]).to_vec();
+    let mut items = results(&runtime.heap, &arguments[0]).to_vec();
     if items.len() < needed || items.len() > needed && !has_rest {
         let least = if has_rest { "at least " } else { "" };
         let message = format!("wrong number of values: expected {least}{needed}, but got {}", items.len());
-        return exception::raise_message(machine, &message);
+        return exception::raise_message(runtime, &message);
     } else if has_rest {
-        let rest = machine.heap.new_chain(&items.split_off(needed), Value::NULL);
+        let rest = runtime.heap.new_chain(&items.split_off(needed), Value::NULL);
         items.push(rest);
     }
-    Ok(machine.heap.new_object(Kind::Record, VALUES, &items))
+    Ok(runtime.heap.new_object(Kind::Record, VALUES, &items))
 })
 .inline(&[Intrinsic::Gather(Gathering(|heap, arguments| {
     let fits =
@@ -164,44 +164,44 @@ pub static UNPACK_VALUES: Native = Native::internal("", |machine, arguments| {
 }))]);
 
 /// Takes what [`UNPACK_VALUES`] gave, and an index.
-pub static ITEM: Native = Native::internal("", |machine, arguments| {
-    Ok(machine.heap.field(arguments[0], arguments[1].as_count().unwrap_or(0)))
+pub static ITEM: Native = Native::internal("", |runtime, arguments| {
+    Ok(runtime.heap.field(arguments[0], arguments[1].as_count().unwrap_or(0)))
 })
 .inline(&[Intrinsic::Compute(
     2,
     Computation(|heap, items, index| Some(heap.field(items, index.as_count()?))),
 )]);
 
-pub static MAKE_CASE_LAMBDA: Native = Native::internal("case-lambda", |machine, clauses| {
-    Ok(machine.heap.new_object(Kind::Record, CASE_LAMBDA, clauses))
+pub static MAKE_CASE_LAMBDA: Native = Native::internal("case-lambda", |runtime, clauses| {
+    Ok(runtime.heap.new_object(Kind::Record, CASE_LAMBDA, clauses))
 });
 
 /// The innermost extent that has been entered.
-pub fn extent(machine: &Machine) -> Value {
-    machine.global(symbol!(hidden "extent")).unwrap_or(Value::FALSE)
+pub fn extent(runtime: &Runtime) -> Value {
+    runtime.global(symbol!(hidden "extent")).unwrap_or(Value::FALSE)
 }
 
-fn call_with_continuation(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn call_with_continuation(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let receiver = procedure(arguments[0])?;
-    let fields = [machine.capture_continuation(), extent(machine)];
-    Err(Signal::call(receiver, &[machine.heap.new_object(Kind::Record, CONTINUATION, &fields)]))
+    let fields = [runtime.capture_continuation(), extent(runtime)];
+    Err(Signal::call(receiver, &[runtime.heap.new_object(Kind::Record, CONTINUATION, &fields)]))
 }
 
 /// Its state is a pair of a continuation's stack and the result for it.
-static ARRIVE: Native = Native::internal("call/cc", |machine, arguments| {
-    Err(Signal::resume(machine.heap.car(arguments[0]), machine.heap.cdr(arguments[0])))
+static ARRIVE: Native = Native::internal("call/cc", |runtime, arguments| {
+    Err(Signal::resume(runtime.heap.car(arguments[0]), runtime.heap.cdr(arguments[0])))
 });
 
 /// Calls a value that is neither a closure nor a built-in.
-pub fn call(machine: &mut Machine, callee: Value, arguments: &[Value]) -> Outcome {
+pub fn call(runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {
     let wrong_count = || Fault::Arity { callee, found: arguments.len() }.into();
     match callee.is(Kind::Record).then(|| callee.class()) {
-        Some(PARAMETER) if arguments.is_empty() => Ok(machine.heap.field(callee, 0)),
+        Some(PARAMETER) if arguments.is_empty() => Ok(runtime.heap.field(callee, 0)),
         Some(PARAMETER) => Err(wrong_count()),
         Some(CASE_LAMBDA) => {
             let fits =
-                |&&clause: &&Value| machine.arity(clause).is_some_and(|it| it.contains(&arguments.len()));
-            Err(machine
+                |&&clause: &&Value| runtime.arity(clause).is_some_and(|it| it.contains(&arguments.len()));
+            Err(runtime
                 .heap
                 .fields(callee)
                 .iter()
@@ -209,15 +209,15 @@ pub fn call(machine: &mut Machine, callee: Value, arguments: &[Value]) -> Outcom
                 .map_or_else(wrong_count, |&it| Signal::call(it, arguments)))
         }
         Some(CONTINUATION) => {
-            let (stack, target) = (machine.heap.field(callee, 0), machine.heap.field(callee, 1));
-            let result = values(&mut machine.heap, arguments);
-            if target == extent(machine) {
+            let (stack, target) = (runtime.heap.field(callee, 0), runtime.heap.field(callee, 1));
+            let result = values(&mut runtime.heap, arguments);
+            if target == extent(runtime) {
                 return Err(Signal::resume(stack, result));
             }
-            let state = machine.heap.cons(stack, result);
-            Err(Signal::call_then(library::hidden(machine, "travel"), &[target], &ARRIVE, state))
+            let state = runtime.heap.cons(stack, result);
+            Err(Signal::call_then(library::hidden(runtime, "travel"), &[target], &ARRIVE, state))
         }
-        _ if object::is_record_procedure(callee) => record::call(machine, callee, arguments),
+        _ if object::is_record_procedure(callee) => record::call(runtime, callee, arguments),
         _ => Err(Fault::NotCallable(callee).into()),
     }
 }

@@ -10,7 +10,7 @@ use super::lower::{FormContext, Halt, Lowering, Progress, TopLevel};
 use super::syntax::{Builder, Syntax, from_expansion, from_value};
 use super::{expansion, keyword, outline};
 use crate::compiler::{ExprId, Role, Tree};
-use crate::machine::{Forms, Machine, Native, Outcome, Program, Purpose, Signal};
+use crate::machine::{Forms, Native, Outcome, Program, Purpose, Runtime, Signal};
 use crate::source::{Diagnostic, Location, Source};
 use crate::value::{Kind, Value};
 
@@ -62,9 +62,9 @@ impl Group {
     }
 
     /// Starts work on one form.
-    pub fn start(&self, machine: &mut Machine, index: usize, objects: Value, locals: Value) -> Outcome {
-        let objects = if objects == Value::NULL { machine.heap.new_list(&[]) } else { objects };
-        Job { group: self.clone(), index, progress: Progress::NONE }.attempt(machine, objects, locals)
+    pub fn start(&self, runtime: &mut Runtime, index: usize, objects: Value, locals: Value) -> Outcome {
+        let objects = if objects == Value::NULL { runtime.heap.new_list(&[]) } else { objects };
+        Job { group: self.clone(), index, progress: Progress::NONE }.attempt(runtime, objects, locals)
     }
 }
 
@@ -79,26 +79,26 @@ impl Forms for Group {
             .then(|| Location::new(&self.source, form.span))
     }
 
-    fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome {
-        self.start(machine, index, program.scope, program.locals)
+    fn run(&self, runtime: &mut Runtime, index: usize, program: &Program) -> Outcome {
+        self.start(runtime, index, program.scope, program.locals)
     }
 }
 
 /// Takes a wrapped [`Group`], its objects and the variables of a paused frame.
-static RUN_GROUP: Native = Native::internal("begin", |machine, arguments| {
-    let Some(group) = machine.heap.foreign::<Group>(arguments[0]) else { return Ok(Value::VOID) };
+static RUN_GROUP: Native = Native::internal("begin", |runtime, arguments| {
+    let Some(group) = runtime.heap.foreign::<Group>(arguments[0]) else { return Ok(Value::VOID) };
     // The group has the real source, whose memory must not be counted again for every `begin` in it.
     let source = Source::snippet("", "");
     let program = Program { source, purpose: Purpose::Entry, scope: arguments[1], locals: arguments[2] };
-    machine.run_forms(Group::clone(&group), &program, Flavour::of(machine).unspecified())
+    runtime.run_forms(Group::clone(&group), &program, Flavour::of(runtime).unspecified())
 });
 
 /// Evaluates data at the top level.
-pub fn evaluate(machine: &mut Machine, datum: Value) -> Outcome {
-    let objects = machine.heap.new_list(&[]);
+pub fn evaluate(runtime: &mut Runtime, datum: Value) -> Outcome {
+    let objects = runtime.heap.new_list(&[]);
     let (form, source) =
-        from_value(machine, datum, objects).map_err(|error| Diagnostic::error(error.message))?;
-    Group::new(&source, vec![form], Goal::Evaluate).start(machine, 0, objects, Value::NULL)
+        from_value(runtime, datum, objects).map_err(|error| Diagnostic::error(error.message))?;
+    Group::new(&source, vec![form], Goal::Evaluate).start(runtime, 0, objects, Value::NULL)
 }
 
 /// The work on one form.
@@ -123,64 +123,64 @@ struct Suspended {
 }
 
 /// Its state is a vector of a wrapped [`Suspended`], the objects, the locals, and then those lists.
-static RESUME: Native = Native::internal("macro", |machine, arguments| {
-    machine.set_in_macro(false);
-    let state = machine.heap.fields(arguments[0]);
+static RESUME: Native = Native::internal("macro", |runtime, arguments| {
+    runtime.set_in_macro(false);
+    let state = runtime.heap.fields(arguments[0]);
     let (objects, locals) = (state[1], state[2]);
-    let Some(suspended) = machine.heap.foreign::<Suspended>(state[0]) else { return Ok(Value::VOID) };
+    let Some(suspended) = runtime.heap.foreign::<Suspended>(state[0]) else { return Ok(Value::VOID) };
     let known = state[3..].iter().copied().zip(suspended.lists.iter().cloned()).collect();
     let mut job = suspended.job.clone();
-    let result = from_expansion(machine, arguments[1], objects, suspended.form.span, known);
+    let result = from_expansion(runtime, arguments[1], objects, suspended.form.span, known);
     job.progress.answer(result.map_err(|error| error.in_source(&job.group.source))?);
-    job.attempt(machine, objects, locals)
+    job.attempt(runtime, objects, locals)
 });
 
 impl Job {
-    fn attempt(self, machine: &mut Machine, objects: Value, locals: Value) -> Outcome {
+    fn attempt(self, runtime: &mut Runtime, objects: Value, locals: Value) -> Outcome {
         let Job { group, index, progress } = self;
         let (form, budget) = (&group.forms[index], progress.budget);
-        let mut lowering = Lowering::new(machine, &group.context(objects, locals), progress);
+        let mut lowering = Lowering::new(runtime, &group.context(objects, locals), progress);
         let result = match group.goal {
             Goal::Show { fully } => expansion::text(&mut lowering, form, fully).map(Product::Text),
             _ => lower(&mut lowering, &group, form, [objects, locals]).map(Product::Code),
         };
         let Lowering { tree, progress, defined, .. } = lowering;
-        machine.charge(4 * progress.budget.spent_since(budget));
+        runtime.charge(4 * progress.budget.spent_since(budget));
         match result {
             Ok(Product::Code(body)) => {
                 let role = if let Goal::Evaluate = group.goal { Role::Evaluated } else { Role::TopLevel };
-                let closure = machine.compile_form(tree, body, role, locals)?;
-                defined.into_iter().for_each(|name| keyword::forget(machine, name));
+                let closure = runtime.compile_form(tree, body, role, locals)?;
+                defined.into_iter().for_each(|name| keyword::forget(runtime, name));
                 Err(Signal::call(closure, &[]))
             }
-            Ok(Product::Text(text)) => Ok(machine.heap.new_text(&text)),
+            Ok(Product::Text(text)) => Ok(runtime.heap.new_text(&text)),
             Err(Halt::Error(error)) => Err(error.in_source(&group.source).into()),
             Err(Halt::Call(procedure, form)) => {
-                Err(Job { group, index, progress }.suspend(machine, procedure, form, [objects, locals]))
+                Err(Job { group, index, progress }.suspend(runtime, procedure, form, [objects, locals]))
             }
         }
     }
 
     fn suspend(
         self,
-        machine: &mut Machine,
+        runtime: &mut Runtime,
         procedure: Value,
         form: Syntax,
         [objects, locals]: [Value; 2],
     ) -> Signal {
-        let (argument, lists) = Builder::new(&mut machine.heap, objects).build_traced(&form);
+        let (argument, lists) = Builder::new(&mut runtime.heap, objects).build_traced(&form);
         let (values, lists): (Vec<_>, _) = lists.into_iter().unzip();
         let (source, span) = (Rc::clone(&self.group.source), form.span);
         let bytes = 16 * (self.progress.expansions.len() + form.size);
-        let suspended = machine.heap.new_foreign(Rc::new(Suspended { job: self, form, lists }), bytes);
+        let suspended = runtime.heap.new_foreign(Rc::new(Suspended { job: self, form, lists }), bytes);
         let state =
-            machine.heap.new_object(Kind::Vector, 0, &[&[suspended, objects, locals], &values[..]].concat());
-        machine.set_in_macro(true);
+            runtime.heap.new_object(Kind::Vector, 0, &[&[suspended, objects, locals], &values[..]].concat());
+        runtime.set_in_macro(true);
         // The call is made from a frame at the use, so that an error in the procedure shows where that was.
         let mut tree = Tree::new(&source);
         let argument = tree.constant(argument, span);
         let call = tree.call_value(procedure, vec![argument], span);
-        match machine.compile_form(tree, call, Role::TopLevel, Value::NULL) {
+        match runtime.compile_form(tree, call, Role::TopLevel, Value::NULL) {
             Ok(caller) => Signal::call_then(caller, &[], &RESUME, state),
             Err(signal) => signal,
         }
@@ -193,9 +193,9 @@ fn lower(lowering: &mut Lowering, group: &Group, form: &Syntax, context: [Value;
         TopLevel::Group(forms) => group.inner(form, forms),
     };
     let bytes = 256 * inner.forms.len();
-    let inner = lowering.machine.heap.new_foreign(Rc::new(inner), bytes);
+    let inner = lowering.runtime.heap.new_foreign(Rc::new(inner), bytes);
     let arguments =
         [inner].into_iter().chain(context).map(|it| lowering.tree.constant(it, form.span)).collect();
-    let call = lowering.tree.call_value(lowering.machine.native(&RUN_GROUP), arguments, form.span);
+    let call = lowering.tree.call_value(lowering.runtime.native(&RUN_GROUP), arguments, form.span);
     Ok(if form.is_written { lowering.tree.step(call, form.span) } else { call })
 }

@@ -15,7 +15,7 @@ use super::control::{self, procedure};
 use super::object::{self, ERROR};
 use super::{fault, library};
 use crate::machine::Style::{Plain, Written};
-use crate::machine::{Machine, Native, Outcome, Section, Signal, Waiting};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, Waiting};
 use crate::source::Diagnostic;
 use crate::value::{Kind, Symbol, Value, symbol};
 
@@ -33,14 +33,14 @@ static NATIVES: [Native; 9] = [
         "(error message irritant ...)",
         "Raises a new error object.",
         1..=Native::MANY,
-        |machine, arguments| {
-            let irritants = machine.heap.new_chain(&arguments[1..], Value::NULL);
-            let error = machine.heap.new_object(
+        |runtime, arguments| {
+            let irritants = runtime.heap.new_chain(&arguments[1..], Value::NULL);
+            let error = runtime.heap.new_object(
                 Kind::Record,
                 ERROR,
                 &[arguments[0], irritants, Value::FALSE, Value::FALSE],
             );
-            raise(machine, error)
+            raise(runtime, error)
         },
     ),
     Native::new(
@@ -48,14 +48,14 @@ static NATIVES: [Native; 9] = [
         "(raise object)",
         "Passes the object to the current handler, which must not return.",
         1..=1,
-        |machine, arguments| raise(machine, arguments[0]),
+        |runtime, arguments| raise(runtime, arguments[0]),
     ),
     Native::new(
         "raise-continuable",
         "(raise-continuable object)",
         "Passes the object to the current handler, and gives its result.",
         1..=1,
-        |machine, arguments| Raising { object: arguments[0], may_return: true, passed: 0 }.go_on(machine),
+        |runtime, arguments| Raising { object: arguments[0], may_return: true, passed: 0 }.go_on(runtime),
     ),
     Native::new(
         "with-exception-handler",
@@ -78,28 +78,28 @@ static NATIVES: [Native; 9] = [
         "(error-object-message error)",
         "An error's message.",
         1..=1,
-        |machine, arguments| Ok(machine.heap.field(error_object(arguments[0])?, MESSAGE)),
+        |runtime, arguments| Ok(runtime.heap.field(error_object(arguments[0])?, MESSAGE)),
     ),
     Native::new(
         "error-object-irritants",
         "(error-object-irritants error)",
         "The list of an error's irritants.",
         1..=1,
-        |machine, arguments| Ok(machine.heap.field(error_object(arguments[0])?, IRRITANTS)),
+        |runtime, arguments| Ok(runtime.heap.field(error_object(arguments[0])?, IRRITANTS)),
     ),
     Native::new(
         "file-error?",
         "(file-error? object)",
         "Whether it is an error from using a file.",
         1..=1,
-        |machine, arguments| Ok(is_of_kind(machine, arguments[0], symbol!("file"))),
+        |runtime, arguments| Ok(is_of_kind(runtime, arguments[0], symbol!("file"))),
     ),
     Native::new(
         "read-error?",
         "(read-error? object)",
         "Whether it is an error from reading data.",
         1..=1,
-        |machine, arguments| Ok(is_of_kind(machine, arguments[0], symbol!("read"))),
+        |runtime, arguments| Ok(is_of_kind(runtime, arguments[0], symbol!("read"))),
     ),
 ];
 
@@ -107,26 +107,26 @@ pub fn error_object(value: Value) -> Outcome {
     if object::is(value, ERROR) { Ok(value) } else { Err(Signal::expected("ERROR", value)) }
 }
 
-fn is_of_kind(machine: &Machine, value: Value, kind: Symbol) -> Value {
-    (object::is(value, ERROR) && machine.heap.field(value, KIND) == kind.into()).into()
+fn is_of_kind(runtime: &Runtime, value: Value, kind: Symbol) -> Value {
+    (object::is(value, ERROR) && runtime.heap.field(value, KIND) == kind.into()).into()
 }
 
-pub fn new_error(machine: &mut Machine, message: &str, kind: Option<&str>, advice: Option<&str>) -> Value {
-    let message = machine.heap.new_text(message);
+pub fn new_error(runtime: &mut Runtime, message: &str, kind: Option<&str>, advice: Option<&str>) -> Value {
+    let message = runtime.heap.new_text(message);
     let kind = kind.map_or(Value::FALSE, |kind| Symbol::new(kind).into());
-    let advice = advice.map_or(Value::FALSE, |advice| machine.heap.new_text(advice));
-    machine.heap.new_object(Kind::Record, ERROR, &[message, Value::NULL, kind, advice])
+    let advice = advice.map_or(Value::FALSE, |advice| runtime.heap.new_text(advice));
+    runtime.heap.new_object(Kind::Record, ERROR, &[message, Value::NULL, kind, advice])
 }
 
 /// What is said of a raised object, with each of its parts cut after about `limit` bytes.
-pub fn describe(machine: &Machine, raised: Value, limit: usize) -> String {
-    let print = |value, style| machine.language().print(machine, value, style, limit);
+pub fn describe(runtime: &Runtime, raised: Value, limit: usize) -> String {
+    let print = |value, style| runtime.language().print(runtime, value, style, limit);
     if !object::is(raised, ERROR) {
         return format!("uncaught {}", print(raised, Written));
     }
-    let mut text = print(machine.heap.field(raised, MESSAGE), Plain);
+    let mut text = print(runtime.heap.field(raised, MESSAGE), Plain);
     let (irritants, _) =
-        machine.heap.chain(machine.heap.field(raised, IRRITANTS)).unwrap_or((Vec::new(), raised));
+        runtime.heap.chain(runtime.heap.field(raised, IRRITANTS)).unwrap_or((Vec::new(), raised));
     for irritant in irritants {
         if text.len() / 2 > limit {
             return text + " …";
@@ -139,32 +139,32 @@ pub fn describe(machine: &Machine, raised: Value, limit: usize) -> String {
 /// How much of each value the report of an uncaught exception shows.
 pub const REPORTED_BYTES: usize = 2000;
 
-pub fn raise(machine: &mut Machine, object: Value) -> Outcome {
-    Raising { object, may_return: false, passed: 0 }.go_on(machine)
+pub fn raise(runtime: &mut Runtime, object: Value) -> Outcome {
+    Raising { object, may_return: false, passed: 0 }.go_on(runtime)
 }
 
-pub fn raise_message(machine: &mut Machine, message: &str) -> Outcome {
-    let error = new_error(machine, message, None, None);
-    raise(machine, error)
+pub fn raise_message(runtime: &mut Runtime, message: &str) -> Outcome {
+    let error = new_error(runtime, message, None, None);
+    raise(runtime, error)
 }
 
 /// Looking for a near name is slow, so the advice is just the name until it has to be shown.
-pub fn raise_unbound(machine: &mut Machine, name: Symbol) -> Outcome {
-    let error = new_error(machine, &fault::unbound(name), None, None);
-    machine.heap.set_field(error, ADVICE, name.into());
-    raise(machine, error)
+pub fn raise_unbound(runtime: &mut Runtime, name: Symbol) -> Outcome {
+    let error = new_error(runtime, &fault::unbound(name), None, None);
+    runtime.heap.set_field(error, ADVICE, name.into());
+    raise(runtime, error)
 }
 
-pub fn has_handler(machine: &Machine) -> bool {
-    next_handler(machine, 0).is_some()
+pub fn has_handler(runtime: &Runtime) -> bool {
+    next_handler(runtime, 0).is_some()
 }
 
 /// The first handler that is neither masked nor among the first `passed` markers, and the number of
 /// markers up to and including its own.
-fn next_handler(machine: &Machine, mut passed: usize) -> Option<(Waiting, usize)> {
-    for (marker, number) in machine.waiting(&MARKER).zip(1..) {
+fn next_handler(runtime: &Runtime, mut passed: usize) -> Option<(Waiting, usize)> {
+    for (marker, number) in runtime.waiting(&MARKER).zip(1..) {
         if number > passed {
-            let Some(mask) = Raising::of(machine, marker.state) else { return Some((marker, number)) };
+            let Some(mask) = Raising::of(runtime, marker.state) else { return Some((marker, number)) };
             passed = number + mask.passed;
         }
     }
@@ -181,8 +181,8 @@ struct Raising {
 }
 
 impl Raising {
-    fn of(machine: &Machine, mask: Value) -> Option<Raising> {
-        let fields = mask.is(Kind::Vector).then(|| machine.heap.fields(mask))?;
+    fn of(runtime: &Runtime, mask: Value) -> Option<Raising> {
+        let fields = mask.is(Kind::Vector).then(|| runtime.heap.fields(mask))?;
         Some(Raising {
             passed: fields[0].as_count()?,
             object: fields[1],
@@ -190,81 +190,81 @@ impl Raising {
         })
     }
 
-    fn mask(self, machine: &mut Machine) -> Value {
-        machine.heap.new_object(
+    fn mask(self, runtime: &mut Runtime) -> Value {
+        runtime.heap.new_object(
             Kind::Vector,
             0,
             &[Value::count(self.passed), self.object, self.may_return.into()],
         )
     }
 
-    fn go_on(self, machine: &mut Machine) -> Outcome {
-        let Some((marker, passed)) = next_handler(machine, self.passed) else {
-            return Err(self.fail(machine));
+    fn go_on(self, runtime: &mut Runtime) -> Outcome {
+        let Some((marker, passed)) = next_handler(runtime, self.passed) else {
+            return Err(self.fail(runtime));
         };
-        machine.charge((machine.depth() - marker.depth()) / 4);
-        let mask = Raising { passed, ..self }.mask(machine);
-        Err(match machine.heap.pair(marker.state) {
+        runtime.charge((runtime.depth() - marker.depth()) / 4);
+        let mask = Raising { passed, ..self }.mask(runtime);
+        Err(match runtime.heap.pair(marker.state) {
             None => Signal::call_then(marker.state, &[self.object], &MARKER, mask),
-            Some((selector, extent)) if extent == control::extent(machine) => {
-                let select = machine.native(&SELECT);
+            Some((selector, extent)) if extent == control::extent(runtime) => {
+                let select = runtime.native(&SELECT);
                 Signal::call_then(select, &[selector, mask], &SELECTED, mask)
             }
             Some((selector, extent)) => {
-                let select = library::hidden(machine, "select-in");
+                let select = library::hidden(runtime, "select-in");
                 Signal::call_then(select, &[extent, selector, mask], &SELECTED, mask)
             }
         })
     }
 
-    fn fail(self, machine: &Machine) -> Signal {
-        let advice = object::is(self.object, ERROR).then(|| machine.heap.field(self.object, ADVICE));
+    fn fail(self, runtime: &Runtime) -> Signal {
+        let advice = object::is(self.object, ERROR).then(|| runtime.heap.field(self.object, ADVICE));
         let help = advice.and_then(|advice| match advice.as_symbol() {
-            Some(unbound) => fault::advice_on(machine, unbound, machine.global_names()),
-            None => machine.heap.as_text(advice).map(String::from),
+            Some(unbound) => fault::advice_on(runtime, unbound, runtime.global_names()),
+            None => runtime.heap.as_text(advice).map(String::from),
         });
-        machine
+        runtime
             .failure_with(Diagnostic {
                 help,
-                ..Diagnostic::error(describe(machine, self.object, REPORTED_BYTES))
+                ..Diagnostic::error(describe(runtime, self.object, REPORTED_BYTES))
             })
             .into()
     }
 }
 
 static MARKER: Native =
-    Native::internal("raise", |machine, arguments| match Raising::of(machine, arguments[0]) {
+    Native::internal("raise", |runtime, arguments| match Raising::of(runtime, arguments[0]) {
         Some(raising) if !raising.may_return => {
-            let about = describe(machine, raising.object, REPORTED_BYTES);
+            let about = describe(runtime, raising.object, REPORTED_BYTES);
             let message = format!(
                 "handler returned from a raise that cannot go on: {}",
                 about.trim_start_matches("uncaught ")
             );
             let advice = "leave the handler through a continuation, or use guard or raise-continuable";
-            Raising { object: new_error(machine, &message, None, Some(advice)), ..raising }.go_on(machine)
+            Raising { object: new_error(runtime, &message, None, Some(advice)), ..raising }.go_on(runtime)
         }
         _ => Ok(arguments[1]),
     });
 
 /// Takes a selector and a thunk for the body.
-pub static GUARD: Native = Native::internal("guard", |machine, arguments| {
-    let state = machine.heap.cons(arguments[0], control::extent(machine));
+pub static GUARD: Native = Native::internal("guard", |runtime, arguments| {
+    let state = runtime.heap.cons(arguments[0], control::extent(runtime));
     Err(Signal::call_then(arguments[1], &[], &MARKER, state))
 });
 
 /// Calls a selector under a mask.
-pub static SELECT: Native = Native::internal("select", |machine, arguments| {
-    let Some(raising) = Raising::of(machine, arguments[1]) else { return Ok(Value::FALSE) };
-    let mask = Raising { may_return: true, ..raising }.mask(machine);
+pub static SELECT: Native = Native::internal("select", |runtime, arguments| {
+    let Some(raising) = Raising::of(runtime, arguments[1]) else { return Ok(Value::FALSE) };
+    let mask = Raising { may_return: true, ..raising }.mask(runtime);
     Err(Signal::call_then(arguments[0], &[raising.object], &MARKER, mask))
 });
 
 /// Runs the clause that a selector chose in the place of its `guard`, or else tries the next handler.
-static SELECTED: Native = Native::internal("raise", |machine, arguments| {
-    let Some(raising) = Raising::of(machine, arguments[0]) else { return Ok(Value::VOID) };
-    let guard = machine.waiting(&MARKER).nth(raising.passed - 1);
+static SELECTED: Native = Native::internal("raise", |runtime, arguments| {
+    let Some(raising) = Raising::of(runtime, arguments[0]) else { return Ok(Value::VOID) };
+    let guard = runtime.waiting(&MARKER).nth(raising.passed - 1);
     match guard.filter(|_| arguments[1] != Value::FALSE) {
         Some(guard) => Err(Signal::unwind(guard, arguments[1], &[])),
-        None => raising.go_on(machine),
+        None => raising.go_on(runtime),
     }
 });

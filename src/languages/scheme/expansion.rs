@@ -12,8 +12,8 @@ use crate::value::{Symbol, Value};
 pub fn text(lowering: &mut Lowering, form: &Syntax, fully: bool) -> Result<String, Halt> {
     let expanded = if fully { all_levels(lowering, form)? } else { one_level(lowering, form)? };
     let expanded = with_distinct_names(&expanded, |name| lowering.scopes.has_bound(name));
-    let value = Builder::new(&mut lowering.machine.heap, Value::NULL).build(&expanded);
-    Ok(lowering.machine.written(value))
+    let value = Builder::new(&mut lowering.runtime.heap, Value::NULL).build(&expanded);
+    Ok(lowering.runtime.written(value))
 }
 
 fn one_level(lowering: &mut Lowering, form: &Syntax) -> Result<Syntax, Halt> {
@@ -44,7 +44,7 @@ fn derive(lowering: &mut Lowering, keyword: Keyword, form: &Syntax) -> Halt {
         Err(malformed @ Halt::Error(_)) => malformed,
         _ if is_derived => {
             lowering.progress.expansions = vec![(form.clone(), form.clone())];
-            Halt::Call(library::hidden(lowering.machine, "expand-derived"), form.clone())
+            Halt::Call(library::hidden(lowering.runtime, "expand-derived"), form.clone())
         }
         _ => {
             SyntaxError::new(format!("{} is built in, and does not expand", keyword.topic().name), form.span)

@@ -1,6 +1,6 @@
 //! Which of the two languages is running.
 
-use crate::machine::Machine;
+use crate::machine::Runtime;
 use crate::value::{Symbol, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,8 +11,8 @@ pub enum Flavour {
 
 impl Flavour {
     #[inline]
-    pub fn of(machine: &Machine) -> Flavour {
-        if machine.language().profile().dialect.null_is_false { Flavour::PerlLisp } else { Flavour::Scheme }
+    pub fn of(runtime: &Runtime) -> Flavour {
+        if runtime.language().profile().dialect.null_is_false { Flavour::PerlLisp } else { Flavour::Scheme }
     }
 
     pub fn is_perl(self) -> bool {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::flavour::Flavour;
 use super::syntax::Rules;
-use crate::machine::{Machine, Name, Native, Section, Signal, Topic};
+use crate::machine::{Name, Native, Runtime, Section, Signal, Topic};
 use crate::value::{Symbol, Value, symbol};
 
 /// Declares [`Keyword`], and for each group of keywords a constant with their topics.
@@ -110,21 +110,21 @@ pub enum Meaning {
 }
 
 /// Takes a name and wrapped [`Rules`].
-pub static DEFINE_SYNTAX: Native = Native::internal("define-syntax", |machine, arguments| {
-    define(machine, arguments[0], arguments[1]);
-    Ok(Flavour::of(machine).gives(arguments[0]))
+pub static DEFINE_SYNTAX: Native = Native::internal("define-syntax", |runtime, arguments| {
+    define(runtime, arguments[0], arguments[1]);
+    Ok(Flavour::of(runtime).gives(arguments[0]))
 });
 
-pub static DEFINE_MACRO: Native = Native::internal("macro", |machine, arguments| {
+pub static DEFINE_MACRO: Native = Native::internal("macro", |runtime, arguments| {
     if !super::object::is_procedure(arguments[1]) {
         return Err(Signal::expected("PROCEDURE", arguments[1]));
     }
-    define(machine, arguments[0], arguments[1]);
+    define(runtime, arguments[0], arguments[1]);
     Ok(arguments[0])
 });
 
-fn table(machine: &Machine) -> Value {
-    machine.global(symbol!(hidden "syntax")).unwrap_or(Value::NULL)
+fn table(runtime: &Runtime) -> Value {
+    runtime.global(symbol!(hidden "syntax")).unwrap_or(Value::NULL)
 }
 
 /// The keywords of the machine's language, each as its name and its entry in the table.
@@ -133,53 +133,53 @@ fn built_in(flavour: Flavour) -> impl Iterator<Item = (Symbol, Value)> {
     keywords.map(move |(keyword, topic)| (flavour.symbol(topic.name), Value::count(*keyword as usize)))
 }
 
-pub fn prepare(machine: &mut Machine) {
-    let table = machine.heap.new_table();
-    for (name, entry) in built_in(Flavour::of(machine)) {
-        machine.heap.table_set(table, name.into(), entry);
+pub fn prepare(runtime: &mut Runtime) {
+    let table = runtime.heap.new_table();
+    for (name, entry) in built_in(Flavour::of(runtime)) {
+        runtime.heap.table_set(table, name.into(), entry);
     }
-    machine.set_global(symbol!(hidden "syntax"), table);
+    runtime.set_global(symbol!(hidden "syntax"), table);
 }
 
 /// A name's entry in the table: a keyword's number, wrapped [`Rules`] or a procedure.
-pub fn entry(machine: &Machine, name: Symbol) -> Option<Value> {
-    machine.heap.table_get(table(machine), name.into())
+pub fn entry(runtime: &Runtime, name: Symbol) -> Option<Value> {
+    runtime.heap.table_get(table(runtime), name.into())
 }
 
-pub fn names(machine: &Machine) -> impl Iterator<Item = Symbol> + '_ {
-    machine.heap.table_entries(table(machine)).filter_map(|(name, _)| name.as_symbol())
+pub fn names(runtime: &Runtime) -> impl Iterator<Item = Symbol> + '_ {
+    runtime.heap.table_entries(table(runtime)).filter_map(|(name, _)| name.as_symbol())
 }
 
 /// What a global name means as syntax.
-pub fn meaning(machine: &Machine, name: Symbol) -> Option<Meaning> {
-    let entry = entry(machine, name)?;
-    Some(match (entry.as_count(), machine.heap.foreign::<Rules>(entry)) {
+pub fn meaning(runtime: &Runtime, name: Symbol) -> Option<Meaning> {
+    let entry = entry(runtime, name)?;
+    Some(match (entry.as_count(), runtime.heap.foreign::<Rules>(entry)) {
         (Some(number), _) => Meaning::Keyword(KEYWORDS[number].0),
         (_, Some(rules)) => Meaning::Rules(rules),
         _ => Meaning::Procedure(entry),
     })
 }
 
-pub fn define(machine: &mut Machine, name: Value, entry: Value) {
-    machine.heap.table_set(table(machine), name, entry);
+pub fn define(runtime: &mut Runtime, name: Value, entry: Value) {
+    runtime.heap.table_set(table(runtime), name, entry);
     if let Some(name) = name.as_symbol() {
-        machine.note_definition(Value::NULL, Name::Macro(name));
+        runtime.note_definition(Value::NULL, Name::Macro(name));
     }
 }
 
 /// Makes a name an ordinary variable.
-pub fn forget(machine: &mut Machine, name: Symbol) {
+pub fn forget(runtime: &mut Runtime, name: Symbol) {
     // The macro of an earlier version of a file is gone by now, so this is a keyword or another file's macro.
-    if entry(machine, name).is_some() {
-        machine.note_definition(Value::NULL, Name::Macro(name));
+    if entry(runtime, name).is_some() {
+        runtime.note_definition(Value::NULL, Name::Macro(name));
     }
-    machine.heap.table_remove(table(machine), name.into());
+    runtime.heap.table_remove(table(runtime), name.into());
 }
 
 /// Gives a name back the meaning that it had before any program ran.
-pub fn reset(machine: &mut Machine, name: Symbol) {
-    match built_in(Flavour::of(machine)).find(|&(keyword, _)| keyword == name) {
-        Some((_, entry)) => machine.heap.table_set(table(machine), name.into(), entry),
-        None => forget(machine, name),
+pub fn reset(runtime: &mut Runtime, name: Symbol) {
+    match built_in(Flavour::of(runtime)).find(|&(keyword, _)| keyword == name) {
+        Some((_, entry)) => runtime.heap.table_set(table(runtime), name.into(), entry),
+        None => forget(runtime, name),
     }
 }

@@ -7,7 +7,7 @@ use super::flavour::Flavour;
 use super::object::{self, PARAMETER, PROMISE};
 use super::{control, exception, fault};
 use crate::compiler::{Computation, Intrinsic};
-use crate::machine::{Machine, Native, Signal};
+use crate::machine::{Native, Runtime, Signal};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
 /// The global that a name in the library stands for.
@@ -16,24 +16,24 @@ pub fn global_name(name: Symbol) -> Symbol {
 }
 
 /// The value of a name in the library, if it has one yet.
-pub fn resolve(machine: &mut Machine, name: Symbol) -> Option<Value> {
+pub fn resolve(runtime: &mut Runtime, name: Symbol) -> Option<Value> {
     let global = global_name(name);
     let mut primitives = PRIMITIVES.iter().chain([&exception::SELECT]).filter(|_| global != name);
     match primitives.find(|primitive| primitive.name() == global.name()) {
-        Some(primitive) => Some(machine.native(primitive)),
-        None => machine.builtin(global).or_else(|| machine.global(global)),
+        Some(primitive) => Some(runtime.native(primitive)),
+        None => runtime.builtin(global).or_else(|| runtime.global(global)),
     }
 }
 
 /// What a name held before any program ran.
-pub fn builtin(machine: &Machine, name: &str) -> Value {
-    let name = Flavour::of(machine).symbol(name);
-    machine.builtin(name).or_else(|| machine.global(name)).unwrap_or(Value::FALSE)
+pub fn builtin(runtime: &Runtime, name: &str) -> Value {
+    let name = Flavour::of(runtime).symbol(name);
+    runtime.builtin(name).or_else(|| runtime.global(name)).unwrap_or(Value::FALSE)
 }
 
 /// What the library defines under this name after a `%`.
-pub fn hidden(machine: &Machine, name: &str) -> Value {
-    machine.global(Symbol::hidden(name)).unwrap_or(Value::FALSE)
+pub fn hidden(runtime: &Runtime, name: &str) -> Value {
+    runtime.global(Symbol::hidden(name)).unwrap_or(Value::FALSE)
 }
 
 /// `state` is true for a value, false for a thunk that gives one, and 0 for a thunk that gives a promise.
@@ -42,16 +42,16 @@ pub fn new_promise(heap: &mut Heap, state: Value, contents: Value) -> Value {
     heap.new_object(Kind::Record, PROMISE, &[cell])
 }
 
-pub static MAKE_PROMISE: Native = Native::internal("delay", |machine, arguments| {
-    Ok(new_promise(&mut machine.heap, arguments[0], arguments[1]))
+pub static MAKE_PROMISE: Native = Native::internal("delay", |runtime, arguments| {
+    Ok(new_promise(&mut runtime.heap, arguments[0], arguments[1]))
 })
 .inline(&[Intrinsic::Compute(2, Computation(|heap, state, thunk| Some(new_promise(heap, state, thunk))))]);
 
 /// Takes a name and a value, and gives what the global held. Either may be unbound.
-pub static SWAP_GLOBAL: Native = Native::internal("local", |machine, arguments| {
+pub static SWAP_GLOBAL: Native = Native::internal("local", |runtime, arguments| {
     let Some(name) = arguments[0].as_symbol() else { return Ok(Value::VOID) };
-    let old = machine.global(name).unwrap_or(Value::UNBOUND);
-    machine.set_global(name, arguments[1]);
+    let old = runtime.global(name).unwrap_or(Value::UNBOUND);
+    runtime.set_global(name, arguments[1]);
     Ok(old)
 });
 
@@ -61,42 +61,42 @@ fn promise_cell(heap: &Heap, value: Value) -> Value {
 
 static PRIMITIVES: [Native; 10] = [
     // (%expected operator type value) raises the error for a value of the wrong type.
-    Native::internal("expected", |machine, arguments| {
-        let [operator, expected] = [arguments[0], arguments[1]].map(|name| machine.plain(name));
-        let message = fault::wrong_type(machine, &operator, &expected, arguments[2]);
-        exception::raise_message(machine, &message)
+    Native::internal("expected", |runtime, arguments| {
+        let [operator, expected] = [arguments[0], arguments[1]].map(|name| runtime.plain(name));
+        let message = fault::wrong_type(runtime, &operator, &expected, arguments[2]);
+        exception::raise_message(runtime, &message)
     }),
-    Native::internal("extent", |machine, _| Ok(control::extent(machine))),
-    Native::internal("set-extent!", |machine, arguments| {
-        machine.set_global(symbol!(hidden "extent"), arguments[0]);
+    Native::internal("extent", |runtime, _| Ok(control::extent(runtime))),
+    Native::internal("set-extent!", |runtime, arguments| {
+        runtime.set_global(symbol!(hidden "extent"), arguments[0]);
         Ok(Value::VOID)
     }),
     // The pair inside a promise, or false for anything else.
-    Native::internal("promise-cell", |machine, arguments| Ok(promise_cell(&machine.heap, arguments[0])))
+    Native::internal("promise-cell", |runtime, arguments| Ok(promise_cell(&runtime.heap, arguments[0])))
         .inline(&[Intrinsic::Compute(1, Computation(|heap, value, _| Some(promise_cell(heap, value))))]),
-    Native::internal("set-promise-cell!", |machine, arguments| {
-        machine.heap.set_field(arguments[0], 0, arguments[1]);
+    Native::internal("set-promise-cell!", |runtime, arguments| {
+        runtime.heap.set_field(arguments[0], 0, arguments[1]);
         Ok(Value::VOID)
     }),
-    Native::internal("parameter", |machine, fields| {
-        Ok(machine.heap.new_object(Kind::Record, PARAMETER, fields))
+    Native::internal("parameter", |runtime, fields| {
+        Ok(runtime.heap.new_object(Kind::Record, PARAMETER, fields))
     }),
     // A parameter's converter, or false. Its name is the one that its error needs.
-    Native::internal("parameterize", |machine, arguments| match arguments[0] {
-        parameter if object::is(parameter, PARAMETER) => Ok(machine.heap.field(parameter, 1)),
+    Native::internal("parameterize", |runtime, arguments| match arguments[0] {
+        parameter if object::is(parameter, PARAMETER) => Ok(runtime.heap.field(parameter, 1)),
         other => Err(Signal::expected("PARAMETER", other)),
     }),
     // Gives a parameter a value, and gives the one that it had.
-    Native::internal("swap-parameter!", |machine, arguments| {
-        let old = machine.heap.field(arguments[0], 0);
-        machine.heap.set_field(arguments[0], 0, arguments[1]);
+    Native::internal("swap-parameter!", |runtime, arguments| {
+        let old = runtime.heap.field(arguments[0], 0);
+        runtime.heap.set_field(arguments[0], 0, arguments[1]);
         Ok(old)
     }),
     // Anything that was raised, as an error object.
-    Native::internal("as-error", |machine, arguments| {
+    Native::internal("as-error", |runtime, arguments| {
         exception::error_object(arguments[0]).or_else(|_| {
-            let message = exception::describe(machine, arguments[0], exception::REPORTED_BYTES);
-            Ok(exception::new_error(machine, &message, None, None))
+            let message = exception::describe(runtime, arguments[0], exception::REPORTED_BYTES);
+            Ok(exception::new_error(runtime, &message, None, None))
         })
     }),
     Native::internal("halt", |_, arguments| Err(Signal::exit(arguments[0].as_count().unwrap_or(1) as u8))),

@@ -32,8 +32,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Machine, Name, Native, Outcome, Outline,
-    Place, Profile, Program, Prominence, Purpose, Reloading, Section, Signal, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Outcome, Outline, Place,
+    Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal, Style, TopForm,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -109,18 +109,18 @@ fn read(source: &Rc<Source>, flavour: Flavour, goal: Goal) -> Result<Group, Sign
 }
 
 /// Runs a program once the way is clear. Its state is a pair of the wrapped program and its locals.
-static RUN_AGAIN: Native = Native::internal("load", |machine, arguments| {
-    let Some(program) = machine.heap.foreign::<Program>(machine.heap.car(arguments[0])) else {
+static RUN_AGAIN: Native = Native::internal("load", |runtime, arguments| {
+    let Some(program) = runtime.heap.foreign::<Program>(runtime.heap.car(arguments[0])) else {
         return Ok(Value::VOID);
     };
-    machine
+    runtime
         .language()
-        .run(machine, &Program { locals: machine.heap.cdr(arguments[0]), ..Program::clone(&program) })
+        .run(runtime, &Program { locals: runtime.heap.cdr(arguments[0]), ..Program::clone(&program) })
 });
 
-fn postponed(machine: &mut Machine, program: &Program) -> Value {
-    let wrapped = machine.heap.new_foreign(Rc::new(Program { locals: Value::NULL, ..program.clone() }), 0);
-    machine.heap.cons(wrapped, program.locals)
+fn postponed(runtime: &mut Runtime, program: &Program) -> Value {
+    let wrapped = runtime.heap.new_foreign(Rc::new(Program { locals: Value::NULL, ..program.clone() }), 0);
+    runtime.heap.cons(wrapped, program.locals)
 }
 
 impl Language for Scheme {
@@ -138,68 +138,68 @@ impl Language for Scheme {
 }
 
 impl Evaluation for Scheme {
-    fn prepare(&self, machine: &mut Machine) -> Outcome {
-        machine.define_natives();
-        keyword::prepare(machine);
-        system::prepare(machine);
-        for (current, console) in CurrentPort::ALL.into_iter().zip(port::prepare(machine)) {
+    fn prepare(&self, runtime: &mut Runtime) -> Outcome {
+        runtime.define_natives();
+        keyword::prepare(runtime);
+        system::prepare(runtime);
+        for (current, console) in CurrentPort::ALL.into_iter().zip(port::prepare(runtime)) {
             let fields = [console, Value::FALSE];
-            let parameter = machine.heap.new_object(Kind::Record, object::PARAMETER, &fields);
-            machine.set_global(current.global(), parameter);
-            machine.set_global(self.symbol(current.global().name()), parameter);
+            let parameter = runtime.heap.new_object(Kind::Record, object::PARAMETER, &fields);
+            runtime.set_global(current.global(), parameter);
+            runtime.set_global(self.symbol(current.global().name()), parameter);
         }
         let source = Source::new("prelude.scm", Origin::Corelib, self.prelude);
         let group = read(&source, self.flavour, Goal::Run)?;
         let program = Program { source, purpose: Purpose::Library, scope: Value::NULL, locals: Value::NULL };
-        machine.run_forms(group, &program, Value::VOID)
+        runtime.run_forms(group, &program, Value::VOID)
     }
 
-    fn run(&self, machine: &mut Machine, program: &Program) -> Outcome {
+    fn run(&self, runtime: &mut Runtime, program: &Program) -> Outcome {
         // An earlier run may have failed inside a `parameterize` or a `local`.
-        let is_outermost = machine.task_count() == 1 && machine.running_sources().nth(1).is_none();
-        if is_outermost && control::extent(machine) != library::hidden(machine, "outermost") {
-            let state = postponed(machine, program);
-            return Err(Signal::call_then(library::hidden(machine, "abandon"), &[], &RUN_AGAIN, state));
+        let is_outermost = runtime.task_count() == 1 && runtime.running_sources().nth(1).is_none();
+        if is_outermost && control::extent(runtime) != library::hidden(runtime, "outermost") {
+            let state = postponed(runtime, program);
+            return Err(Signal::call_then(library::hidden(runtime, "abandon"), &[], &RUN_AGAIN, state));
         }
         if self.flavour.is_perl() {
-            if let Some(autoload) = system::autoload(machine)?.filter(|it| !it.is_same_file(&program.source))
+            if let Some(autoload) = system::autoload(runtime)?.filter(|it| !it.is_same_file(&program.source))
             {
-                let state = postponed(machine, program);
-                return Err(system::run_library(machine, autoload, &RUN_AGAIN, state));
+                let state = postponed(runtime, program);
+                return Err(system::run_library(runtime, autoload, &RUN_AGAIN, state));
             }
             if let (Purpose::Script, Some(folder)) =
                 (program.purpose, program.source.path().and_then(|it| it.parent()))
             {
-                port::set_program_folder(machine, folder.to_owned());
+                port::set_program_folder(runtime, folder.to_owned());
             }
         }
         let goal = if program.purpose == Purpose::Reload { Goal::Reload } else { Goal::Run };
         let group = read(&program.source, self.flavour, goal)?;
-        machine.run_forms(group, program, Value::VOID)
+        runtime.run_forms(group, program, Value::VOID)
     }
 
-    fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome {
-        fault::answer(machine, fault)
+    fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
+        fault::answer(runtime, fault)
     }
 
-    fn call(&self, machine: &mut Machine, callee: Value, arguments: &[Value]) -> Outcome {
-        control::call(machine, callee, arguments)
+    fn call(&self, runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {
+        control::call(runtime, callee, arguments)
     }
 
-    fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String {
-        print::print(machine, value, style, limit)
+    fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
+        print::print(runtime, value, style, limit)
     }
 
     fn shows(&self, value: Value) -> bool {
         value != Value::VOID
     }
 
-    fn expand(&self, machine: &mut Machine, source: &Rc<Source>, fully: bool) -> Outcome {
+    fn expand(&self, runtime: &mut Runtime, source: &Rc<Source>, fully: bool) -> Outcome {
         let group = read(source, self.flavour, Goal::Show { fully })?;
         if group.forms.len() != 1 {
-            return Err(machine.fail("expected one form to expand"));
+            return Err(runtime.fail("expected one form to expand"));
         }
-        group.start(machine, 0, Value::NULL, Value::NULL)
+        group.start(runtime, 0, Value::NULL, Value::NULL)
     }
 }
 
@@ -235,32 +235,32 @@ impl Inspection for Scheme {
 
     fn parts(
         &self,
-        machine: &Machine,
+        runtime: &Runtime,
         value: Value,
         skip: usize,
         take: usize,
     ) -> Option<Vec<(String, Place)>> {
         let parts =
-            value.is(Kind::Record).then(|| record::fields(&machine.heap, value).into_iter().flatten())?;
-        Some(parts.chain(object::parts(&machine.heap, value)).skip(skip).take(take).collect())
+            value.is(Kind::Record).then(|| record::fields(&runtime.heap, value).into_iter().flatten())?;
+        Some(parts.chain(object::parts(&runtime.heap, value)).skip(skip).take(take).collect())
     }
 }
 
 impl Reloading for Scheme {
-    fn binding(&self, machine: &Machine, _: Value, name: Name) -> Option<Value> {
-        reload::binding(machine, name)
+    fn binding(&self, runtime: &Runtime, _: Value, name: Name) -> Option<Value> {
+        reload::binding(runtime, name)
     }
 
-    fn rebind(&self, machine: &mut Machine, _: Value, name: Name, value: Option<Value>) {
-        reload::rebind(machine, name, value);
+    fn rebind(&self, runtime: &mut Runtime, _: Value, name: Name, value: Option<Value>) {
+        reload::rebind(runtime, name, value);
     }
 
-    fn lift_rebindings(&self, machine: &mut Machine) -> Outcome {
-        reload::lift_rebindings(machine)
+    fn lift_rebindings(&self, runtime: &mut Runtime) -> Outcome {
+        reload::lift_rebindings(runtime)
     }
 
-    fn restore_rebindings(&self, machine: &mut Machine) -> Outcome {
-        reload::restore_rebindings(machine)
+    fn restore_rebindings(&self, runtime: &mut Runtime) -> Outcome {
+        reload::restore_rebindings(runtime)
     }
 }
 

@@ -3,7 +3,7 @@
 //! A string is a `Text`, a vector a `Vector` of class 0 and a hash a `Table`. The unspecified value
 //! is `Value::VOID`. The other types are objects with one of the classes below.
 
-use crate::machine::{Machine, Place};
+use crate::machine::{Place, Runtime};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
 /// A `Tuple` of the real and the imaginary part.
@@ -55,15 +55,15 @@ pub fn is_procedure(value: Value) -> bool {
 }
 
 /// The name that a procedure was defined with, if it has one.
-pub fn procedure_name(machine: &Machine, mut procedure: Value) -> Option<Symbol> {
+pub fn procedure_name(runtime: &Runtime, mut procedure: Value) -> Option<Symbol> {
     if is_record_procedure(procedure) {
-        return machine.heap.field(procedure, 1).as_symbol();
+        return runtime.heap.field(procedure, 1).as_symbol();
     } else if is(procedure, CASE_LAMBDA) {
-        procedure = *machine.heap.fields(procedure).first()?;
+        procedure = *runtime.heap.fields(procedure).first()?;
     }
-    match machine.as_native(procedure) {
-        Some(native) => Some(machine.language().symbol(native.name())),
-        None => machine.code_of(procedure)?.name,
+    match runtime.as_native(procedure) {
+        Some(native) => Some(runtime.language().symbol(native.name())),
+        None => runtime.code_of(procedure)?.name,
     }
 }
 
@@ -94,8 +94,8 @@ impl CurrentPort {
 
     /// The port that is current now.
     #[inline]
-    pub fn get(self, machine: &Machine) -> Value {
-        machine.global(self.global()).map_or(Value::FALSE, |parameter| machine.heap.field(parameter, 0))
+    pub fn get(self, runtime: &Runtime) -> Value {
+        runtime.global(self.global()).map_or(Value::FALSE, |parameter| runtime.heap.field(parameter, 0))
     }
 }
 

@@ -6,22 +6,22 @@ use super::flavour::Flavour;
 use super::number::{Complex, Precision};
 use super::object::{self, CONTINUATION, ENVIRONMENT, ERROR, PORT, PROMISE, RECORD, RECORD_TYPE, VALUES};
 use super::reader::{CHARACTER_NAMES, R7RS_NAMES, is_plain_symbol};
-use crate::machine::{Machine, Style};
+use crate::machine::{Runtime, Style};
 use crate::value::{Cycles, Kind, Layout, Notation, Printer, Symbol, Value};
 
 /// The text of a value, cut short with `…` after about `limit` bytes.
-pub fn print(machine: &Machine, value: Value, style: Style, limit: usize) -> String {
-    Printer::print(&machine.heap, &Forms { machine, style }, Cycles::Labels, value, limit)
+pub fn print(runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
+    Printer::print(&runtime.heap, &Forms { runtime, style }, Cycles::Labels, value, limit)
 }
 
 /// The written form of a value, with a label on every container that occurs twice in it.
-pub fn print_shared(machine: &Machine, value: Value) -> String {
-    let (forms, limit) = (Forms { machine, style: Style::Written }, machine.settings().max_memory / 4);
-    Printer::print(&machine.heap, &forms, Cycles::SharedLabels, value, limit)
+pub fn print_shared(runtime: &Runtime, value: Value) -> String {
+    let (forms, limit) = (Forms { runtime, style: Style::Written }, runtime.settings().max_memory / 4);
+    Printer::print(&runtime.heap, &forms, Cycles::SharedLabels, value, limit)
 }
 
 struct Forms<'m> {
-    machine: &'m Machine,
+    runtime: &'m Runtime,
     style: Style,
 }
 
@@ -48,8 +48,8 @@ impl Notation for Forms<'_> {
 
 impl Forms<'_> {
     fn atom(&self, value: Value, room: usize, out: &mut String) {
-        let (heap, is_plain) = (&self.machine.heap, self.style == Style::Plain);
-        let is_perl = Flavour::of(self.machine).is_perl();
+        let (heap, is_plain) = (&self.runtime.heap, self.style == Style::Plain);
+        let is_perl = Flavour::of(self.runtime).is_perl();
         if let Some(number) = Complex::of(heap, value) {
             number.write(10, if is_perl { Precision::Rounded } else { Precision::Full }, out);
         } else if value.is(Kind::Text) {
@@ -70,7 +70,7 @@ impl Forms<'_> {
 
     /// The form of a constant, or of an object that shows no contents.
     fn unreadable(&self, value: Value) -> Cow<'static, str> {
-        let heap = &self.machine.heap;
+        let heap = &self.runtime.heap;
         let named = |kind: &str, name: Option<Symbol>| match name {
             Some(name) => format!("#<{kind} {name}>").into(),
             None => format!("#<{kind}>").into(),
@@ -89,7 +89,7 @@ impl Forms<'_> {
             _ if object::is(value, RECORD) => named("record", object::record_type_name(heap, value)),
             _ if object::is(value, RECORD_TYPE) => named("record-type", heap.field(value, 0).as_symbol()),
             _ if object::is_procedure(value) => {
-                named("procedure", object::procedure_name(self.machine, value))
+                named("procedure", object::procedure_name(self.runtime, value))
             }
             _ => "#<internal>".into(),
         }
@@ -97,18 +97,18 @@ impl Forms<'_> {
 
     fn record(&self, record: Value, out: &mut String) -> Layout {
         out.push_str(self.unreadable(record).strip_suffix('>').unwrap_or_default());
-        let fields = super::record::fields(&self.machine.heap, record).into_iter().flatten();
-        let parts = fields.map(|(name, place)| (format!(" {name}: ").into(), self.machine.read_place(place)));
+        let fields = super::record::fields(&self.runtime.heap, record).into_iter().flatten();
+        let parts = fields.map(|(name, place)| (format!(" {name}: ").into(), self.runtime.read_place(place)));
         Layout::Parts { parts: parts.collect(), close: ">".into() }
     }
 
     /// An error shows its text, in which the message is displayed and the irritants are written.
     fn error(&self, error: Value, room: usize, out: &mut String) -> Layout {
         if self.style == Style::Plain {
-            out.push_str(&print(self.machine, error, Style::Written, room));
+            out.push_str(&print(self.runtime, error, Style::Written, room));
             return Layout::Atom;
         }
-        let heap = &self.machine.heap;
+        let heap = &self.runtime.heap;
         let (message, (irritants, _)) = (heap.field(error, 0), heap.chain(heap.field(error, 1)).unzip());
         let mut parts: Vec<_> =
             irritants.into_iter().flatten().map(|irritant| (" ".into(), irritant)).collect();

@@ -6,7 +6,7 @@ use super::flavour::Flavour;
 use super::object::{self, ACCESSOR, CONSTRUCTOR, MODIFIER, PREDICATE, RECORD, RECORD_TYPE};
 use super::{exception, fault};
 use crate::compiler::{Computation, Gathering, Intrinsic};
-use crate::machine::{Fault, Machine, Native, Outcome, Place, Signal};
+use crate::machine::{Fault, Native, Outcome, Place, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
 
 /// The fields of a record's procedure. After the positions, a modifier has the result that it gives.
@@ -15,16 +15,16 @@ const NAME: usize = 1;
 const POSITIONS: usize = 2;
 
 /// Takes the type's name and those of its fields.
-pub static MAKE_TYPE: Native = Native::internal("define-record-type", |machine, arguments| {
-    Ok(machine.heap.new_object(Kind::Record, RECORD_TYPE, arguments))
+pub static MAKE_TYPE: Native = Native::internal("define-record-type", |runtime, arguments| {
+    Ok(runtime.heap.new_object(Kind::Record, RECORD_TYPE, arguments))
 });
 
 /// Takes the procedure's class, its type, its name and its positions.
-pub static MAKE_PROCEDURE: Native = Native::internal("define-record-type", |machine, arguments| {
+pub static MAKE_PROCEDURE: Native = Native::internal("define-record-type", |runtime, arguments| {
     let (class, mut fields) =
         (arguments[0].as_count().map_or(PREDICATE, |class| class as u16), arguments[1..].to_vec());
-    fields.extend((class == MODIFIER).then(|| Flavour::of(machine).unspecified()));
-    Ok(machine.heap.new_object(Kind::Record, class, &fields))
+    fields.extend((class == MODIFIER).then(|| Flavour::of(runtime).unspecified()));
+    Ok(runtime.heap.new_object(Kind::Record, class, &fields))
 });
 
 /// Calls its first argument, which is likely to be a record's procedure, on the others.
@@ -84,22 +84,22 @@ fn construct(heap: &mut Heap, constructor: Value, arguments: &[Value]) -> Value 
     record
 }
 
-pub fn call(machine: &mut Machine, procedure: Value, arguments: &[Value]) -> Outcome {
-    match operate(&mut machine.heap, procedure, arguments) {
+pub fn call(runtime: &mut Runtime, procedure: Value, arguments: &[Value]) -> Outcome {
+    match operate(&mut runtime.heap, procedure, arguments) {
         Some(result) => Ok(result),
-        None if arguments.len() == arity(&machine.heap, procedure) => {
-            wrong_record(machine, procedure, arguments[0])
+        None if arguments.len() == arity(&runtime.heap, procedure) => {
+            wrong_record(runtime, procedure, arguments[0])
         }
         None => Err(Fault::Arity { callee: procedure, found: arguments.len() }.into()),
     }
 }
 
 #[cold]
-fn wrong_record(machine: &mut Machine, procedure: Value, found: Value) -> Outcome {
-    let name = |object: Value, index: usize| machine.plain(machine.heap.field(object, index));
-    let expected = name(machine.heap.field(procedure, TYPE), 0);
-    let message = fault::wrong_type(machine, &name(procedure, NAME), &expected, found);
-    exception::raise_message(machine, &message)
+fn wrong_record(runtime: &mut Runtime, procedure: Value, found: Value) -> Outcome {
+    let name = |object: Value, index: usize| runtime.plain(runtime.heap.field(object, index));
+    let expected = name(runtime.heap.field(procedure, TYPE), 0);
+    let message = fault::wrong_type(runtime, &name(procedure, NAME), &expected, found);
+    exception::raise_message(runtime, &message)
 }
 
 /// A record's fields by their names, if the value is one.

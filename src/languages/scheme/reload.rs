@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::flavour::Flavour;
 use super::syntax::{Datum, Syntax};
 use super::{control, keyword, library, outline, reader};
-use crate::machine::{FormKind, Machine, Name, Outcome, Reading, Signal, TopForm};
+use crate::machine::{FormKind, Name, Outcome, Reading, Runtime, Signal, TopForm};
 use crate::source::{Diagnostic, Source, Span};
 use crate::value::{Value, symbol};
 
@@ -66,29 +66,29 @@ fn reading(form: &Syntax) -> Reading {
     reading
 }
 
-pub fn binding(machine: &Machine, name: Name) -> Option<Value> {
+pub fn binding(runtime: &Runtime, name: Name) -> Option<Value> {
     match name {
-        Name::Macro(name) => keyword::entry(machine, name),
-        _ => machine.global(name.symbol()),
+        Name::Macro(name) => keyword::entry(runtime, name),
+        _ => runtime.global(name.symbol()),
     }
 }
 
-pub fn rebind(machine: &mut Machine, name: Name, value: Option<Value>) {
+pub fn rebind(runtime: &mut Runtime, name: Name, value: Option<Value>) {
     match (name, value) {
-        (Name::Macro(name), Some(entry)) => keyword::define(machine, name.into(), entry),
-        (Name::Macro(name), None) => keyword::reset(machine, name),
-        _ => machine.rebind_global(name.symbol(), value),
+        (Name::Macro(name), Some(entry)) => keyword::define(runtime, name.into(), entry),
+        (Name::Macro(name), None) => keyword::reset(runtime, name),
+        _ => runtime.rebind_global(name.symbol(), value),
     }
 }
 
 /// Leaves every `parameterize`, `local` and redirection that the paused program is in.
-pub fn lift_rebindings(machine: &mut Machine) -> Outcome {
-    machine.set_global(symbol!(hidden "paused extent"), control::extent(machine));
-    Err(Signal::call(library::hidden(machine, "abandon"), &[]))
+pub fn lift_rebindings(runtime: &mut Runtime) -> Outcome {
+    runtime.set_global(symbol!(hidden "paused extent"), control::extent(runtime));
+    Err(Signal::call(library::hidden(runtime, "abandon"), &[]))
 }
 
-pub fn restore_rebindings(machine: &mut Machine) -> Outcome {
-    let extent = library::hidden(machine, "paused extent");
-    machine.set_global(symbol!(hidden "paused extent"), Value::UNBOUND);
-    Err(Signal::call(library::hidden(machine, "reenter"), &[extent]))
+pub fn restore_rebindings(runtime: &mut Runtime) -> Outcome {
+    let extent = library::hidden(runtime, "paused extent");
+    runtime.set_global(symbol!(hidden "paused extent"), Value::UNBOUND);
+    Err(Signal::call(library::hidden(runtime, "reenter"), &[extent]))
 }

@@ -8,7 +8,7 @@ use super::flavour::Flavour;
 use super::object::{self, ENVIRONMENT};
 use super::syntax::Builder;
 use super::{control, exception, keyword, library, reader};
-use crate::machine::{Answer, Machine, Native, Outcome, Request, Search, Section, Signal, Topic};
+use crate::machine::{Answer, Native, Outcome, Request, Runtime, Search, Section, Signal, Topic};
 use crate::source::Source;
 use crate::value::{Kind, Symbol, Value, symbol};
 
@@ -71,9 +71,9 @@ static NATIVES: [Native; 12] = [
         "(eval datum [environment])",
         "Evaluates the datum at the top level.",
         1..=2,
-        |machine, arguments| match arguments.get(1) {
+        |runtime, arguments| match arguments.get(1) {
             Some(&other) if !object::is(other, ENVIRONMENT) => Err(Signal::expected("ENVIRONMENT", other)),
-            _ => evaluate(machine, arguments[0]),
+            _ => evaluate(runtime, arguments[0]),
         },
     ),
     Native::new(
@@ -110,16 +110,16 @@ static NATIVES: [Native; 12] = [
         "(exit [status])",
         "Leaves every dynamic-wind and ends the program; #f stands for the status 1.",
         0..=1,
-        |machine, arguments| {
+        |runtime, arguments| {
             let status = arguments
                 .first()
                 .map_or(0, |&it| it.as_int().map_or(u8::from(it == Value::FALSE), |it| it as u8));
-            Err(Signal::call(library::hidden(machine, "exit"), &[Value::int(status.into())]))
+            Err(Signal::call(library::hidden(runtime, "exit"), &[Value::int(status.into())]))
         },
     ),
-    Native::new("features", "(features)", "The R7RS names of what this Scheme has.", 0..=0, |machine, _| {
+    Native::new("features", "(features)", "The R7RS names of what this Scheme has.", 0..=0, |runtime, _| {
         let features = ["exact-closed", "exact-complex", "ieee-float", "full-unicode", "ratios", "stepl"];
-        Ok(machine.heap.new_chain(&features.map(|name| machine.language().symbol(name).into()), Value::NULL))
+        Ok(runtime.heap.new_chain(&features.map(|name| runtime.language().symbol(name).into()), Value::NULL))
     }),
     Native::new("runtime", "(runtime)", "The time in microseconds, which never falls.", 0..=0, microseconds),
     Native::new("current-jiffy", "(current-jiffy)", "The same as runtime.", 0..=0, microseconds),
@@ -131,7 +131,7 @@ static NATIVES: [Native; 12] = [
         "(current-second)",
         "The seconds since 1970, as an inexact number.",
         0..=0,
-        |machine, _| machine.now().map(|now| machine.heap.new_real(now as f64 / 1e6)),
+        |runtime, _| runtime.now().map(|now| runtime.heap.new_real(now as f64 / 1e6)),
     ),
 ];
 
@@ -141,10 +141,10 @@ static PERL_NATIVES: [Native; 3] = [
         "(macrocode name)",
         "The procedure of the macro with this name, or #f.",
         1..=1,
-        |machine, arguments| match keyword::entry(machine, name(arguments[0])?) {
+        |runtime, arguments| match keyword::entry(runtime, name(arguments[0])?) {
             Some(entry) if object::is_procedure(entry) => Ok(entry),
             Some(entry) if entry.is(Kind::Int) => {
-                Err(Signal::call(library::hidden(machine, "macrocode"), arguments))
+                Err(Signal::call(library::hidden(runtime, "macrocode"), arguments))
             }
             _ => Ok(Value::FALSE),
         },
@@ -154,10 +154,10 @@ static PERL_NATIVES: [Native; 3] = [
         "(defined? name)",
         "Whether the name is a bound global, a macro or a keyword.",
         1..=1,
-        |machine, arguments| {
+        |runtime, arguments| {
             let name = name(arguments[0])?;
-            machine.note_use(crate::machine::Name::Variable(name));
-            Ok(machine.global(name).or_else(|| keyword::entry(machine, name)).is_some().into())
+            runtime.note_use(crate::machine::Name::Variable(name));
+            Ok(runtime.global(name).or_else(|| keyword::entry(runtime, name)).is_some().into())
         },
     ),
     Native::new(
@@ -165,13 +165,13 @@ static PERL_NATIVES: [Native; 3] = [
         "(error->string error)",
         "An error object's text.",
         1..=1,
-        |machine, arguments| {
+        |runtime, arguments| {
             let text = exception::describe(
-                machine,
+                runtime,
                 exception::error_object(arguments[0])?,
-                machine.settings().max_memory / 16,
+                runtime.settings().max_memory / 16,
             );
-            Ok(machine.heap.new_text(&text))
+            Ok(runtime.heap.new_text(&text))
         },
     ),
 ];
@@ -180,29 +180,29 @@ fn name(value: Value) -> Result<Symbol, Signal> {
     value.as_symbol().ok_or_else(|| Signal::expected("SYMBOL", value))
 }
 
-fn microseconds(machine: &mut Machine, _: &[Value]) -> Outcome {
-    machine.now().map(|now| Value::count(now as usize))
+fn microseconds(runtime: &mut Runtime, _: &[Value]) -> Outcome {
+    runtime.now().map(|now| Value::count(now as usize))
 }
 
-fn top_level(machine: &mut Machine, _: &[Value]) -> Outcome {
-    Ok(library::hidden(machine, "top-level"))
+fn top_level(runtime: &mut Runtime, _: &[Value]) -> Outcome {
+    Ok(library::hidden(runtime, "top-level"))
 }
 
-pub fn prepare(machine: &mut Machine) {
-    let top_level = machine.heap.new_object(Kind::Record, ENVIRONMENT, &[]);
-    machine.set_global(symbol!(hidden "top-level"), top_level);
+pub fn prepare(runtime: &mut Runtime) {
+    let top_level = runtime.heap.new_object(Kind::Record, ENVIRONMENT, &[]);
+    runtime.set_global(symbol!(hidden "top-level"), top_level);
 }
 
-fn load(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let flavour = Flavour::of(machine);
-    let name = match (machine.heap.as_text(arguments[0]), arguments[0].as_symbol()) {
+fn load(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let flavour = Flavour::of(runtime);
+    let name = match (runtime.heap.as_text(arguments[0]), arguments[0].as_symbol()) {
         (Some(name), _) => name.into_owned(),
         (_, Some(symbol)) if flavour.is_perl() => symbol.name().to_lowercase(),
         _ => return Err(Signal::expected("STRING", arguments[0])),
     };
-    let source = machine.find_source(&name, Search { working_folder: true, adds_extension: true })?;
+    let source = runtime.find_source(&name, Search { working_folder: true, adds_extension: true })?;
     match arguments.get(1).filter(|&&second| !object::is(second, ENVIRONMENT)) {
-        None if machine
+        None if runtime
             .running_sources()
             .filter(|running| running.is_same_file(&source))
             .nth(100)
@@ -210,45 +210,45 @@ fn load(machine: &mut Machine, arguments: &[Value]) -> Outcome {
         {
             Err(Signal::fault("file", format!("{name} loads itself without end")))
         }
-        None => Err(run_library(machine, source, &LOADED, Value::NULL)),
+        None => Err(run_library(runtime, source, &LOADED, Value::NULL)),
         Some(&other) if !flavour.is_perl() => Err(Signal::expected("ENVIRONMENT", other)),
         Some(&receiver) => {
             let (forms, error) = reader::read_source(&source, flavour);
             error.map_or(Ok(()), |error| Err(error.in_source(&source)))?;
             let data: Vec<_> =
-                forms.iter().map(|form| Builder::new(&mut machine.heap, Value::NULL).build(form)).collect();
-            let call = [control::procedure(receiver)?, machine.heap.new_chain(&data, Value::NULL)];
-            Err(Signal::call_then(library::builtin(machine, "for-each"), &call, &LOADED, Value::NULL))
+                forms.iter().map(|form| Builder::new(&mut runtime.heap, Value::NULL).build(form)).collect();
+            let call = [control::procedure(receiver)?, runtime.heap.new_chain(&data, Value::NULL)];
+            Err(Signal::call_then(library::builtin(runtime, "for-each"), &call, &LOADED, Value::NULL))
         }
     }
 }
 
-static LOADED: Native = Native::internal("load", |machine, _| Ok(Flavour::of(machine).gives(Value::TRUE)));
+static LOADED: Native = Native::internal("load", |runtime, _| Ok(Flavour::of(runtime).gives(Value::TRUE)));
 
 /// Runs a source as a library, and goes on with `then`.
-pub fn run_library(machine: &mut Machine, source: Rc<Source>, then: &'static Native, state: Value) -> Signal {
-    static RUN: Native = Native::internal("load", |machine, arguments| {
-        let source = machine.heap.foreign::<Source>(arguments[0]);
-        source.map_or(Ok(Value::VOID), |source| machine.run_library(source, Value::NULL))
+pub fn run_library(runtime: &mut Runtime, source: Rc<Source>, then: &'static Native, state: Value) -> Signal {
+    static RUN: Native = Native::internal("load", |runtime, arguments| {
+        let source = runtime.heap.foreign::<Source>(arguments[0]);
+        source.map_or(Ok(Value::VOID), |source| runtime.run_library(source, Value::NULL))
     });
-    let source = machine.heap.new_foreign(source, 0);
-    Signal::call_then(machine.native(&RUN), &[source], then, state)
+    let source = runtime.heap.new_foreign(source, 0);
+    Signal::call_then(runtime.native(&RUN), &[source], then, state)
 }
 
 /// The names of the file that Lisp in Perl loads before any program.
 pub const AUTOLOAD: [&str; 2] = ["autoload.lisp", "Autoload.lisp"];
 
 /// That file, if there is one in the working folder and it has not been looked for yet.
-pub fn autoload(machine: &mut Machine) -> Result<Option<Rc<Source>>, Signal> {
-    if machine.global(symbol!(hidden "autoloaded")).is_some() {
+pub fn autoload(runtime: &mut Runtime) -> Result<Option<Rc<Source>>, Signal> {
+    if runtime.global(symbol!(hidden "autoloaded")).is_some() {
         return Ok(None);
     }
-    machine.set_global(symbol!(hidden "autoloaded"), Value::TRUE);
+    runtime.set_global(symbol!(hidden "autoloaded"), Value::TRUE);
     for name in AUTOLOAD {
         // A watch may not turn to the host, and then does without.
-        if let Ok(Answer::Path(path)) = machine.ask(&Request::Locate(Path::new(name).to_owned())) {
-            let text = machine.ask_text(&Request::ReadFile(path.clone()))?;
-            let found_at = match machine.ask(&Request::Locate(Path::new(".").to_owned()))? {
+        if let Ok(Answer::Path(path)) = runtime.ask(&Request::Locate(Path::new(name).to_owned())) {
+            let text = runtime.ask_text(&Request::ReadFile(path.clone()))?;
+            let found_at = match runtime.ask(&Request::Locate(Path::new(".").to_owned()))? {
                 Answer::Path(folder) => folder.join(name),
                 _ => path.clone(),
             };

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::compiler::Intrinsic;
-use crate::machine::{Machine, Native, Outcome, Search, Section, Signal, Topic};
+use crate::machine::{Native, Outcome, Runtime, Search, Section, Signal, Topic};
 use crate::value::{Kind, Number, Value};
 
 pub const NIL: Value = Value::FALSE;
@@ -32,10 +32,10 @@ static NUMBERS: [Native; 6] = [
 
 #[rustfmt::skip]
 static DATA: [Native; 9] = [
-    Native::new("CONS", "(CONS a b)", "A new pair.", 2..=2, |machine, it| Ok(machine.heap.cons(it[0], it[1]))).inline(&[Intrinsic::Cons]),
-    Native::new("CAR", "(CAR pair)", "The first half of a pair.", 1..=1, |machine, it| Ok(pair(machine, it[0])?.0)).inline(&[Intrinsic::PairPath("a")]),
-    Native::new("CDR", "(CDR pair)", "The second half of a pair.", 1..=1, |machine, it| Ok(pair(machine, it[0])?.1)).inline(&[Intrinsic::PairPath("d")]),
-    Native::new("LIST", "(LIST x ...)", "A list of the arguments.", ANY, |machine, it| Ok(machine.heap.new_chain(it, NIL))),
+    Native::new("CONS", "(CONS a b)", "A new pair.", 2..=2, |runtime, it| Ok(runtime.heap.cons(it[0], it[1]))).inline(&[Intrinsic::Cons]),
+    Native::new("CAR", "(CAR pair)", "The first half of a pair.", 1..=1, |runtime, it| Ok(pair(runtime, it[0])?.0)).inline(&[Intrinsic::PairPath("a")]),
+    Native::new("CDR", "(CDR pair)", "The second half of a pair.", 1..=1, |runtime, it| Ok(pair(runtime, it[0])?.1)).inline(&[Intrinsic::PairPath("d")]),
+    Native::new("LIST", "(LIST x ...)", "A list of the arguments.", ANY, |runtime, it| Ok(runtime.heap.new_chain(it, NIL))),
     Native::new("PAIR?", "(PAIR? x)", "Whether x is a pair.", 1..=1, |_, it| Ok(it[0].is(Kind::Pair).into())).inline(&[Intrinsic::IsKind(Kind::Pair)]),
     Native::new("ATOM?", "(ATOM? x)", "Whether x is a symbol or a number.", 1..=1, |_, it| Ok((is_symbol(it[0]) || it[0].is_number()).into())),
     Native::new("NULL?", "(NULL? x)", "Whether x is NIL.", 1..=1, is_nil).inline(&[Intrinsic::Not]),
@@ -85,42 +85,42 @@ pub static SECTIONS: [Section; 4] = [
 pub static NO_TRUE_CASE: Native =
     Native::internal("COND", |_, _| Err(Signal::fault("", "COND: NO TRUE CASE")));
 
-pub static LOAD: Native = Native::internal("LOAD", |machine, arguments| {
-    let name = machine.heap.text(arguments[0]).into_owned();
-    let source = machine.find_source(&name, Search::default())?;
-    if machine.running_sources().any(|running| running.is_same_file(&source)) {
+pub static LOAD: Native = Native::internal("LOAD", |runtime, arguments| {
+    let name = runtime.heap.text(arguments[0]).into_owned();
+    let source = runtime.find_source(&name, Search::default())?;
+    if runtime.running_sources().any(|running| running.is_same_file(&source)) {
         return Err(Signal::fault("", format!("LOAD: {name} LOADS ITSELF")));
     }
-    machine.run_library(source, Value::NULL)
+    runtime.run_library(source, Value::NULL)
 });
 
-fn and(_: &mut Machine, values: &[Value]) -> Outcome {
+fn and(_: &mut Runtime, values: &[Value]) -> Outcome {
     Ok(if values.contains(&NIL) { NIL } else { values.last().copied().unwrap_or(Value::TRUE) })
 }
 
-fn or(_: &mut Machine, values: &[Value]) -> Outcome {
+fn or(_: &mut Runtime, values: &[Value]) -> Outcome {
     Ok(values.iter().copied().find(|&value| value != NIL).unwrap_or(NIL))
 }
 
-fn number(machine: &Machine, value: Value) -> Result<Number, Signal> {
-    machine.heap.number(value).ok_or_else(|| Signal::expected("A NUMBER", value))
+fn number(runtime: &Runtime, value: Value) -> Result<Number, Signal> {
+    runtime.heap.number(value).ok_or_else(|| Signal::expected("A NUMBER", value))
 }
 
-fn add<const STEP: i64>(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let sum = number(machine, arguments[0])?.add(&Number::Int(STEP));
-    Ok(machine.heap.new_number(sum))
+fn add<const STEP: i64>(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let sum = number(runtime, arguments[0])?.add(&Number::Int(STEP));
+    Ok(runtime.heap.new_number(sum))
 }
 
-fn has_sign<const SIGN: i8>(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let sign: Option<Ordering> = number(machine, arguments[0])?.compare(&Number::Int(0));
+fn has_sign<const SIGN: i8>(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let sign: Option<Ordering> = number(runtime, arguments[0])?.compare(&Number::Int(0));
     Ok((sign == Some(SIGN.cmp(&0))).into())
 }
 
-fn pair(machine: &Machine, value: Value) -> Result<(Value, Value), Signal> {
-    machine.heap.pair(value).ok_or_else(|| Signal::expected("A PAIR", value))
+fn pair(runtime: &Runtime, value: Value) -> Result<(Value, Value), Signal> {
+    runtime.heap.pair(value).ok_or_else(|| Signal::expected("A PAIR", value))
 }
 
-fn is_nil(_: &mut Machine, arguments: &[Value]) -> Outcome {
+fn is_nil(_: &mut Runtime, arguments: &[Value]) -> Outcome {
     Ok((arguments[0] == NIL).into())
 }
 
@@ -128,7 +128,7 @@ fn is_symbol(value: Value) -> bool {
     value.is(Kind::Symbol) || value == Value::TRUE
 }
 
-fn is_same(_: &mut Machine, arguments: &[Value]) -> Outcome {
+fn is_same(_: &mut Runtime, arguments: &[Value]) -> Outcome {
     match arguments.iter().find(|&&argument| !is_symbol(argument)) {
         Some(&other) => Err(Signal::expected("A SYMBOL", other)),
         None => Ok((arguments[0] == arguments[1]).into()),

@@ -6,7 +6,7 @@ use super::lower::Lowering;
 use super::read::{Form, Shape, read};
 use super::{HEADING, Skeleton, diagnose};
 use crate::compiler::{Expr, Node, Tree};
-use crate::machine::{Definition, FindLibrary, Machine, Outline};
+use crate::machine::{Definition, FindLibrary, Machine, Outline, Runtime};
 use crate::source::{Diagnostic, Severity, Source, nearest_name};
 use crate::value::{Symbol, Value, symbol};
 
@@ -21,9 +21,9 @@ pub fn unbound(name: Symbol, known: impl Iterator<Item = Symbol>) -> Diagnostic 
     }
 }
 
-pub fn wrong_count(machine: &Machine, callee: Value, found: usize) -> String {
-    let counts = format!("EXPECTED {}, FOUND {found}", machine.arity_text(callee));
-    match machine.as_native(callee) {
+pub fn wrong_count(runtime: &Runtime, callee: Value, found: usize) -> String {
+    let counts = format!("EXPECTED {}, FOUND {found}", runtime.arity_text(callee));
+    match runtime.as_native(callee) {
         Some(native) => format!("PRIMITIVE {}: WRONG AMOUNT OF ARGUMENTS: {counts}", native.name()),
         None => format!("EVALUATING A LAMBDA EXPRESSION: WRONG AMOUNT OF ARGUMENTS GIVEN: {counts}"),
     }
@@ -50,20 +50,20 @@ pub fn outline(source: &Source) -> Outline {
 
 pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
     let (forms, error) = read(source);
-    let (Ok(mut machine), None) = (Machine::sealed(&Skeleton), &error) else {
+    let (Ok(mut runtime), None) = (Machine::sealed(&Skeleton), &error) else {
         return error.into_iter().map(|error| diagnose(error, source)).collect();
     };
     let (defined, is_complete) = Outline::names_with_includes(&Skeleton, source, library);
     for &name in &defined {
-        machine.define_global(name, Value::VOID);
+        runtime.define_global(name, Value::VOID);
     }
     let mut diagnostics = Vec::new();
     for form in &forms {
-        let mut lowering = Lowering::new(&mut machine, source, Value::NULL);
+        let mut lowering = Lowering::new(&mut runtime, source, Value::NULL);
         let (lowered, tree) = (lowering.expression(form), lowering.tree);
         match lowered {
             Ok(_) => diagnostics
-                .extend(tree.expressions().filter_map(|expr| mistake(&machine, &tree, expr, is_complete))),
+                .extend(tree.expressions().filter_map(|expr| mistake(&runtime, &tree, expr, is_complete))),
             Err(error) => diagnostics.push(diagnose(error, source)),
         }
     }
@@ -71,16 +71,16 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
 }
 
 /// A warning of what would fail if it ran. Unknown names count only if all loaded files were found.
-fn mistake(machine: &Machine, tree: &Tree, expr: &Expr, knows_all_names: bool) -> Option<Diagnostic> {
+fn mistake(runtime: &Runtime, tree: &Tree, expr: &Expr, knows_all_names: bool) -> Option<Diagnostic> {
     let error = match &expr.node {
-        Node::Global(name) if knows_all_names && machine.global(*name).is_none() => {
-            unbound(*name, machine.global_names())
+        Node::Global(name) if knows_all_names && runtime.global(*name).is_none() => {
+            unbound(*name, runtime.global_names())
         }
         Node::Call(call) => {
             let Node::Global(name) = tree[call.callee].node else { return None };
-            let callee = machine.global(name)?;
-            machine.arity(callee).filter(|arity| !arity.contains(&call.arguments.len()))?;
-            Diagnostic::error(wrong_count(machine, callee, call.arguments.len()))
+            let callee = runtime.global(name)?;
+            runtime.arity(callee).filter(|arity| !arity.contains(&call.arguments.len()))?;
+            Diagnostic::error(wrong_count(runtime, callee, call.arguments.len()))
         }
         _ => return None,
     };

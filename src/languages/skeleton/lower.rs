@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::builtins::{self, NIL};
 use super::read::{Form, Shape};
 use crate::compiler::{ExprId, Lambda, Names, Node, Role, Tree};
-use crate::machine::Machine;
+use crate::machine::Runtime;
 use crate::source::{Source, Span, SyntaxError};
 use crate::value::{Symbol, Value, symbol};
 
@@ -13,23 +13,23 @@ type Lowered = Result<ExprId, SyntaxError>;
 
 pub struct Lowering<'m> {
     pub tree: Tree,
-    machine: &'m mut Machine,
+    runtime: &'m mut Runtime,
     parameters: Names,
 }
 
 impl Lowering<'_> {
-    pub fn new<'m>(machine: &'m mut Machine, source: &Rc<Source>, locals: Value) -> Lowering<'m> {
+    pub fn new<'m>(runtime: &'m mut Runtime, source: &Rc<Source>, locals: Value) -> Lowering<'m> {
         let (mut tree, mut parameters) = (Tree::new(source), Names::default());
-        for (name, variable, _) in machine.declare_locals(&mut tree, locals) {
+        for (name, variable, _) in runtime.declare_locals(&mut tree, locals) {
             parameters.bind(name, variable);
         }
-        Lowering { tree, machine, parameters }
+        Lowering { tree, runtime, parameters }
     }
 
     pub fn expression(&mut self, form: &Form) -> Lowered {
         let node = match &form.shape {
             Shape::Nil => Node::Constant(NIL),
-            Shape::Integer(number) => Node::Constant(self.machine.heap.new_number(number.clone())),
+            Shape::Integer(number) => Node::Constant(self.runtime.heap.new_number(number.clone())),
             Shape::Quoted(name) => {
                 Node::Constant(if *name == symbol!("#T") { Value::TRUE } else { (*name).into() })
             }
@@ -60,7 +60,7 @@ impl Lowering<'_> {
 
     fn compound(&mut self, head: &Form, operands: &[Form], span: Span) -> Lowered {
         let keyword = head.name().filter(|&name| self.parameters.get(name).is_none());
-        match keyword.map(|name| (name.name(), self.machine.is_defined(name))) {
+        match keyword.map(|name| (name.name(), self.runtime.is_defined(name))) {
             Some(("LAMBDA", _)) => self.lambda(operands, span),
             Some(("COND", _)) => self.cond(operands, span),
             Some(("DEFINE", false)) => self.define(operands, span),
@@ -106,7 +106,7 @@ impl Lowering<'_> {
             };
             lowered.push((self.expression(test)?, self.result(result)?));
         }
-        let failure = self.tree.call_value(self.machine.native(&builtins::NO_TRUE_CASE), Vec::new(), span);
+        let failure = self.tree.call_value(self.runtime.native(&builtins::NO_TRUE_CASE), Vec::new(), span);
         Ok(lowered
             .into_iter()
             .rev()
@@ -133,8 +133,8 @@ impl Lowering<'_> {
         let [Form { shape: Shape::Text(file), .. }] = operands else {
             return Err(SyntaxError::new("BAD SYNTAX: EXPECTED (LOAD \"FILE\")", span));
         };
-        let file = self.tree.constant(self.machine.heap.new_text(file), span);
-        let load = self.tree.call_value(self.machine.native(&builtins::LOAD), vec![file], span);
+        let file = self.tree.constant(self.runtime.heap.new_text(file), span);
+        let load = self.tree.call_value(self.runtime.native(&builtins::LOAD), vec![file], span);
         let done = self.tree.constant(Value::TRUE, span);
         Ok(self.tree.add(Node::Sequence(vec![load, done]), span))
     }

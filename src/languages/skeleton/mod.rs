@@ -13,8 +13,8 @@ use std::rc::Rc;
 
 use crate::compiler::{Dialect, Role};
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, Forms, Inspection, Language, Machine, Outcome, Outline,
-    Profile, Program, Purpose, Reloading, Section, Signal, Stream, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, Forms, Inspection, Language, Outcome, Outline, Profile,
+    Program, Purpose, Reloading, Runtime, Section, Signal, Stream, Style, TopForm,
 };
 use crate::source::{Diagnostic, Location, Source, SyntaxError};
 use crate::value::{Cycles, Kind, Layout, Printer, Symbol, Value};
@@ -49,16 +49,16 @@ impl Forms for Vec<Form> {
         Some(Location::new(&program.source, self[index].span))
     }
 
-    fn run(&self, machine: &mut Machine, index: usize, program: &Program) -> Outcome {
-        let mut lowering = Lowering::new(machine, &program.source, program.locals);
+    fn run(&self, runtime: &mut Runtime, index: usize, program: &Program) -> Outcome {
+        let mut lowering = Lowering::new(runtime, &program.source, program.locals);
         let body = lowering.expression(&self[index]).map_err(|error| diagnose(error, &program.source))?;
         let tree = lowering.tree;
-        Err(Signal::call(machine.compile_form(tree, body, Role::TopLevel, program.locals)?, &[]))
+        Err(Signal::call(runtime.compile_form(tree, body, Role::TopLevel, program.locals)?, &[]))
     }
 
-    fn goes_on(&self, machine: &mut Machine, value: Value, program: &Program) -> Result<bool, Signal> {
+    fn goes_on(&self, runtime: &mut Runtime, value: Value, program: &Program) -> Result<bool, Signal> {
         if program.purpose == Purpose::Script && value != Value::VOID {
-            machine.write(Stream::Output, &(machine.written(value) + "\n"))?;
+            runtime.write(Stream::Output, &(runtime.written(value) + "\n"))?;
         }
         Ok(true)
     }
@@ -79,40 +79,40 @@ impl Language for Skeleton {
 }
 
 impl Evaluation for Skeleton {
-    fn prepare(&self, machine: &mut Machine) -> Outcome {
-        machine.define_natives();
+    fn prepare(&self, runtime: &mut Runtime) -> Outcome {
+        runtime.define_natives();
         Ok(Value::VOID)
     }
 
-    fn run(&self, machine: &mut Machine, program: &Program) -> Outcome {
+    fn run(&self, runtime: &mut Runtime, program: &Program) -> Outcome {
         match read::read(&program.source) {
             (_, Some(error)) => Err(diagnose(error, &program.source).into()),
-            (forms, None) => machine.run_forms(forms, program, Value::VOID),
+            (forms, None) => runtime.run_forms(forms, program, Value::VOID),
         }
     }
 
-    fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome {
-        let primitive = machine.running_native().map_or("", |native| native.name());
+    fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
+        let primitive = runtime.running_native().map_or("", |native| native.name());
         let message = match fault {
-            Fault::Syntax(diagnostic) => return Err(machine.failure_with(*diagnostic).into()),
+            Fault::Syntax(diagnostic) => return Err(runtime.failure_with(*diagnostic).into()),
             Fault::Unbound(name) => {
-                let unbound = check::unbound(name, machine.global_names());
-                return Err(machine.failure_with(unbound).into());
+                let unbound = check::unbound(name, runtime.global_names());
+                return Err(runtime.failure_with(unbound).into());
             }
-            Fault::NotCallable(value) => format!("NOT A PROPER PROCEDURE: {}", machine.brief(value)),
-            Fault::Arity { callee, found } => check::wrong_count(machine, callee, found),
+            Fault::NotCallable(value) => format!("NOT A PROPER PROCEDURE: {}", runtime.brief(value)),
+            Fault::Arity { callee, found } => check::wrong_count(runtime, callee, found),
             Fault::Type { expected, found } => {
-                format!("PRIMITIVE {primitive}: EXPECTED {expected}, FOUND {}", machine.brief(found))
+                format!("PRIMITIVE {primitive}: EXPECTED {expected}, FOUND {}", runtime.brief(found))
             }
             Fault::Io(message) => format!("LOAD: {message}"),
             Fault::Other { message, .. } => message,
         };
-        Err(machine.fail(format!("{HEADING}{message}")))
+        Err(runtime.fail(format!("{HEADING}{message}")))
     }
 
-    fn print(&self, machine: &Machine, value: Value, _: Style, limit: usize) -> String {
+    fn print(&self, runtime: &Runtime, value: Value, _: Style, limit: usize) -> String {
         let notation = |value: Value, _: usize, out: &mut String| {
-            let _ = match (value, machine.heap.number(value), value.as_symbol(), machine.as_native(value)) {
+            let _ = match (value, runtime.heap.number(value), value.as_symbol(), runtime.as_native(value)) {
                 _ if value.is(Kind::Pair) => {
                     out.push('(');
                     return Layout::Chain { end: NIL };
@@ -126,7 +126,7 @@ impl Evaluation for Skeleton {
             };
             Layout::Atom
         };
-        Printer::print(&machine.heap, &notation, Cycles::Mark("..."), value, limit)
+        Printer::print(&runtime.heap, &notation, Cycles::Mark("..."), value, limit)
     }
 
     fn shows(&self, value: Value) -> bool {

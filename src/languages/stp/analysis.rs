@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::keyword::Keyword;
 use super::syntax::{Signature, Syntax, pairs};
-use crate::machine::Machine;
+use crate::machine::Runtime;
 use crate::value::Symbol;
 
 #[derive(Default)]
@@ -51,8 +51,8 @@ pub fn own_keys(expressions: &[Syntax], keys: &mut Vec<Key>) {
 }
 
 impl FileAnalysis {
-    pub fn of(machine: &Machine, forms: &[Syntax]) -> FileAnalysis {
-        let mut walk = Walk { machine, analysis: FileAnalysis::default(), found: Found::default() };
+    pub fn of(runtime: &Runtime, forms: &[Syntax]) -> FileAnalysis {
+        let mut walk = Walk { runtime, analysis: FileAnalysis::default(), found: Found::default() };
         forms.iter().for_each(|form| walk.visit(form, false));
         let Walk { mut analysis, found, .. } = walk;
         let mut top_keys = Vec::new();
@@ -63,7 +63,7 @@ impl FileAnalysis {
             || found.as_head.iter().any(|name| analysis.keys.contains(name));
         // An unquoted key is just itself the first time.
         analysis.rebinds_atoms |= analysis.exposes_contexts
-            || found.unquoted.iter().any(|name| found.bindings[name] > 1 || machine.global(*name).is_some());
+            || found.unquoted.iter().any(|name| found.bindings[name] > 1 || runtime.global(*name).is_some());
         analysis
     }
 }
@@ -79,7 +79,7 @@ struct Found {
 }
 
 struct Walk<'m> {
-    machine: &'m Machine,
+    runtime: &'m Runtime,
     analysis: FileAnalysis,
     found: Found,
 }
@@ -122,8 +122,8 @@ impl Walk<'_> {
 
     /// Notices a global that earlier code has made another name for a keyword.
     fn visit_name(&mut self, name: Symbol) {
-        let value = self.machine.global(name).filter(|&value| Some(value) != self.machine.builtin(name));
-        let native = value.and_then(|value| self.machine.as_native(value));
+        let value = self.runtime.global(name).filter(|&value| Some(value) != self.runtime.builtin(name));
+        let native = value.and_then(|value| self.runtime.as_native(value));
         self.analysis.reflects_everywhere |=
             native.is_some_and(|native| needs_context(Symbol::new(native.name())));
     }

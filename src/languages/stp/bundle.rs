@@ -14,7 +14,7 @@ use super::syntax::Signature;
 use super::thunk;
 use super::types::Type;
 use crate::compiler::{Computation, Intrinsic};
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
 
 /// Fields: a constrained closure, and the rest of the chain.
@@ -22,40 +22,40 @@ const ADAPTER: u16 = 1;
 /// Fields: the rest of a chain, and the list of arguments for it.
 const RETRY: u16 = 2;
 
-pub static NO_MATCH: Native = Native::internal("Function", |machine, arguments| {
-    let name = machine.frames().next().and_then(|frame| frame.code.name);
-    let arguments = machine.heap.new_list(arguments);
+pub static NO_MATCH: Native = Native::internal("Function", |runtime, arguments| {
+    let name = runtime.frames().next().and_then(|frame| frame.code.name);
+    let arguments = runtime.heap.new_list(arguments);
     let function = name.map_or("the function", |name| name.name());
-    let message = format!("no case of {function} accepts the arguments {}", machine.brief(arguments));
+    let message = format!("no case of {function} accepts the arguments {}", runtime.brief(arguments));
     Err(Signal::fault("No-Matching-Function", message))
 })
 .lazy();
 
 /// The closure's literal, if it has one.
-pub fn literal(machine: &Machine, function: Value) -> Option<Quotation> {
-    Quotation::load(&machine.heap, machine.function_note(function)?)
+pub fn literal(runtime: &Runtime, function: Value) -> Option<Quotation> {
+    Quotation::load(&runtime.heap, runtime.function_note(function)?)
 }
 
-fn is_constrained(machine: &Machine, function: Value) -> bool {
-    literal(machine, function)
+fn is_constrained(runtime: &Runtime, function: Value) -> bool {
+    literal(runtime, function)
         .is_some_and(|it| Signature::of(&it.syntax).is_some_and(|it| it.is_constrained()))
 }
 
-fn is_no_match(machine: &Machine, function: Value) -> bool {
-    machine.as_native(function).is_some_and(|native| std::ptr::eq(native, &NO_MATCH))
+fn is_no_match(runtime: &Runtime, function: Value) -> bool {
+    runtime.as_native(function).is_some_and(|native| std::ptr::eq(native, &NO_MATCH))
 }
 
 /// The functions that a call of this one may reach, in order. Only the last can lack constraints.
-pub fn members(machine: &Machine, mut function: Value) -> Vec<Value> {
-    let (heap, mut members) = (&machine.heap, Vec::new());
-    while !is_no_match(machine, function) {
+pub fn members(runtime: &Runtime, mut function: Value) -> Vec<Value> {
+    let (heap, mut members) = (&runtime.heap, Vec::new());
+    while !is_no_match(runtime, function) {
         if function.is_a(Kind::Record, ADAPTER) {
             members.push(heap.field(function, 0));
             function = heap.field(function, 1);
             continue;
         }
         members.push(function);
-        if !is_constrained(machine, function) {
+        if !is_constrained(runtime, function) {
             break;
         }
         function = heap.field(heap.environment(function, 0), 1);
@@ -70,20 +70,20 @@ fn relinked(heap: &mut Heap, closure: Value, next: Value) -> Value {
 }
 
 /// How many arguments a function can use.
-pub fn capacity(machine: &Machine, function: Value) -> usize {
-    machine.code_of(function).filter(|code| !code.has_rest).map_or(Native::MANY, |code| code.parameters)
+pub fn capacity(runtime: &Runtime, function: Value) -> usize {
+    runtime.code_of(function).filter(|code| !code.has_rest).map_or(Native::MANY, |code| code.parameters)
 }
 
-fn chain(machine: &mut Machine, members: &[Value]) -> Value {
-    machine.charge(8 * members.len());
-    let end = machine.native(&NO_MATCH);
+fn chain(runtime: &mut Runtime, members: &[Value]) -> Value {
+    runtime.charge(8 * members.len());
+    let end = runtime.native(&NO_MATCH);
     members.iter().rev().fold(end, |rest, &member| {
-        if !is_constrained(machine, member) {
+        if !is_constrained(runtime, member) {
             member
-        } else if rest == end || capacity(machine, member) >= capacity(machine, rest) {
-            relinked(&mut machine.heap, member, rest)
+        } else if rest == end || capacity(runtime, member) >= capacity(runtime, rest) {
+            relinked(&mut runtime.heap, member, rest)
         } else {
-            machine.heap.new_object(Kind::Record, ADAPTER, &[member, rest])
+            runtime.heap.new_object(Kind::Record, ADAPTER, &[member, rest])
         }
     })
 }
@@ -96,51 +96,51 @@ pub fn function(value: Value) -> Outcome {
 /// Takes some functions, and gives their bundle.
 pub static JOIN: Native = Native::internal("Function", join).passing_errors();
 
-pub fn join(machine: &mut Machine, functions: &[Value]) -> Outcome {
+pub fn join(runtime: &mut Runtime, functions: &[Value]) -> Outcome {
     let mut all = Vec::new();
     for &operand in functions {
-        all.extend(members(machine, function(operand)?));
+        all.extend(members(runtime, function(operand)?));
     }
-    Ok(chain(machine, &all))
+    Ok(chain(runtime, &all))
 }
 
 /// Takes what a key holds and a new function, and gives what `overload` binds the key to.
-pub static OVERLOAD: Native = Native::internal("overload", |machine, arguments| {
+pub static OVERLOAD: Native = Native::internal("overload", |runtime, arguments| {
     let (old, new) = (arguments[0], function(arguments[1])?);
     if Type::of(old) != Type::Function {
         return Ok(new);
     }
     let (special, general): (Vec<_>, Vec<_>) =
-        members(machine, old).into_iter().partition(|&it| is_constrained(machine, it));
-    let added = members(machine, new);
-    Ok(chain(machine, &[special, added, general].concat()))
+        members(runtime, old).into_iter().partition(|&it| is_constrained(runtime, it));
+    let added = members(runtime, new);
+    Ok(chain(runtime, &[special, added, general].concat()))
 });
 
 /// Whether a function has an argument evaluated at the call. What is no function evaluates none.
-fn wants(machine: &Machine, callee: Value, position: usize) -> bool {
-    let callee = if callee.is_a(Kind::Record, ADAPTER) { machine.heap.field(callee, 0) } else { callee };
-    machine.wants(callee, position).unwrap_or(false)
+fn wants(runtime: &Runtime, callee: Value, position: usize) -> bool {
+    let callee = if callee.is_a(Kind::Record, ADAPTER) { runtime.heap.field(callee, 0) } else { callee };
+    runtime.wants(callee, position).unwrap_or(false)
 }
 
 /// Takes a callee and a position.
-pub static WANTS: Native = Native::internal("", |machine, arguments| {
-    Ok(wants(machine, arguments[0], arguments[1].as_count().unwrap_or(0)).into())
+pub static WANTS: Native = Native::internal("", |runtime, arguments| {
+    Ok(wants(runtime, arguments[0], arguments[1].as_count().unwrap_or(0)).into())
 })
 .inline(&[Intrinsic::Wants]);
 
 /// Takes a function and a list of arguments, evaluates the waiting ones that it wants, and calls it.
 pub static DELEGATE: Native =
-    Native::internal("", |machine, arguments| delegate(machine, arguments[0], arguments[1]));
+    Native::internal("", |runtime, arguments| delegate(runtime, arguments[0], arguments[1]));
 
-fn delegate(machine: &mut Machine, callee: Value, list: Value) -> Outcome {
-    static AGAIN: Native = Native::internal("", |machine, arguments| call(machine, arguments[0], &[]));
-    let mut arguments = machine.heap.list(list).to_vec();
+fn delegate(runtime: &mut Runtime, callee: Value, list: Value) -> Outcome {
+    static AGAIN: Native = Native::internal("", |runtime, arguments| call(runtime, arguments[0], &[]));
+    let mut arguments = runtime.heap.list(list).to_vec();
     for (position, argument) in arguments.iter_mut().enumerate() {
-        match thunk::forced_value(&machine.heap, *argument) {
+        match thunk::forced_value(&runtime.heap, *argument) {
             Ok(value) => *argument = value,
-            Err(_) if wants(machine, callee, position) => {
-                let retry = machine.heap.new_object(Kind::Record, RETRY, &[callee, list]);
-                return Err(thunk::force_then(machine, *argument, &AGAIN, retry));
+            Err(_) if wants(runtime, callee, position) => {
+                let retry = runtime.heap.new_object(Kind::Record, RETRY, &[callee, list]);
+                return Err(thunk::force_then(runtime, *argument, &AGAIN, retry));
             }
             Err(_) => {}
         }
@@ -149,14 +149,14 @@ fn delegate(machine: &mut Machine, callee: Value, list: Value) -> Outcome {
 }
 
 /// Calls an adapter or a retry.
-pub fn call(machine: &mut Machine, record: Value, arguments: &[Value]) -> Outcome {
-    let (first, second) = (machine.heap.field(record, 0), machine.heap.field(record, 1));
+pub fn call(runtime: &mut Runtime, record: Value, arguments: &[Value]) -> Outcome {
+    let (first, second) = (runtime.heap.field(record, 0), runtime.heap.field(record, 1));
     if record.class() == RETRY {
-        return delegate(machine, first, second);
+        return delegate(runtime, first, second);
     }
-    let saved = machine.heap.new_list(arguments);
-    let retry = machine.heap.new_object(Kind::Record, RETRY, &[second, saved]);
-    Err(Signal::call(relinked(&mut machine.heap, first, retry), arguments))
+    let saved = runtime.heap.new_list(arguments);
+    let retry = runtime.heap.new_object(Kind::Record, RETRY, &[second, saved]);
+    Err(Signal::call(relinked(&mut runtime.heap, first, retry), arguments))
 }
 
 /// Takes a value and the number of a type.
@@ -169,26 +169,26 @@ fn has_type(value: Value, number: Value) -> Value {
 
 /// Takes an argument and what its constraint gave in the place of a Boolean, and gives whether the
 /// constraint holds. A type or a function is tried on the argument.
-pub static CHECK_CONSTRAINT: Native = Native::internal("constrain", |machine, arguments| {
+pub static CHECK_CONSTRAINT: Native = Native::internal("constrain", |runtime, arguments| {
     let (argument, constraint) = (arguments[0], arguments[1]);
-    let name = machine.as_native(constraint).map(|native| native.name().into());
-    match name.or(machine.heap.as_text(constraint)).and_then(|name| Type::named(&name)) {
+    let name = runtime.as_native(constraint).map(|native| native.name().into());
+    match name.or(runtime.heap.as_text(constraint)).and_then(|name| Type::named(&name)) {
         Some(wanted) => Ok((Type::of(argument) == wanted).into()),
         None if function(constraint).is_ok() => {
             Err(Signal::call_then(constraint, &[argument], &CONSTRAINT_RESULT, argument))
         }
-        None => (CONSTRAINT_RESULT.run)(machine, arguments),
+        None => (CONSTRAINT_RESULT.run)(runtime, arguments),
     }
 });
 
 /// A test that fails with an error only refuses the argument, unless the argument is the error.
-static CONSTRAINT_RESULT: Native = Native::internal("constrain", |machine, arguments| {
+static CONSTRAINT_RESULT: Native = Native::internal("constrain", |runtime, arguments| {
     let (argument, result) = (arguments[0], arguments[1]);
     match Type::of(result) {
         Type::Boolean => Ok(result),
         Type::Error => Ok(if argument.is(Kind::Error) { argument } else { Value::FALSE }),
         _ => {
-            let found = error::describe(machine, result);
+            let found = error::describe(runtime, result);
             Err(Signal::fault(
                 "Invalid-Type",
                 format!("a constraint is a type, a test or a function, found {found}"),

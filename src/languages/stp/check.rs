@@ -17,7 +17,7 @@ use super::syntax::{Marks, Shape, Signature, Syntax, pairs, without_block};
 use super::types::Type;
 use super::{Stp, builtins, diagnose};
 use crate::compiler::Names;
-use crate::machine::{FindLibrary, Machine, Outline};
+use crate::machine::{FindLibrary, Machine, Outline, Runtime};
 use crate::source::{Diagnostic, Source, Span, nearest_name, with_deep_stack};
 use crate::value::{Symbol, symbol};
 
@@ -26,14 +26,14 @@ const MOST_WARNINGS: usize = 200;
 
 pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
     let (forms, error) = read_leniently(source.text());
-    let (Ok(machine), None) = (Machine::sealed(&Stp), &error) else {
+    let (Ok(runtime), None) = (Machine::sealed(&Stp), &error) else {
         return error.into_iter().map(|error| diagnose(error, source)).collect();
     };
     let forms = without_block(forms);
     let (defined, found_all) = Outline::names_with_includes(&Stp, source, library);
     let computes_files = |syntax: &Syntax| syntax.operands().iter().any(|it| file_name(it).is_none());
     let mut checker = Checker {
-        machine: &machine,
+        runtime: &runtime,
         source,
         included: defined.into_iter().skip(outline(source).definitions.len()).collect(),
         unforeseen: dynamically_bound_names(&forms),
@@ -111,7 +111,7 @@ struct Context {
 }
 
 struct Checker<'c> {
-    machine: &'c Machine,
+    runtime: &'c Runtime,
     source: &'c Rc<Source>,
     included: FxHashSet<Symbol>,
     unforeseen: FxHashSet<Symbol>,
@@ -207,12 +207,12 @@ impl Checker<'_> {
 
     fn is_unbound(&self, name: Symbol) -> bool {
         let is_helper = self.source.is_corelib() && builtins::helper(name).is_some();
-        self.knows_all_names && !is_helper && !self.is_rebound(name) && self.machine.global(name).is_none()
+        self.knows_all_names && !is_helper && !self.is_rebound(name) && self.runtime.global(name).is_none()
     }
 
     fn near_name(&self, name: Symbol) -> Option<&'static str> {
         let variables = self.variables.iter().map(|variable| variable.name);
-        let known = variables.chain(self.included.iter().copied()).chain(self.machine.global_names());
+        let known = variables.chain(self.included.iter().copied()).chain(self.runtime.global_names());
         (self.warnings.len() < MOST_WARNINGS).then(|| nearest_name(name.name(), known.map(Symbol::name)))?
     }
 
@@ -225,8 +225,8 @@ impl Checker<'_> {
             return syntax.name().into_iter().for_each(|name| self.read(name, syntax.span));
         };
         let primitive = head.symbol().filter(|&name| head.name().is_none() || !self.is_rebound(name));
-        if let Some((name, builtin)) = primitive.and_then(|name| Some((name, self.machine.builtin(name)?))) {
-            let arity_error = builtins::arity_error(self.machine, name, builtin, operands.len());
+        if let Some((name, builtin)) = primitive.and_then(|name| Some((name, self.runtime.builtin(name)?))) {
+            let arity_error = builtins::arity_error(self.runtime, name, builtin, operands.len());
             arity_error
                 .into_iter()
                 .for_each(|message| self.warn(builtins::with_signature(message, name), syntax.span));
@@ -349,7 +349,7 @@ impl Checker<'_> {
     fn check_unquoted(&mut self, name: Symbol, span: Span, value: &Syntax, is_local: bool) -> bool {
         let holds =
             self.all(name).map(|index| self.variables[index].holds).find(|&holds| holds != Holds::Nothing);
-        let is_given = self.included.contains(&name) || self.machine.global(name).is_some();
+        let is_given = self.included.contains(&name) || self.runtime.global(name).is_some();
         let counts = advances(value, name) && value.items()[0].symbol().is_some_and(is_arithmetic);
         let when = match holds {
             Some(Holds::Anything) if !counts => return true,

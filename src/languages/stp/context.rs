@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::thunk;
 use crate::compiler::{Computation, Intrinsic};
-use crate::machine::{FrameView, Machine, Name, Native, Outcome};
+use crate::machine::{FrameView, Name, Native, Outcome, Runtime};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
 pub const TOP: Value = Value::special(16);
@@ -40,62 +40,62 @@ pub fn chain(heap: &Heap, context: Value) -> impl Iterator<Item = Value> + '_ {
 }
 
 /// The innermost context of a frame that is a map.
-pub fn of_frame(machine: &Machine, frame: &FrameView) -> Value {
-    let mut places = machine.variables(frame).into_iter().flat_map(|scope| scope.places);
-    places.find(|&(name, _)| name == variable()).map_or(TOP, |(_, place)| machine.read_place(place))
+pub fn of_frame(runtime: &Runtime, frame: &FrameView) -> Value {
+    let mut places = runtime.variables(frame).into_iter().flat_map(|scope| scope.places);
+    places.find(|&(name, _)| name == variable()).map_or(TOP, |(_, place)| runtime.read_place(place))
 }
 
 /// The context of the code that called the running built-in, perhaps through `foreach` or the like.
-pub fn of_caller(machine: &Machine) -> Value {
-    let is_callers = |frame: &FrameView| !frame.code.source.is_corelib() || of_frame(machine, frame) != TOP;
-    machine.frames().find(is_callers).map_or(TOP, |frame| of_frame(machine, &frame))
+pub fn of_caller(runtime: &Runtime) -> Value {
+    let is_callers = |frame: &FrameView| !frame.code.source.is_corelib() || of_frame(runtime, frame) != TOP;
+    runtime.frames().find(is_callers).map_or(TOP, |frame| of_frame(runtime, &frame))
 }
 
 /// What a map holds under a key, without asking its parents.
-pub fn own(machine: &Machine, map: Value, key: Value) -> Option<Value> {
+pub fn own(runtime: &Runtime, map: Value, key: Value) -> Option<Value> {
     match (map, key.as_symbol()) {
-        (TOP, Some(name)) => machine.global(name),
-        (TOP, None) => machine.heap.table_get(machine.global(rebound_atoms())?, key),
-        _ => machine.heap.table_get(map, key),
+        (TOP, Some(name)) => runtime.global(name),
+        (TOP, None) => runtime.heap.table_get(runtime.global(rebound_atoms())?, key),
+        _ => runtime.heap.table_get(map, key),
     }
 }
 
 /// The nearest context that binds a key, and the value there.
-pub fn find(machine: &Machine, context: Value, key: Value) -> Option<(Value, Value)> {
-    chain(&machine.heap, context).find_map(|context| Some((context, own(machine, context, key)?)))
+pub fn find(runtime: &Runtime, context: Value, key: Value) -> Option<(Value, Value)> {
+    chain(&runtime.heap, context).find_map(|context| Some((context, own(runtime, context, key)?)))
 }
 
 /// What an atom evaluates to in a context, which may be a waiting argument.
-pub fn look_up(machine: &mut Machine, context: Value, atom: Value) -> Value {
-    let found = find(machine, context, atom).map(|(_, value)| value);
-    if machine.is_tracing() && (found.is_some() || atom.is(Kind::Symbol)) {
-        machine.note_use(name_of(machine, atom));
+pub fn look_up(runtime: &mut Runtime, context: Value, atom: Value) -> Value {
+    let found = find(runtime, context, atom).map(|(_, value)| value);
+    if runtime.is_tracing() && (found.is_some() || atom.is(Kind::Symbol)) {
+        runtime.note_use(name_of(runtime, atom));
     }
     found.unwrap_or(atom)
 }
 
 /// What a reload calls a key.
-pub fn name_of(machine: &Machine, key: Value) -> Name {
-    key.as_symbol().map_or_else(|| Name::Literal(Symbol::new(&machine.written(key))), Name::Variable)
+pub fn name_of(runtime: &Runtime, key: Value) -> Name {
+    key.as_symbol().map_or_else(|| Name::Literal(Symbol::new(&runtime.written(key))), Name::Variable)
 }
 
 /// What a map or a context holds or inherits under a key. It may be a waiting argument.
-pub fn inherited(machine: &Machine, map: Value, key: Value) -> Option<Value> {
-    let heap = &machine.heap;
+pub fn inherited(runtime: &Runtime, map: Value, key: Value) -> Option<Value> {
+    let heap = &runtime.heap;
     let (mut next, mut pending, mut seen) = (Some(map), Vec::new(), FxHashSet::default());
     while let Some(map) = next.take().or_else(|| pending.pop()) {
         if map != TOP && !map.is(Kind::Table) {
             continue;
         }
         let found = if is_context(heap, map) {
-            find(machine, map, key).map(|(_, value)| value)
+            find(runtime, map, key).map(|(_, value)| value)
         } else {
             heap.table_get(map, key)
         };
         if found.is_some() {
             return found;
         }
-        match own(machine, map, symbol!("@extends").into()).filter(|_| seen.insert(map)) {
+        match own(runtime, map, symbol!("@extends").into()).filter(|_| seen.insert(map)) {
             Some(parents) if parents.is(Kind::List) => pending.extend(heap.list(parents).iter().rev()),
             parent => next = parent,
         }
@@ -104,51 +104,51 @@ pub fn inherited(machine: &Machine, map: Value, key: Value) -> Option<Value> {
 }
 
 /// Binds a key in a map or a context.
-pub fn bind(machine: &mut Machine, map: Value, key: Value, value: Value) {
+pub fn bind(runtime: &mut Runtime, map: Value, key: Value, value: Value) {
     let name = key.as_symbol();
-    let atoms = (name.is_none() && is_context(&machine.heap, map)).then(|| atom_table(machine));
+    let atoms = (name.is_none() && is_context(&runtime.heap, map)).then(|| atom_table(runtime));
     match (map, name, atoms) {
-        (TOP, Some(name), _) => machine.define_global(name, value),
-        (TOP, _, Some(atoms)) => machine.heap.table_set(atoms, key, value),
-        _ => machine.heap.table_set(map, key, value),
+        (TOP, Some(name), _) => runtime.define_global(name, value),
+        (TOP, _, Some(atoms)) => runtime.heap.table_set(atoms, key, value),
+        _ => runtime.heap.table_set(map, key, value),
     }
 }
 
-fn atom_table(machine: &mut Machine) -> Value {
-    machine.global(rebound_atoms()).unwrap_or_else(|| {
-        let table = machine.heap.new_table();
-        machine.set_global(rebound_atoms(), table);
+fn atom_table(runtime: &mut Runtime) -> Value {
+    runtime.global(rebound_atoms()).unwrap_or_else(|| {
+        let table = runtime.heap.new_table();
+        runtime.set_global(rebound_atoms(), table);
         table
     })
 }
 
 /// Removes a key. A name of the top context that hid a primitive means the primitive again.
-pub fn unbind(machine: &mut Machine, map: Value, key: Value) {
+pub fn unbind(runtime: &mut Runtime, map: Value, key: Value) {
     let table = match (map, key.as_symbol()) {
-        (TOP, Some(name)) => return machine.reset_global(name),
-        (TOP, None) => atom_table(machine),
+        (TOP, Some(name)) => return runtime.reset_global(name),
+        (TOP, None) => atom_table(runtime),
         _ => map,
     };
-    machine.heap.table_remove(table, key);
+    runtime.heap.table_remove(table, key);
 }
 
 /// A map's own keys and values, oldest first. The primitives do not count as the top context's own.
-pub fn entries(machine: &Machine, map: Value) -> Vec<(Value, Value)> {
+pub fn entries(runtime: &Runtime, map: Value) -> Vec<(Value, Value)> {
     if map != TOP {
-        return machine.heap.table_entries(map).collect();
+        return runtime.heap.table_entries(map).collect();
     }
-    let names = machine.defined_globals().into_iter().filter(|(name, _)| !name.is_hidden());
-    let named = names.filter_map(|(name, _)| Some((name.into(), machine.global(name)?)));
+    let names = runtime.defined_globals().into_iter().filter(|(name, _)| !name.is_hidden());
+    let named = names.filter_map(|(name, _)| Some((name.into(), runtime.global(name)?)));
     let atoms =
-        machine.global(rebound_atoms()).into_iter().flat_map(|atoms| machine.heap.table_entries(atoms));
+        runtime.global(rebound_atoms()).into_iter().flat_map(|atoms| runtime.heap.table_entries(atoms));
     named.chain(atoms).collect()
 }
 
 /// A plain map with the same entries.
-pub fn copy(machine: &mut Machine, map: Value) -> Value {
-    let table = machine.heap.new_table();
-    for (key, value) in entries(machine, map) {
-        machine.heap.table_set(table, key, value);
+pub fn copy(runtime: &mut Runtime, map: Value) -> Value {
+    let table = runtime.heap.new_table();
+    for (key, value) in entries(runtime, map) {
+        runtime.heap.table_set(table, key, value);
     }
     table
 }
@@ -164,55 +164,55 @@ pub fn open(heap: &mut Heap, parent: Value, bindings: &[Value]) -> Value {
 }
 
 /// Gives a context to the program, once its waiting arguments are evaluated.
-pub fn expose(machine: &mut Machine, context: Value) -> Outcome {
+pub fn expose(runtime: &mut Runtime, context: Value) -> Outcome {
     static AGAIN: Native =
-        Native::internal("get-context", |machine, arguments| expose(machine, arguments[0]));
+        Native::internal("get-context", |runtime, arguments| expose(runtime, arguments[0]));
     if context == TOP {
         return Ok(TOP);
     }
-    let thunks = machine.heap.table_entries(context).filter(|(_, value)| value.is(Kind::Thunk));
+    let thunks = runtime.heap.table_entries(context).filter(|(_, value)| value.is(Kind::Thunk));
     for (key, waiting) in thunks.collect::<Vec<_>>() {
-        match (thunk::forced_value(&machine.heap, waiting), machine.heap.table_slot(context, key)) {
-            (Ok(value), Some(slot)) => machine.heap.remember(slot, value),
-            _ => return Err(thunk::force_then(machine, waiting, &AGAIN, context)),
+        match (thunk::forced_value(&runtime.heap, waiting), runtime.heap.table_slot(context, key)) {
+            (Ok(value), Some(slot)) => runtime.heap.remember(slot, value),
+            _ => return Err(thunk::force_then(runtime, waiting, &AGAIN, context)),
         }
     }
     Ok(context)
 }
 
 /// Binds a key as `def` does, and gives the value.
-fn define(machine: &mut Machine, context: Value, key: Value, value: Value) -> Value {
-    bind(machine, context, key, value);
-    note_definition(machine, context, key);
+fn define(runtime: &mut Runtime, context: Value, key: Value, value: Value) -> Value {
+    bind(runtime, context, key, value);
+    note_definition(runtime, context, key);
     value
 }
 
 /// Counts a key as defined by the form that is running, if its file went into this context.
-fn note_definition(machine: &mut Machine, context: Value, key: Value) {
+fn note_definition(runtime: &mut Runtime, context: Value, key: Value) {
     let scope = if context == TOP { Value::NULL } else { context };
-    if machine.defines_in(scope) {
-        machine.note_definition(scope, name_of(machine, key));
+    if runtime.defines_in(scope) {
+        runtime.note_definition(scope, name_of(runtime, key));
     }
 }
 
 /// Assigns a key in the context that has it.
-pub fn replace(machine: &mut Machine, context: Value, key: Value, value: Value) {
-    if machine.is_tracing() {
-        machine.note_assignment(name_of(machine, key));
+pub fn replace(runtime: &mut Runtime, context: Value, key: Value, value: Value) {
+    if runtime.is_tracing() {
+        runtime.note_assignment(name_of(runtime, key));
     }
     match (context, key.as_symbol()) {
-        (TOP, Some(name)) => machine.set_global(name, value),
-        _ => bind(machine, context, key, value),
+        (TOP, Some(name)) => runtime.set_global(name, value),
+        _ => bind(runtime, context, key, value),
     }
 }
 
 /// Takes a parent, and keys and values.
 pub static OPEN: Native =
-    Native::internal("", |machine, arguments| Ok(open(&mut machine.heap, arguments[0], &arguments[1..])));
+    Native::internal("", |runtime, arguments| Ok(open(&mut runtime.heap, arguments[0], &arguments[1..])));
 
 /// Takes a context and an atom, and gives what the atom evaluates to there, which may be a thunk.
 pub static LOOK_UP: Native =
-    Native::internal("", |machine, arguments| Ok(look_up(machine, arguments[0], arguments[1]))).inline(&[
+    Native::internal("", |runtime, arguments| Ok(look_up(runtime, arguments[0], arguments[1]))).inline(&[
         Intrinsic::Compute(
             2,
             Computation(|heap, context, key| {
@@ -224,20 +224,20 @@ pub static LOOK_UP: Native =
     ]);
 
 /// Takes a context, a key and a value.
-pub static DEFINE: Native = Native::internal("def", |machine, arguments| {
-    Ok(define(machine, arguments[0], arguments[1], arguments[2]))
+pub static DEFINE: Native = Native::internal("def", |runtime, arguments| {
+    Ok(define(runtime, arguments[0], arguments[1], arguments[2]))
 });
 
 /// Takes a context, a key and a value, and gives the value. An `overload` assigns its key, but to a reload it is a definition.
-pub static NOTE_EXTENSION: Native = Native::internal("overload", |machine, arguments| {
-    note_definition(machine, arguments[0], arguments[1]);
+pub static NOTE_EXTENSION: Native = Native::internal("overload", |runtime, arguments| {
+    note_definition(runtime, arguments[0], arguments[1]);
     Ok(arguments[2])
 });
 
 /// Takes a context, a key and a value, and gives whether some context had the key, which now has the value.
-pub static REPLACE: Native = Native::internal("overwrite", |machine, arguments| {
-    let Some((owner, _)) = find(machine, arguments[0], arguments[1]) else { return Ok(Value::FALSE) };
-    replace(machine, owner, arguments[1], arguments[2]);
+pub static REPLACE: Native = Native::internal("overwrite", |runtime, arguments| {
+    let Some((owner, _)) = find(runtime, arguments[0], arguments[1]) else { return Ok(Value::FALSE) };
+    replace(runtime, owner, arguments[1], arguments[2]);
     Ok(Value::TRUE)
 });
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::read::number_shape;
 use super::syntax::{Shape, Syntax};
-use crate::machine::{Machine, Signal};
+use crate::machine::{Runtime, Signal};
 use crate::source::{MAX_NESTING, MAX_SOURCE_BYTES, Source, Span, SyntaxError};
 use crate::value::{Heap, Kind, Symbol, Value};
 
@@ -48,25 +48,25 @@ pub fn to_data(heap: &mut Heap, syntax: &Syntax, embedded: Value) -> Value {
 }
 
 /// The code that a value stands for, and a source that shows it to errors and the debugger.
-pub fn to_code(machine: &mut Machine, data: Value) -> Result<(Quotation, Rc<Source>), Signal> {
-    let mut writer = Writer { machine, text: String::new(), embedded: Vec::new() };
+pub fn to_code(runtime: &mut Runtime, data: Value) -> Result<(Quotation, Rc<Source>), Signal> {
+    let mut writer = Writer { runtime, text: String::new(), embedded: Vec::new() };
     let syntax = writer.write(data, 0, false);
     let Writer { text, embedded, .. } = writer;
-    machine.charge(text.len());
+    runtime.charge(text.len());
     let syntax = Rc::new(syntax.map_err(|error| Signal::fault("Parse-Error", error.message))?);
-    let embedded = machine.heap.new_object(Kind::Vector, 0, &embedded);
+    let embedded = runtime.heap.new_object(Kind::Vector, 0, &embedded);
     Ok((Quotation { syntax, embedded }, Source::snippet("eval", text)))
 }
 
 struct Writer<'m> {
-    machine: &'m Machine,
+    runtime: &'m Runtime,
     text: String,
     embedded: Vec<Value>,
 }
 
 impl Writer<'_> {
     fn write(&mut self, data: Value, depth: usize, is_head: bool) -> Result<Syntax, SyntaxError> {
-        let (heap, start) = (&self.machine.heap, self.text.len());
+        let (heap, start) = (&self.runtime.heap, self.text.len());
         if depth > MAX_NESTING {
             return Err(SyntaxError::too_deep(Span::default()));
         }
@@ -88,13 +88,13 @@ impl Writer<'_> {
         match shape {
             Shape::Name(name) | Shape::Operator(name) => self.text.push_str(name.name()),
             // A source would drop a carriage return, and so move the spans.
-            _ => self.text.push_str(&self.machine.brief(data).replace('\r', " ")),
+            _ => self.text.push_str(&self.runtime.brief(data).replace('\r', " ")),
         }
         Ok(Syntax { shape, span: Span::new(start, self.text.len()) })
     }
 
     fn atom(&mut self, data: Value, is_head: bool) -> Shape {
-        let heap = &self.machine.heap;
+        let heap = &self.runtime.heap;
         if let Some(name) = data.as_symbol() {
             Shape::Name(name)
         } else if let Some(number) = heap.number(data) {
@@ -103,7 +103,7 @@ impl Writer<'_> {
             Shape::Text(text.into())
         } else if matches!(data, Value::TRUE | Value::FALSE | Value::NULL | Value::VOID) {
             Shape::Constant(data)
-        } else if let Some(native) = self.machine.as_native(data).filter(|_| is_head) {
+        } else if let Some(native) = self.runtime.as_native(data).filter(|_| is_head) {
             Shape::Operator(Symbol::new(native.name()))
         } else {
             self.embedded.push(data);

@@ -2,7 +2,7 @@
 
 use super::context::{self, TOP};
 use super::{error, thunk};
-use crate::machine::{Binding, FrameView, Machine, Place, ScopeKind, ScopeView, Variables};
+use crate::machine::{Binding, FrameView, Place, Runtime, ScopeKind, ScopeView, Variables};
 use crate::value::{Kind, Symbol, Value, symbol};
 
 /// What opened a context. The scope of the context's variables has a hidden, debug-only one that tells.
@@ -29,28 +29,28 @@ impl ContextKind {
 }
 
 /// The contexts of a frame, innermost first, and then the top.
-pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-    let mut scopes = frame.map(|frame| contexts(machine, frame)).unwrap_or_default();
+pub fn scopes(runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+    let mut scopes = frame.map(|frame| contexts(runtime, frame)).unwrap_or_default();
     scopes.retain(|scope| !scope.bindings.is_empty());
-    let mut top = machine.global_scope();
+    let mut top = runtime.global_scope();
     top.bindings
-        .extend(machine.global(context::rebound_atoms()).into_iter().flat_map(|it| bindings(machine, it)));
+        .extend(runtime.global(context::rebound_atoms()).into_iter().flat_map(|it| bindings(runtime, it)));
     scopes.push(top);
     scopes
 }
 
 /// The contexts in registers, and then the tables around them.
-fn contexts(machine: &Machine, frame: &FrameView) -> Vec<ScopeView> {
+fn contexts(runtime: &Runtime, frame: &FrameView) -> Vec<ScopeView> {
     let (mut direct, mut owners) = (Vec::<ScopeView>::new(), Vec::new());
     // To the machine, a call's parameters and its other variables are scopes of their own.
     let mut call_of = None;
-    for scope in machine.variables(frame) {
-        let (mut view, kind) = (machine.scope_view(&scope, frame.code.title()), ContextKind::of(&scope));
+    for scope in runtime.variables(frame) {
+        let (mut view, kind) = (runtime.scope_view(&scope, frame.code.title()), ContextKind::of(&scope));
         if let Some(kind @ (ContextKind::Block | ContextKind::Let)) = kind {
             view.title = format!("{} in {}", kind.marker(), view.title);
         }
         let table = scope.places.iter().find(|&&(name, _)| name == context::variable());
-        owners.extend(table.map(|&(_, place)| (machine.read_place(place), view.clone())));
+        owners.extend(table.map(|&(_, place)| (runtime.read_place(place), view.clone())));
         match direct.last_mut().filter(|_| kind.is_none() && call_of == Some((scope.function, scope.kind))) {
             Some(call) => {
                 call.bindings.splice(..0, view.bindings);
@@ -61,9 +61,9 @@ fn contexts(machine: &Machine, frame: &FrameView) -> Vec<ScopeView> {
             }
         }
     }
-    let tables = context::chain(&machine.heap, context::of_frame(machine, frame)).filter(|&it| it != TOP);
+    let tables = context::chain(&runtime.heap, context::of_frame(runtime, frame)).filter(|&it| it != TOP);
     direct.extend(tables.map(|table| {
-        let bindings = bindings(machine, table);
+        let bindings = bindings(runtime, table);
         match owners.iter().rfind(|(owned, _)| *owned == table) {
             Some((_, owner)) => ScopeView { bindings, ..owner.clone() },
             None => ScopeView { title: "(enclosing)".to_owned(), kind: ScopeKind::Outer, bindings },
@@ -72,14 +72,14 @@ fn contexts(machine: &Machine, frame: &FrameView) -> Vec<ScopeView> {
     direct
 }
 
-fn bindings(machine: &Machine, table: Value) -> Vec<Binding> {
-    let keys = machine.heap.table_entries(table).map(|(key, _)| key);
-    keys.map(|key| Binding::new(machine.brief(key), Place::Entry(table, key))).collect()
+fn bindings(runtime: &Runtime, table: Value) -> Vec<Binding> {
+    let keys = runtime.heap.table_entries(table).map(|(key, _)| key);
+    keys.map(|key| Binding::new(runtime.brief(key), Place::Entry(table, key))).collect()
 }
 
 /// The parts of the values that are not simply lists, maps or closures.
-pub fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Option<Vec<(String, Place)>> {
-    let heap = &machine.heap;
+pub fn parts(runtime: &Runtime, value: Value, skip: usize, take: usize) -> Option<Vec<(String, Place)>> {
+    let heap = &runtime.heap;
     let parts: Vec<_> = match value.kind() {
         Kind::Error => [("type", error::TYPE), ("desc", error::DESCRIPTION)]
             .map(|(label, field)| (label.to_owned(), Place::Computed(heap.field(value, field))))
@@ -90,7 +90,7 @@ pub fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Optio
         }
         Kind::Record => Vec::new(),
         _ if value == TOP => {
-            let top = scopes(machine, None).into_iter().flat_map(|scope| scope.bindings);
+            let top = scopes(runtime, None).into_iter().flat_map(|scope| scope.bindings);
             top.map(|binding| (binding.name, binding.place)).collect()
         }
         _ => return None,

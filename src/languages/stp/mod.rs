@@ -32,8 +32,8 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name, Outcome,
-    Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Outcome, Outline, Place,
+    Profile, Program, Purpose, Reloading, Runtime, ScopeView, Section, Style, TopForm,
 };
 use crate::source::{Diagnostic, Source, SyntaxError};
 use crate::value::Value;
@@ -71,10 +71,10 @@ impl Language for Stp {
 }
 
 impl Evaluation for Stp {
-    fn prepare(&self, machine: &mut Machine) -> Outcome {
-        machine.define_natives();
+    fn prepare(&self, runtime: &mut Runtime) -> Outcome {
+        runtime.define_natives();
         let Some(source) = PROFILE.library(CORELIB) else { return Ok(Value::VOID) };
-        machine.run_program(Program {
+        runtime.run_program(Program {
             source,
             purpose: Purpose::Script,
             scope: Value::NULL,
@@ -82,20 +82,20 @@ impl Evaluation for Stp {
         })
     }
 
-    fn run(&self, machine: &mut Machine, program: &Program) -> Outcome {
-        run::program(machine, program)
+    fn run(&self, runtime: &mut Runtime, program: &Program) -> Outcome {
+        run::program(runtime, program)
     }
 
-    fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome {
-        error::answer(machine, fault)
+    fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
+        error::answer(runtime, fault)
     }
 
-    fn call(&self, machine: &mut Machine, callee: Value, arguments: &[Value]) -> Outcome {
-        run::call(machine, callee, arguments)
+    fn call(&self, runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {
+        run::call(runtime, callee, arguments)
     }
 
-    fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String {
-        print::print(machine, value, style, limit)
+    fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
+        print::print(runtime, value, style, limit)
     }
 }
 
@@ -118,27 +118,27 @@ impl Analysis for Stp {
 }
 
 impl Inspection for Stp {
-    fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-        inspect::scopes(machine, frame)
+    fn scopes(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+        inspect::scopes(runtime, frame)
     }
 
     fn parts(
         &self,
-        machine: &Machine,
+        runtime: &Runtime,
         value: Value,
         skip: usize,
         take: usize,
     ) -> Option<Vec<(String, Place)>> {
-        inspect::parts(machine, value, skip, take)
+        inspect::parts(runtime, value, skip, take)
     }
 }
 
 impl Reloading for Stp {
-    fn binding(&self, machine: &Machine, scope: Value, name: Name) -> Option<Value> {
-        reload::binding(machine, scope, name)
+    fn binding(&self, runtime: &Runtime, scope: Value, name: Name) -> Option<Value> {
+        reload::binding(runtime, scope, name)
     }
 
-    fn rebind(&self, machine: &mut Machine, scope: Value, name: Name, value: Option<Value>) {
-        reload::rebind(machine, scope, name, value);
+    fn rebind(&self, runtime: &mut Runtime, scope: Value, name: Name, value: Option<Value>) {
+        reload::rebind(runtime, scope, name, value);
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use num_traits::ToPrimitive;
 
-use crate::machine::{Machine, Outcome, Signal};
+use crate::machine::{Outcome, Runtime, Signal};
 use crate::value::{Number, Value};
 
 #[derive(Clone, Copy)]
@@ -29,14 +29,14 @@ pub fn is_in_range(number: &Number) -> bool {
 
 /// An operand that must be a number.
 #[inline]
-pub fn rational(machine: &Machine, value: Value) -> Result<Number, Signal> {
-    machine.heap.number(value).ok_or_else(|| Signal::expected("a Rational", value))
+pub fn rational(runtime: &Runtime, value: Value) -> Result<Number, Signal> {
+    runtime.heap.number(value).ok_or_else(|| Signal::expected("a Rational", value))
 }
 
 /// An operand that must be a whole number.
 #[inline]
-pub fn integer(machine: &Machine, value: Value) -> Result<i64, Signal> {
-    match machine.heap.number(value) {
+pub fn integer(runtime: &Runtime, value: Value) -> Result<i64, Signal> {
+    match runtime.heap.number(value) {
         Some(Number::Int(int)) => Ok(int),
         _ => Err(Signal::expected("an integer", value)),
     }
@@ -52,13 +52,13 @@ pub fn too_long() -> Signal {
 }
 
 /// A result as a value, if it is within the bounds.
-pub fn bounded(machine: &mut Machine, number: Number) -> Outcome {
-    if is_in_range(&number) { Ok(machine.heap.new_number(number)) } else { Err(overflow()) }
+pub fn bounded(runtime: &mut Runtime, number: Number) -> Outcome {
+    if is_in_range(&number) { Ok(runtime.heap.new_number(number)) } else { Err(overflow()) }
 }
 
 impl Operation {
-    pub fn apply(self, machine: &mut Machine, left: &Number, right: &Number) -> Result<Number, Signal> {
-        machine.charge(Number::cancelling_cost(left.bytes(), right.bytes()).ok_or_else(too_long)?);
+    pub fn apply(self, runtime: &mut Runtime, left: &Number, right: &Number) -> Result<Number, Signal> {
+        runtime.charge(Number::cancelling_cost(left.bytes(), right.bytes()).ok_or_else(too_long)?);
         let result = match self {
             Operation::Add => left.add(right),
             Operation::Subtract => left.subtract(right),

@@ -7,30 +7,30 @@ use super::context::{self, TOP};
 use super::syntax::{Signature, Syntax};
 use super::token::on_one_line;
 use super::{CORELIB, bundle, error, thunk};
-use crate::machine::{Machine, Signal, Style};
+use crate::machine::{Runtime, Signal, Style};
 use crate::source::Source;
 use crate::value::{Cycles, Kind, Layout, Printer, Value};
 
-pub fn print(machine: &Machine, value: Value, style: Style, limit: usize) -> String {
+pub fn print(runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
     let is_bare = style == Style::Plain && value.is(Kind::Text);
     let notation = |value: Value, room: usize, out: &mut String| {
         if is_bare {
-            out.push_str(&machine.heap.text_range(value, 0..room));
+            out.push_str(&runtime.heap.text_range(value, 0..room));
             return Layout::Atom;
         }
-        open(machine, value, room, out)
+        open(runtime, value, room, out)
     };
-    Printer::print(&machine.heap, &notation, Cycles::Mark("…"), value, limit)
+    Printer::print(&runtime.heap, &notation, Cycles::Mark("…"), value, limit)
 }
 
 /// Appends the plain form, quickly for integers and names.
-pub fn append_plain(machine: &mut Machine, value: Value, out: &mut String) -> Result<(), Signal> {
+pub fn append_plain(runtime: &mut Runtime, value: Value, out: &mut String) -> Result<(), Signal> {
     if let Some(int) = value.as_int() {
         out.push_str(itoa::Buffer::new().format(int));
     } else if let Some(name) = value.as_symbol() {
         out.push_str(name.name());
     } else {
-        out.push_str(&machine.plain(value));
+        out.push_str(&runtime.plain(value));
     }
     Ok(())
 }
@@ -40,8 +40,8 @@ fn parts(parts: impl IntoIterator<Item = (&'static str, Value)>, close: &'static
     Layout::Parts { parts, close: close.into() }
 }
 
-fn open(machine: &Machine, value: Value, room: usize, out: &mut String) -> Layout {
-    let heap = &machine.heap;
+fn open(runtime: &Runtime, value: Value, room: usize, out: &mut String) -> Layout {
+    let heap = &runtime.heap;
     let (text, layout) = match value.kind() {
         Kind::List => ("(", Layout::Items { separator: " ", close: ")" }),
         Kind::Table => ("Map(", Layout::Entries { between: ": ", separator: ", ", close: ")" }),
@@ -53,16 +53,16 @@ fn open(machine: &Machine, value: Value, room: usize, out: &mut String) -> Layou
             out.extend(["\"", &heap.text_range(value, 0..room)]);
             ("\"", Layout::Atom)
         }
-        Kind::Closure | Kind::Native | Kind::Record => return open_function(machine, value, out),
+        Kind::Closure | Kind::Native | Kind::Record => return open_function(runtime, value, out),
         Kind::Thunk => match thunk::forced_value(heap, value) {
             Ok(result) => ("", parts([("", result)], "")),
             Err(closure) => {
-                out.extend(machine.code_of(closure).map(|code| on_one_line(code.location().text())));
+                out.extend(runtime.code_of(closure).map(|code| on_one_line(code.location().text())));
                 ("", Layout::Atom)
             }
         },
         _ if value == TOP => {
-            let entries = context::entries(machine, TOP).into_iter().enumerate();
+            let entries = context::entries(runtime, TOP).into_iter().enumerate();
             let entries = entries
                 .flat_map(|(index, (key, value))| [(if index > 0 { ", " } else { "" }, key), (": ", value)]);
             ("Map(", parts(entries, ")"))
@@ -87,26 +87,26 @@ fn word(value: Value) -> &'static str {
 }
 
 /// The name of a built-in, or of a function of the core library.
-pub fn primitive_name(machine: &Machine, function: Value) -> Option<&'static str> {
-    match machine.code_of(function) {
+pub fn primitive_name(runtime: &Runtime, function: Value) -> Option<&'static str> {
+    match runtime.code_of(function) {
         Some(code) => code
             .name
             .filter(|_| code.source.is_corelib() && code.source.name() == CORELIB)
             .map(|it| it.name()),
-        None => machine.as_native(function).map(|native| native.name()),
+        None => runtime.as_native(function).map(|native| native.name()),
     }
 }
 
-fn open_function(machine: &Machine, function: Value, out: &mut String) -> Layout {
+fn open_function(runtime: &Runtime, function: Value, out: &mut String) -> Layout {
     let text_of = |member: Value| {
-        if let Some(name) = primitive_name(machine, member) {
+        if let Some(name) = primitive_name(runtime, member) {
             return name.to_owned();
         }
-        let literal = machine.code_of(member).zip(bundle::literal(machine, member));
+        let literal = runtime.code_of(member).zip(bundle::literal(runtime, member));
         literal.and_then(|(code, literal)| literal_text(&code.source, &literal.syntax)).unwrap_or_default()
     };
-    match &bundle::members(machine, function)[..] {
-        &[only] if primitive_name(machine, only).is_none() => out.push_str(&text_of(only)),
+    match &bundle::members(runtime, function)[..] {
+        &[only] if primitive_name(runtime, only).is_none() => out.push_str(&text_of(only)),
         members => {
             let members: Vec<_> = members.iter().map(|&member| text_of(member)).collect();
             out.extend(["Function(", &members.join(" "), ")"]);

@@ -7,7 +7,7 @@ use super::outline::is_include;
 use super::read::read;
 use super::syntax::{Shape, Signature, Syntax, pairs, without_block};
 use super::{context, diagnose};
-use crate::machine::{FormKind, Machine, Name, Reading, TopForm};
+use crate::machine::{FormKind, Name, Reading, Runtime, TopForm};
 use crate::source::{Diagnostic, Source, Span};
 use crate::value::Value;
 
@@ -95,22 +95,22 @@ fn reading<const N: usize>(mut reading: Reading, expressions: [&Syntax; N]) -> R
 }
 
 /// The key of a context that a name stands for.
-fn key(machine: &Machine, context: Value, name: Name) -> Option<Value> {
+fn key(runtime: &Runtime, context: Value, name: Name) -> Option<Value> {
     let Name::Literal(_) = name else { return Some(name.symbol().into()) };
-    let table = if context == context::TOP { machine.global(context::rebound_atoms())? } else { context };
-    machine.heap.table_entries(table).map(|(key, _)| key).find(|&key| context::name_of(machine, key) == name)
+    let table = if context == context::TOP { runtime.global(context::rebound_atoms())? } else { context };
+    runtime.heap.table_entries(table).map(|(key, _)| key).find(|&key| context::name_of(runtime, key) == name)
 }
 
-pub fn binding(machine: &Machine, scope: Value, name: Name) -> Option<Value> {
+pub fn binding(runtime: &Runtime, scope: Value, name: Name) -> Option<Value> {
     let context = context::of_scope(scope);
-    context::own(machine, context, key(machine, context, name)?)
+    context::own(runtime, context, key(runtime, context, name)?)
 }
 
-pub fn rebind(machine: &mut Machine, scope: Value, name: Name, value: Option<Value>) {
+pub fn rebind(runtime: &mut Runtime, scope: Value, name: Name, value: Option<Value>) {
     let context = context::of_scope(scope);
-    match (key(machine, context, name), value) {
-        (Some(key), Some(value)) => context::replace(machine, context, key, value),
-        (Some(key), None) => context::unbind(machine, context, key),
+    match (key(runtime, context, name), value) {
+        (Some(key), Some(value)) => context::replace(runtime, context, key, value),
+        (Some(key), None) => context::unbind(runtime, context, key),
         (None, _) => {}
     }
 }

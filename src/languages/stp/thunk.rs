@@ -1,12 +1,12 @@
 //! Arguments that wait to be evaluated. Only a lazy parameter, or the context of its call, ever holds one.
 
 use crate::compiler::{Computation, Intrinsic};
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
 
 /// Takes a closure without parameters.
 pub static DELAY: Native =
-    Native::internal("", |machine, arguments| Ok(machine.heap.new_thunk(arguments[0])))
+    Native::internal("", |runtime, arguments| Ok(runtime.heap.new_thunk(arguments[0])))
         .inline(&[Intrinsic::Compute(1, Computation(|heap, closure, _| Some(heap.new_thunk(closure))))]);
 
 pub static IS_THUNK: Native = Native::internal("", |_, arguments| Ok(arguments[0].is(Kind::Thunk).into()))
@@ -14,7 +14,7 @@ pub static IS_THUNK: Native = Native::internal("", |_, arguments| Ok(arguments[0
 
 /// Whether a value is a thunk that has no result yet.
 pub static IS_WAITING: Native =
-    Native::internal("", |machine, arguments| Ok(forced_value(&machine.heap, arguments[0]).is_err().into()))
+    Native::internal("", |runtime, arguments| Ok(forced_value(&runtime.heap, arguments[0]).is_err().into()))
         .inline(&[Intrinsic::Compute(
             1,
             Computation(|heap, value, _| Some(forced_value(heap, value).is_err().into())),
@@ -33,16 +33,16 @@ pub fn forced_value(heap: &Heap, value: Value) -> Result<Value, Value> {
 }
 
 /// Gives what a variable stands for, in the place of a built-in.
-pub fn force(machine: &Machine, value: Value) -> Outcome {
-    static FINISH: Native = Native::internal("", |machine, arguments| {
-        machine.heap.finish_thunk(arguments[0], arguments[1]);
+pub fn force(runtime: &Runtime, value: Value) -> Outcome {
+    static FINISH: Native = Native::internal("", |runtime, arguments| {
+        runtime.heap.finish_thunk(arguments[0], arguments[1]);
         Ok(arguments[1])
     });
-    forced_value(&machine.heap, value).map_err(|closure| Signal::call_then(closure, &[], &FINISH, value))
+    forced_value(&runtime.heap, value).map_err(|closure| Signal::call_then(closure, &[], &FINISH, value))
 }
 
 /// Evaluates a waiting argument, and then calls `then` with `state` in the place of a built-in.
-pub fn force_then(machine: &mut Machine, thunk: Value, then: &'static Native, state: Value) -> Signal {
-    static FORCE: Native = Native::internal("", |machine, arguments| force(machine, arguments[0]));
-    Signal::call_then(machine.native(&FORCE), &[thunk], then, state)
+pub fn force_then(runtime: &mut Runtime, thunk: Value, then: &'static Native, state: Value) -> Signal {
+    static FORCE: Native = Native::internal("", |runtime, arguments| force(runtime, arguments[0]));
+    Signal::call_then(runtime.native(&FORCE), &[thunk], then, state)
 }

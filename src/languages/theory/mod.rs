@@ -30,8 +30,8 @@ mod unparse;
 use std::rc::Rc;
 
 use crate::machine::{
-    Analysis, Binding, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name,
-    Outcome, Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style, TopForm, View,
+    Analysis, Binding, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Outcome,
+    Outline, Place, Profile, Program, Purpose, Reloading, Runtime, ScopeView, Section, Style, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Value};
@@ -51,38 +51,38 @@ impl Language for Theory {
 }
 
 impl Evaluation for Theory {
-    fn prepare(&self, machine: &mut Machine) -> Outcome {
-        builtins::prepare(machine);
-        reading::prepare(machine);
-        lower::sharing::prepare(machine);
+    fn prepare(&self, runtime: &mut Runtime) -> Outcome {
+        builtins::prepare(runtime);
+        reading::prepare(runtime);
+        lower::sharing::prepare(runtime);
         Ok(Value::VOID)
     }
 
-    fn run(&self, machine: &mut Machine, program: &Program) -> Outcome {
+    fn run(&self, runtime: &mut Runtime, program: &Program) -> Outcome {
         if matches!(program.purpose, Purpose::Entry | Purpose::Reload) {
-            lower::sharing::share_all(machine);
+            lower::sharing::share_all(runtime);
         }
-        reading::run(machine, program)
+        reading::run(runtime, program)
     }
 
-    fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome {
-        fault::answer(machine, fault)
+    fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
+        fault::answer(runtime, fault)
     }
 
-    fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String {
+    fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
         if style == Style::Plain && value.is(Kind::Text) {
-            let ellipsis = if machine.heap.text_length(value) > limit { "…" } else { "" };
-            return machine.heap.text_range(value, 0..limit).into_owned() + ellipsis;
+            let ellipsis = if runtime.heap.text_length(value) > limit { "…" } else { "" };
+            return runtime.heap.text_range(value, 0..limit).into_owned() + ellipsis;
         }
-        print::print(machine, value, Fidelity::Written, limit)
+        print::print(runtime, value, Fidelity::Written, limit)
     }
 
     fn shows(&self, value: Value) -> bool {
         value != Value::VOID
     }
 
-    fn expand(&self, machine: &mut Machine, source: &Rc<Source>, fully: bool) -> Outcome {
-        reading::expand(machine, source, fully)
+    fn expand(&self, runtime: &mut Runtime, source: &Rc<Source>, fully: bool) -> Outcome {
+        reading::expand(runtime, source, fully)
     }
 }
 
@@ -105,39 +105,39 @@ impl Analysis for Theory {
 }
 
 impl Inspection for Theory {
-    fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-        inspect::scopes(machine, frame)
+    fn scopes(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+        inspect::scopes(runtime, frame)
     }
 
-    fn arguments(&self, machine: &Machine, frame: &FrameView) -> Option<Vec<Binding>> {
-        Some(inspect::arguments(machine, frame))
+    fn arguments(&self, runtime: &Runtime, frame: &FrameView) -> Option<Vec<Binding>> {
+        Some(inspect::arguments(runtime, frame))
     }
 
     fn parts(
         &self,
-        machine: &Machine,
+        runtime: &Runtime,
         value: Value,
         skip: usize,
         take: usize,
     ) -> Option<Vec<(String, Place)>> {
-        inspect::parts(machine, value).map(|parts| parts.into_iter().skip(skip).take(take).collect())
+        inspect::parts(runtime, value).map(|parts| parts.into_iter().skip(skip).take(take).collect())
     }
 
-    fn views(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<View> {
-        frame.map_or_else(Vec::new, |frame| inspect::views(machine, frame))
+    fn views(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<View> {
+        frame.map_or_else(Vec::new, |frame| inspect::views(runtime, frame))
     }
 }
 
 impl Reloading for Theory {
-    fn binding(&self, machine: &Machine, _: Value, name: Name) -> Option<Value> {
-        reload::binding(machine, name)
+    fn binding(&self, runtime: &Runtime, _: Value, name: Name) -> Option<Value> {
+        reload::binding(runtime, name)
     }
 
-    fn rebind(&self, machine: &mut Machine, _: Value, name: Name, value: Option<Value>) {
-        reload::rebind(machine, name, value);
+    fn rebind(&self, runtime: &mut Runtime, _: Value, name: Name, value: Option<Value>) {
+        reload::rebind(runtime, name, value);
     }
 
-    fn successor(&self, machine: &mut Machine, running: Value, newer: Option<Value>) -> Option<Value> {
-        inspect::successor(machine, running, newer)
+    fn successor(&self, runtime: &mut Runtime, running: Value, newer: Option<Value>) -> Option<Value> {
+        inspect::successor(runtime, running, newer)
     }
 }

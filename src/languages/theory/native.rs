@@ -1,6 +1,6 @@
 //! What built-ins are written with, and what can be told of one from its declaration.
 
-use crate::machine::{Machine, Native, Signal};
+use crate::machine::{Native, Runtime, Signal};
 use crate::value::{Symbol, Value};
 
 pub fn prefix_arity(native: &Native) -> usize {
@@ -34,15 +34,15 @@ pub fn fault(message: impl Into<String>) -> Signal {
 }
 
 /// An error of the running built-in, under its name.
-pub fn own_fault(machine: &Machine, message: &str) -> Signal {
-    fault(format!("{}: {message}", machine.running_native().map_or("", Native::name)))
+pub fn own_fault(runtime: &Runtime, message: &str) -> Signal {
+    fault(format!("{}: {message}", runtime.running_native().map_or("", Native::name)))
 }
 
 /// The items of a list that ends in null.
-pub fn proper_list(machine: &mut Machine, list: Value) -> Result<Vec<Value>, Signal> {
-    match machine.heap.chain(list) {
+pub fn proper_list(runtime: &mut Runtime, list: Value) -> Result<Vec<Value>, Signal> {
+    match runtime.heap.chain(list) {
         Some((items, Value::NULL)) => {
-            machine.charge(items.len() / 4);
+            runtime.charge(items.len() / 4);
             Ok(items)
         }
         _ => Err(Signal::expected("a proper list", list)),
@@ -61,8 +61,8 @@ macro_rules! computed {
         fn compute($heap: &mut Heap, $first: Value, $second: Value) -> Value {
             $body
         }
-        $crate::machine::Native::new($name, $signature, $summary, $count..=$count, |machine, arguments| {
-            Ok(compute(&mut machine.heap, arguments[0], arguments[$count - 1]))
+        $crate::machine::Native::new($name, $signature, $summary, $count..=$count, |runtime, arguments| {
+            Ok(compute(&mut runtime.heap, arguments[0], arguments[$count - 1]))
         })
         .inline(&[Intrinsic::Compute(
             $count,
@@ -77,7 +77,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 /// What a message calls a procedure.
-pub fn procedure_name(machine: &Machine, procedure: Value) -> &'static str {
-    let defined = || machine.code_of(procedure)?.name.map(Symbol::name);
-    machine.as_native(procedure).map(Native::name).or_else(defined).unwrap_or("the procedure")
+pub fn procedure_name(runtime: &Runtime, procedure: Value) -> &'static str {
+    let defined = || runtime.code_of(procedure)?.name.map(Symbol::name);
+    runtime.as_native(procedure).map(Native::name).or_else(defined).unwrap_or("the procedure")
 }

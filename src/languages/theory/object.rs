@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::native;
 use super::syntax::{Body, Procedure};
-use crate::machine::{Machine, Place};
+use crate::machine::{Place, Runtime};
 use crate::value::{Heap, Kind, Symbol, Value};
 
 // Class 1 is `fraction::RATIONAL`.
@@ -35,33 +35,33 @@ pub fn new_note(heap: &mut Heap, procedure: &Rc<Procedure>, library_name: Option
     heap.new_object(Kind::Tuple, class, &[arity, expression, library_name.map_or(Value::NULL, Value::from)])
 }
 
-fn note_field(machine: &Machine, closure: Value, index: usize) -> Option<Value> {
-    let note = machine.function_note(closure)?;
+fn note_field(runtime: &Runtime, closure: Value, index: usize) -> Option<Value> {
+    let note = runtime.function_note(closure)?;
     (note.is_a(Kind::Tuple, PROCEDURE) || note.is_a(Kind::Tuple, AUTOMATON))
-        .then(|| machine.heap.field(note, index))
+        .then(|| runtime.heap.field(note, index))
 }
 
 /// How many operands a value takes in a PN expression, if it is a procedure.
-pub fn prefix_arity(machine: &Machine, value: Value) -> Option<usize> {
-    match machine.as_native(value) {
+pub fn prefix_arity(runtime: &Runtime, value: Value) -> Option<usize> {
+    match runtime.as_native(value) {
         Some(native) => Some(native::prefix_arity(native)),
-        None => note_field(machine, value, 0)?.as_count(),
+        None => note_field(runtime, value, 0)?.as_count(),
     }
 }
 
 /// How many tapes a value has, if it is an automaton.
-pub fn tape_count(machine: &Machine, value: Value) -> Option<usize> {
-    let note = machine.function_note(value).filter(|note| note.is_a(Kind::Tuple, AUTOMATON))?;
-    machine.heap.field(note, 0).as_count()
+pub fn tape_count(runtime: &Runtime, value: Value) -> Option<usize> {
+    let note = runtime.function_note(value).filter(|note| note.is_a(Kind::Tuple, AUTOMATON))?;
+    runtime.heap.field(note, 0).as_count()
 }
 
 /// The expression that made a closure.
-pub fn procedure(machine: &Machine, closure: Value) -> Option<Rc<Procedure>> {
-    machine.heap.foreign(note_field(machine, closure, 1)?)
+pub fn procedure(runtime: &Runtime, closure: Value) -> Option<Rc<Procedure>> {
+    runtime.heap.foreign(note_field(runtime, closure, 1)?)
 }
 
-pub fn library_name(machine: &Machine, closure: Value) -> Option<Symbol> {
-    note_field(machine, closure, 2)?.as_symbol()
+pub fn library_name(runtime: &Runtime, closure: Value) -> Option<Symbol> {
+    note_field(runtime, closure, 2)?.as_symbol()
 }
 
 /// The name under which a closure's environment holds a capture. Being hidden, it does not get
@@ -71,9 +71,9 @@ pub fn capture_name(name: Symbol) -> Symbol {
 }
 
 /// The names in a closure's capture list, and where their values lie.
-pub fn captures(machine: &Machine, closure: Value, procedure: &Procedure) -> Vec<(Symbol, Place)> {
+pub fn captures(runtime: &Runtime, closure: Value, procedure: &Procedure) -> Vec<(Symbol, Place)> {
     let first = procedure.captures.first().map(|&(name, _)| capture_name(name));
-    let mut scopes = machine.captured_variables(closure).into_iter().map(|scope| scope.places);
+    let mut scopes = runtime.captured_variables(closure).into_iter().map(|scope| scope.places);
     let own = scopes.find(|places| places.first().map(|&(name, _)| name) == first).unwrap_or_default();
     procedure.captures.iter().zip(own).map(|(&(name, _), (_, place))| (name, place)).collect()
 }

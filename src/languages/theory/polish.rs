@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::native::computed;
 use super::native::fault;
 use super::object::{self, items};
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Kind, Symbol, Value, symbol};
 
 /// Few calls have more arguments than this.
@@ -29,64 +29,64 @@ pub static OPERAND: Native = computed!("", 2, |heap, chain, index| {
 });
 
 /// Binds `$1` and the rest to the items of a chain, and `nargs` to their number.
-pub static BIND_OPERANDS: Native = Native::internal("", |machine, arguments| {
+pub static BIND_OPERANDS: Native = Native::internal("", |runtime, arguments| {
     let (mut few, mut count) = ([Value::VOID; USUAL_OPERANDS], 0);
-    for item in items(&machine.heap, arguments[0]) {
+    for item in items(&runtime.heap, arguments[0]) {
         few[count % USUAL_OPERANDS] = item;
         count += 1;
     }
     let many: Vec<_> =
-        if count > USUAL_OPERANDS { items(&machine.heap, arguments[0]).collect() } else { Vec::new() };
+        if count > USUAL_OPERANDS { items(&runtime.heap, arguments[0]).collect() } else { Vec::new() };
     let operands = few.get(..count).unwrap_or(&many).iter().enumerate();
     let operands = operands.map(|(index, &operand)| (operand_name(index), operand));
-    machine.bind(operands.chain([(symbol!("nargs"), Value::count(count))]));
+    runtime.bind(operands.chain([(symbol!("nargs"), Value::count(count))]));
     Ok(Value::VOID)
 });
 
 /// A procedure's prefix arity, or false for any other value.
-pub static PREFIX_ARITY: Native = Native::internal("", |machine, arguments| {
-    Ok(object::prefix_arity(machine, arguments[0]).map_or(Value::FALSE, Value::count))
+pub static PREFIX_ARITY: Native = Native::internal("", |runtime, arguments| {
+    Ok(object::prefix_arity(runtime, arguments[0]).map_or(Value::FALSE, Value::count))
 });
 
 /// Takes the values of the items, and then the number of the call's arguments.
-pub static EVALUATE: Native = Native::internal("", |machine, arguments| {
+pub static EVALUATE: Native = Native::internal("", |runtime, arguments| {
     let Some((&count, values)) = arguments.split_last() else { return Ok(Value::VOID) };
-    let pending = values.iter().fold(Value::NULL, |rest, &value| machine.heap.cons(value, rest));
-    evaluate(machine, pending, Value::NULL, count)
+    let pending = values.iter().fold(Value::NULL, |rest, &value| runtime.heap.cons(value, rest));
+    evaluate(runtime, pending, Value::NULL, count)
 });
 
-static AFTER_CALL: Native = Native::internal("", |machine, arguments| {
-    let [pending, stack, count] = [0, 1, 2].map(|index| machine.heap.field(arguments[0], index));
-    let stack = machine.heap.cons(arguments[1], stack);
-    evaluate(machine, pending, stack, count)
+static AFTER_CALL: Native = Native::internal("", |runtime, arguments| {
+    let [pending, stack, count] = [0, 1, 2].map(|index| runtime.heap.field(arguments[0], index));
+    let stack = runtime.heap.cons(arguments[1], stack);
+    evaluate(runtime, pending, stack, count)
 });
 
 /// Goes on through the `pending` values, which are a chain from right to left, as far as the next call.
-fn evaluate(machine: &mut Machine, mut pending: Value, mut stack: Value, count: Value) -> Outcome {
-    while let Some((value, rest)) = machine.heap.pair(pending) {
+fn evaluate(runtime: &mut Runtime, mut pending: Value, mut stack: Value, count: Value) -> Outcome {
+    while let Some((value, rest)) = runtime.heap.pair(pending) {
         pending = rest;
-        let Some(arity) = object::prefix_arity(machine, value) else {
-            stack = machine.heap.cons(value, stack);
+        let Some(arity) = object::prefix_arity(runtime, value) else {
+            stack = runtime.heap.cons(value, stack);
             continue;
         };
-        let popped: Vec<_> = items(&machine.heap, stack).take(arity).collect();
-        stack = popped.iter().fold(stack, |stack, _| machine.heap.cdr(stack));
+        let popped: Vec<_> = items(&runtime.heap, stack).take(arity).collect();
+        stack = popped.iter().fold(stack, |stack, _| runtime.heap.cdr(stack));
         let (missing, given) = (arity - popped.len(), count.as_count().unwrap_or(0));
         if missing > given {
-            let name = super::native::procedure_name(machine, value);
+            let name = super::native::procedure_name(runtime, value);
             return Err(fault(format!(
                 "implicit insertion failed: {name} lacks {missing} of its {arity} operands, but nargs is {given}"
             )));
         }
-        let inserted = (0..missing).map(|index| machine.global(operand_name(index)).unwrap_or(Value::VOID));
+        let inserted = (0..missing).map(|index| runtime.global(operand_name(index)).unwrap_or(Value::VOID));
         let arguments: Vec<_> = inserted.chain(popped).collect();
-        let state = machine.heap.new_object(Kind::Vector, 0, &[pending, stack, count]);
+        let state = runtime.heap.new_object(Kind::Vector, 0, &[pending, stack, count]);
         return Err(Signal::call_then(value, &arguments, &AFTER_CALL, state));
     }
-    match machine.heap.pair(stack) {
+    match runtime.heap.pair(stack) {
         Some((result, Value::NULL)) => Ok(result),
         _ => {
-            let left = items(&machine.heap, stack).count();
+            let left = items(&runtime.heap, stack).count();
             Err(fault(format!(
                 "multiple values: a PN expression must leave one value, but this one leaves {left}"
             )))

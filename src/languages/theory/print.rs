@@ -6,7 +6,7 @@ use std::fmt::Write;
 use super::native;
 use super::number::Numeric;
 use super::{object, unparse};
-use crate::machine::{Append, Machine, Native, Signal};
+use crate::machine::{Append, Native, Runtime, Signal};
 use crate::value::{Cycles, Kind, Layout, Notation, Printer, Value};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,42 +16,42 @@ pub enum Fidelity {
 }
 
 /// The text of a value, cut short after about `limit` bytes.
-pub fn print(machine: &Machine, value: Value, fidelity: Fidelity, limit: usize) -> String {
-    let notation = Forms { machine, is_exact: fidelity == Fidelity::Source };
-    Printer::print(&machine.heap, &notation, Cycles::Mark("..."), value, limit)
+pub fn print(runtime: &Runtime, value: Value, fidelity: Fidelity, limit: usize) -> String {
+    let notation = Forms { runtime, is_exact: fidelity == Fidelity::Source };
+    Printer::print(&runtime.heap, &notation, Cycles::Mark("..."), value, limit)
 }
 
 /// The whole text of a value, which must fit the program's memory.
-pub fn whole(machine: &mut Machine, value: Value, fidelity: Fidelity) -> Result<String, Signal> {
+pub fn whole(runtime: &mut Runtime, value: Value, fidelity: Fidelity) -> Result<String, Signal> {
     // A character may take four bytes, and a copy is made on the way.
-    let longest = machine.settings().max_memory / 8;
-    let text = print(machine, value, fidelity, longest);
-    machine.reserve(if text.len() > longest { usize::MAX } else { text.len() }, 1)?;
+    let longest = runtime.settings().max_memory / 8;
+    let text = print(runtime, value, fidelity, longest);
+    runtime.reserve(if text.len() > longest { usize::MAX } else { text.len() }, 1)?;
     Ok(text)
 }
 
 /// Adds the written form of a value that is not a string, as `display` does.
-pub const WRITTEN: Append = |machine, value, out| append(machine, value, Fidelity::Written, out);
+pub const WRITTEN: Append = |runtime, value, out| append(runtime, value, Fidelity::Written, out);
 
 /// Adds the source form of a value that is not a string, as `strcat` does.
-pub const SOURCE: Append = |machine, value, out| append(machine, value, Fidelity::Source, out);
+pub const SOURCE: Append = |runtime, value, out| append(runtime, value, Fidelity::Source, out);
 
-fn append(machine: &mut Machine, value: Value, fidelity: Fidelity, out: &mut String) -> Result<(), Signal> {
-    match Numeric::of(&machine.heap, value) {
+fn append(runtime: &mut Runtime, value: Value, fidelity: Fidelity, out: &mut String) -> Result<(), Signal> {
+    match Numeric::of(&runtime.heap, value) {
         Some(number) => number.write(fidelity == Fidelity::Source, out),
-        None => out.push_str(&whole(machine, value, fidelity)?),
+        None => out.push_str(&whole(runtime, value, fidelity)?),
     }
     Ok(())
 }
 
 struct Forms<'m> {
-    machine: &'m Machine,
+    runtime: &'m Runtime,
     is_exact: bool,
 }
 
 impl Notation for Forms<'_> {
     fn open(&self, value: Value, room: usize, out: &mut String) -> Layout {
-        let heap = &self.machine.heap;
+        let heap = &self.runtime.heap;
         if let Some((car, cdr)) = heap.pair(value) {
             return Layout::Parts {
                 parts: vec![("(cons ".into(), car), (" ".into(), cdr)],
@@ -63,7 +63,7 @@ impl Notation for Forms<'_> {
             self.text(&heap.text_range(value, 0..room), out);
         } else if let Some(number) = Numeric::of(heap, value) {
             number.write(self.is_exact, out);
-        } else if let Some(native) = self.machine.as_native(value) {
+        } else if let Some(native) = self.runtime.as_native(value) {
             builtin(native, out);
         } else {
             out.push_str(match value {
@@ -90,20 +90,20 @@ impl Forms<'_> {
 
     fn closure(&self, closure: Value, out: &mut String) -> Layout {
         // The library's procedures use names that a program cannot, so their own names stand for them.
-        if let Some(name) = object::library_name(self.machine, closure) {
+        if let Some(name) = object::library_name(self.runtime, closure) {
             out.push_str(name.name());
             return Layout::Atom;
         }
-        let Some(procedure) = object::procedure(self.machine, closure) else { return Layout::Atom };
+        let Some(procedure) = object::procedure(self.runtime, closure) else { return Layout::Atom };
         let text = unparse::procedure(&procedure, self.is_exact);
         if procedure.captures.is_empty() {
             out.push_str(&text);
             return Layout::Atom;
         }
-        let captures = object::captures(self.machine, closure, &procedure).into_iter().enumerate();
+        let captures = object::captures(self.runtime, closure, &procedure).into_iter().enumerate();
         let parts = captures.map(|(index, (name, place))| {
             let before = format!("{}({name} ", if index == 0 { "(let (" } else { ")" });
-            (Cow::Owned(before), self.machine.read_place(place))
+            (Cow::Owned(before), self.runtime.read_place(place))
         });
         Layout::Parts { parts: parts.collect(), close: format!(")) {text})").into() }
     }

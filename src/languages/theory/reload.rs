@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::read::{self, Token};
 use super::reading;
-use crate::machine::{FormKind, Machine, Name, Reading, TopForm};
+use crate::machine::{FormKind, Name, Reading, Runtime, TopForm};
 use crate::source::{Diagnostic, Scanner, Source};
 use crate::value::Value;
 
@@ -44,16 +44,16 @@ fn top_form(tokens: &[Token]) -> TopForm {
     TopForm { names: defined.into_iter().collect(), head: name(1), ..TopForm::new(span, kind, reading) }
 }
 
-pub fn binding(machine: &Machine, name: Name) -> Option<Value> {
+pub fn binding(runtime: &Runtime, name: Name) -> Option<Value> {
     match name {
-        Name::Macro(name) => reading::macro_procedure(machine, name),
-        _ => machine.outermost_global(name.symbol()),
+        Name::Macro(name) => reading::macro_procedure(runtime, name),
+        _ => runtime.outermost_global(name.symbol()),
     }
 }
 
-pub fn rebind(machine: &mut Machine, name: Name, value: Option<Value>) {
+pub fn rebind(runtime: &mut Runtime, name: Name, value: Option<Value>) {
     match name {
-        Name::Macro(name) => reading::set_macro(machine, name, value),
-        _ => machine.rebind_global(name.symbol(), value),
+        Name::Macro(name) => reading::set_macro(runtime, name, value),
+        _ => runtime.rebind_global(name.symbol(), value),
     }
 }

@@ -73,53 +73,53 @@ pub static WRITE: Native = computed!("", 2, |heap, tape, value| {
 });
 
 /// Makes a tape of an argument.
-pub static COPY: Native = Native::internal("automaton", |machine, arguments| {
+pub static COPY: Native = Native::internal("automaton", |runtime, arguments| {
     let not_a_tape = || Signal::expected("a tape, which is (cons head cells)", arguments[0]);
-    let (head, cells) = machine.heap.pair(arguments[0]).ok_or_else(not_a_tape)?;
-    let cells = proper_list(machine, cells).map_err(|_| not_a_tape())?;
+    let (head, cells) = runtime.heap.pair(arguments[0]).ok_or_else(not_a_tape)?;
+    let cells = proper_list(runtime, cells).map_err(|_| not_a_tape())?;
     if head.as_count().is_none_or(|head| head >= cells.len()) {
-        let (count, head) = (cells.len(), machine.brief(head));
+        let (count, head) = (cells.len(), runtime.brief(head));
         return Err(fault(format!(
             "the head is outside the tape: expected an index below {count}, found {head}"
         )));
     }
-    let cells = machine.heap.new_list(&cells);
-    Ok(machine.heap.new_object(Kind::Record, 0, &[head, cells]))
+    let cells = runtime.heap.new_list(&cells);
+    Ok(runtime.heap.new_object(Kind::Record, 0, &[head, cells]))
 });
 
 /// Takes the decision and the tapes.
-pub static RESULT: Native = Native::internal("automaton", |machine, arguments| {
+pub static RESULT: Native = Native::internal("automaton", |runtime, arguments| {
     let mut parts = vec![arguments[0]];
     for &tape in &arguments[1..] {
-        let heap = &mut machine.heap;
+        let heap = &mut runtime.heap;
         let (head, cells) = (heap.field(tape, HEAD), heap.list(heap.field(tape, CELLS)).to_vec());
         let chain = heap.new_chain(&cells, Value::NULL);
         parts.push(heap.cons(head, chain));
-        machine.charge(cells.len() / 4);
+        runtime.charge(cells.len() / 4);
     }
-    Ok(machine.heap.new_chain(&parts, Value::NULL))
+    Ok(runtime.heap.new_chain(&parts, Value::NULL))
 });
 
 /// Takes a base machine and the number of tapes that it must have, and gives its runner.
-pub static RUNNER: Native = Native::internal("automaton", |machine, arguments| {
+pub static RUNNER: Native = Native::internal("automaton", |runtime, arguments| {
     let (base, expected) = (arguments[0], arguments[1].as_count().unwrap_or(0));
-    let found = match object::tape_count(machine, base) {
+    let found = match object::tape_count(runtime, base) {
         Some(count) if count != expected => format!("one with {count}"),
         Some(_)
             if let Some(&[(_, field)]) =
-                machine.code_of(base).and_then(|code| Some(&code.outer.as_ref()?.variables[..])) =>
+                runtime.code_of(base).and_then(|code| Some(&code.outer.as_ref()?.variables[..])) =>
         {
-            return Ok(machine.heap.field(machine.heap.environment(base, 0), field.into()));
+            return Ok(runtime.heap.field(runtime.heap.environment(base, 0), field.into()));
         }
-        _ => machine.brief(base),
+        _ => runtime.brief(base),
     };
     let tapes = super::native::counted(expected, "tape");
     Err(fault(format!("expected an automaton with {tapes} as the base machine, found {found}")))
 });
 
 /// Takes the name of the state and the cells that it read.
-pub static STUCK: Native = Native::internal("automaton", |machine, arguments| {
-    let cells: Vec<_> = arguments[1..].iter().map(|&cell| machine.brief(cell)).collect();
+pub static STUCK: Native = Native::internal("automaton", |runtime, arguments| {
+    let cells: Vec<_> = arguments[1..].iter().map(|&cell| runtime.brief(cell)).collect();
     let state = arguments[0].as_symbol().map_or("", Symbol::name);
     let reading = if cells.is_empty() { String::new() } else { format!(" for {}", cells.join(", ")) };
     Err(fault(format!("no transition of the state {state} holds{reading}")))

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::machine::{Datum, Failure, Fault, Machine, Outcome, Signal};
+use crate::machine::{Datum, Failure, Fault, Outcome, Runtime, Signal};
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
 
@@ -26,9 +26,9 @@ pub enum Purpose {
 pub struct Program {
     pub source: Rc<Source>,
     pub purpose: Purpose,
-    /// The scope that the language gave `Machine::run_library`. Null is the global scope.
+    /// The scope that the language gave `Runtime::run_library`. Null is the global scope.
     pub scope: Value,
-    /// The variables of the paused frame to run in, or null; see `Machine::declare_locals`.
+    /// The variables of the paused frame to run in, or null; see `Runtime::declare_locals`.
     pub locals: Value,
 }
 
@@ -46,28 +46,28 @@ pub enum Style {
 pub trait Evaluation {
     /// Sets up a new machine: defines the built-ins and runs the libraries that are always there.
     /// It cannot reach the host.
-    fn prepare(&self, machine: &mut Machine) -> Outcome;
+    fn prepare(&self, runtime: &mut Runtime) -> Outcome;
 
     /// Reads and runs a source, and gives its last value. If the outcome of anything but a library
     /// is an error, that must end as a failure.
-    fn run(&self, machine: &mut Machine, program: &Program) -> Outcome;
+    fn run(&self, runtime: &mut Runtime, program: &Program) -> Outcome;
 
     /// Answers a fault, in the place of the built-in, call or variable that had it: with a value,
-    /// with a call of a handler, or with `Machine::fail`.
-    fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome;
+    /// with a call of a handler, or with `Runtime::fail`.
+    fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome;
 
     /// Calls a value that is neither a closure nor a built-in.
-    fn call(&self, _machine: &mut Machine, callee: Value, _arguments: &[Value]) -> Outcome {
+    fn call(&self, _runtime: &mut Runtime, callee: Value, _arguments: &[Value]) -> Outcome {
         Err(Fault::NotCallable(callee).into())
     }
 
-    /// Runs between two operations when the timer is up; see `Machine::set_timer`. The result is dropped.
-    fn timer(&self, _machine: &mut Machine) -> Outcome {
+    /// Runs between two operations when the timer is up; see `Runtime::set_timer`. The result is dropped.
+    fn timer(&self, _runtime: &mut Runtime) -> Outcome {
         Ok(Value::VOID)
     }
 
     /// The text of a value, cut short with `…` after about `limit` bytes. It never runs code.
-    fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String;
+    fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String;
 
     /// Whether the REPL and `stepl eval` show this result.
     fn shows(&self, _value: Value) -> bool {
@@ -75,20 +75,20 @@ pub trait Evaluation {
     }
 
     /// Gives, as text, the macro use in `source` expanded by one level, or `fully`.
-    fn expand(&self, machine: &mut Machine, _source: &Rc<Source>, _fully: bool) -> Outcome {
+    fn expand(&self, runtime: &mut Runtime, _source: &Rc<Source>, _fully: bool) -> Outcome {
         Err(Signal::from(Failure::from(Diagnostic::error(format!(
             "{} has no macros",
-            machine.language().profile().title
+            runtime.language().profile().title
         )))))
     }
 
     /// A value as a program that embeds the language gets it.
-    fn datum(&self, machine: &Machine, value: Value) -> Datum {
-        machine.datum(value)
+    fn datum(&self, runtime: &Runtime, value: Value) -> Datum {
+        runtime.datum(value)
     }
 
     /// Lets programs call, by a name, the function that an embedding program has under a handle.
-    fn define_bridge(&self, machine: &mut Machine, name: Symbol, handle: i64) -> Result<(), Signal> {
-        machine.define_bridge(name, handle)
+    fn define_bridge(&self, runtime: &mut Runtime, name: Symbol, handle: i64) -> Result<(), Signal> {
+        runtime.define_bridge(name, handle)
     }
 }

@@ -1,6 +1,6 @@
 //! What the debugger asks of a language to show a paused program. None of it runs code.
 
-use crate::machine::{Binding, FrameView, Machine, Place, ScopeView};
+use crate::machine::{Binding, FrameView, Place, Runtime, ScopeView};
 use crate::value::{Kind, Symbol, Value};
 
 /// How much room a value deserves in a list of variables.
@@ -39,8 +39,8 @@ pub enum ViewPart {
 /// The defaults suit a language whose variables are the compiler's own.
 pub trait Inspection {
     /// The variables that a frame can see, or the top level if there is none; innermost scope first.
-    fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-        machine.scopes(frame)
+    fn scopes(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+        runtime.scopes(frame)
     }
 
     fn prominence(&self, value: Value) -> Prominence {
@@ -52,7 +52,7 @@ pub trait Inspection {
     }
 
     /// The arguments of a frame's call, if they are not the first variables of its outermost scope.
-    fn arguments(&self, _machine: &Machine, _frame: &FrameView) -> Option<Vec<Binding>> {
+    fn arguments(&self, _runtime: &Runtime, _frame: &FrameView) -> Option<Vec<Binding>> {
         None
     }
 
@@ -60,7 +60,7 @@ pub trait Inspection {
     /// they are not simply its items, entries or captured variables.
     fn parts(
         &self,
-        _machine: &Machine,
+        _runtime: &Runtime,
         _value: Value,
         _skip: usize,
         _take: usize,
@@ -68,12 +68,12 @@ pub trait Inspection {
         None
     }
 
-    fn views(&self, _machine: &Machine, _frame: Option<&FrameView>) -> Vec<View> {
+    fn views(&self, _runtime: &Runtime, _frame: Option<&FrameView>) -> Vec<View> {
         Vec::new()
     }
 
     /// The function that a name stands for at the top level.
-    fn function(&self, machine: &Machine, name: Symbol) -> Option<Value> {
-        machine.global(name)
+    fn function(&self, runtime: &Runtime, name: Symbol) -> Option<Value> {
+        runtime.global(name)
     }
 }

@@ -9,7 +9,7 @@ use crate::languages::amiant::error_code::{ErrorCode, outside};
 use crate::languages::amiant::value::{
     BYTES_CLASS, Mark, STORE, as_index, byte_count, counted, is_placed, is_primitive, whole,
 };
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value, symbol};
 
 #[rustfmt::skip]
@@ -20,7 +20,7 @@ pub static BYTES: [Native; 5] = [
         .inline(&[Intrinsic::Store(Storing(try_write))]),
     Native::new("copy", "copy from to from-index to-index count", "Copies bytes, and gives whether both ranges fit.", 5..=5, copy),
     Native::new("%", "% value", "A value's address in the simulated space; 0 for a primitive.", 1..=1,
-        |machine, operands| place(machine, operands[0]).map(counted)),
+        |runtime, operands| place(runtime, operands[0]).map(counted)),
 ];
 
 const SPACE_SIZE: u64 = 1 << 48;
@@ -36,17 +36,17 @@ fn is_sequence(value: Value) -> bool {
 }
 
 /// The bytes that the pages of the space take.
-pub fn space_in_use(machine: &Machine) -> usize {
-    machine
+pub fn space_in_use(runtime: &Runtime) -> usize {
+    runtime
         .global(symbol!(hidden "space"))
-        .map_or(0, |space| machine.heap.table_length(space) * PAGE_SIZE as usize)
+        .map_or(0, |space| runtime.heap.table_length(space) * PAGE_SIZE as usize)
 }
 
 /// The table of pages. Its link is the next free address.
-fn space(machine: &mut Machine) -> Value {
-    machine.global(symbol!(hidden "space")).unwrap_or_else(|| {
-        let space = machine.heap.new_table();
-        machine.set_global(symbol!(hidden "space"), space);
+fn space(runtime: &mut Runtime) -> Value {
+    runtime.global(symbol!(hidden "space")).unwrap_or_else(|| {
+        let space = runtime.heap.new_table();
+        runtime.set_global(symbol!(hidden "space"), space);
         space
     })
 }
@@ -106,35 +106,35 @@ fn set_bytes(heap: &mut Heap, bytes: Value, mut start: usize, mut row: &[u8]) {
     }
 }
 
-fn get_bytes(machine: &mut Machine, bytes: Value, start: usize, count: usize) -> Result<Vec<u8>, Signal> {
-    machine.reserve(count, 2)?;
-    Ok((start..start + count).map(|index| byte(&machine.heap, bytes, index)).collect())
+fn get_bytes(runtime: &mut Runtime, bytes: Value, start: usize, count: usize) -> Result<Vec<u8>, Signal> {
+    runtime.reserve(count, 2)?;
+    Ok((start..start + count).map(|index| byte(&runtime.heap, bytes, index)).collect())
 }
 
 /// Places a value if it is a ByteSequence, as printing it does.
 #[inline]
-pub fn place_sequence(machine: &mut Machine, value: Value) -> Result<(), Signal> {
-    if is_sequence(value) { place(machine, value).map(drop) } else { Ok(()) }
+pub fn place_sequence(runtime: &mut Runtime, value: Value) -> Result<(), Signal> {
+    if is_sequence(value) { place(runtime, value).map(drop) } else { Ok(()) }
 }
 
 /// A value's address. One that has none yet gets the next that is free.
-fn place(machine: &mut Machine, value: Value) -> Result<u64, Signal> {
+fn place(runtime: &mut Runtime, value: Value) -> Result<u64, Signal> {
     if is_primitive(value) {
         return Ok(0);
     }
-    let mark = Mark::of(&machine.heap, value);
-    if mark.address != 0 || is_sequence(value) && is_placed(&machine.heap, value) {
+    let mark = Mark::of(&runtime.heap, value);
+    if mark.address != 0 || is_sequence(value) && is_placed(&runtime.heap, value) {
         return Ok(mark.address);
     }
     let (space, size) =
-        (space(machine), if is_sequence(value) { byte_count(&machine.heap, value) } else { 0 });
-    let address = machine.heap.table_link(space).as_int().map_or(FIRST_OBJECT, |next| next as u64);
+        (space(runtime), if is_sequence(value) { byte_count(&runtime.heap, value) } else { 0 });
+    let address = runtime.heap.table_link(space).as_int().map_or(FIRST_OBJECT, |next| next as u64);
     let next = address + (size.max(1) as u64).next_multiple_of(ALIGNMENT);
     if next > SPACE_SIZE {
         return Err(ErrorCode::Internal.raise("the address space is used up"));
     }
-    let contents = get_bytes(machine, value, 0, size)?;
-    let heap = &mut machine.heap;
+    let contents = get_bytes(runtime, value, 0, size)?;
+    let heap = &mut runtime.heap;
     heap.set_table_link(space, wide(next));
     Mark { address, ..mark }.put_on(heap, value);
     if is_sequence(value) {
@@ -144,29 +144,29 @@ fn place(machine: &mut Machine, value: Value) -> Result<u64, Signal> {
     Ok(address)
 }
 
-fn new(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let size = whole(&machine.heap, operands[0])?;
+fn new(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let size = whole(&runtime.heap, operands[0])?;
     if size < 0.0 {
         return Err(ErrorCode::OutOfRange.raise(format!("new needs a size of 0 or more, but found {size}")));
     } else if size > LARGEST_NEW as f64 {
         return Err(ErrorCode::Internal.raise(format!("new gives at most {LARGEST_NEW} bytes, not {size}")));
     }
     let size = size as usize;
-    machine.reserve(size.div_ceil(BYTES_PER_WORD), size_of::<Value>())?;
-    let block = new_block(&mut machine.heap, size);
-    Ok(machine.heap.new_object(Kind::Record, BYTES_CLASS, &[Value::ZERO, Value::count(size), block]))
+    runtime.reserve(size.div_ceil(BYTES_PER_WORD), size_of::<Value>())?;
+    let block = new_block(&mut runtime.heap, size);
+    Ok(runtime.heap.new_object(Kind::Record, BYTES_CLASS, &[Value::ZERO, Value::count(size), block]))
 }
 
-fn view(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let (address, size) = (whole(&machine.heap, operands[0])?, whole(&machine.heap, operands[1])?);
+fn view(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let (address, size) = (whole(&runtime.heap, operands[0])?, whole(&runtime.heap, operands[1])?);
     if address < 0.0 || size < 0.0 || address + size > SPACE_SIZE as f64 {
         let message =
             format!("{size} bytes from address {address} do not lie within the {SPACE_SIZE} that there are");
         return Err(ErrorCode::OutOfRange.raise(message));
     }
-    let fields = [Value::ZERO, wide(size as u64), space(machine)];
-    let view = machine.heap.new_object(Kind::Record, BYTES_CLASS, &fields);
-    Mark { address: address as u64, is_flagged: false }.put_on(&mut machine.heap, view);
+    let fields = [Value::ZERO, wide(size as u64), space(runtime)];
+    let view = runtime.heap.new_object(Kind::Record, BYTES_CLASS, &fields);
+    Mark { address: address as u64, is_flagged: false }.put_on(&mut runtime.heap, view);
     Ok(view)
 }
 
@@ -181,8 +181,8 @@ pub fn try_read(heap: &Heap, bytes: Value, index: Value) -> Option<Value> {
 }
 
 /// `get` on a ByteSequence.
-pub fn read(machine: &Machine, bytes: Value, index: Value) -> Outcome {
-    let (heap, position) = (&machine.heap, whole(&machine.heap, index)?);
+pub fn read(runtime: &Runtime, bytes: Value, index: Value) -> Outcome {
+    let (heap, position) = (&runtime.heap, whole(&runtime.heap, index)?);
     try_read(heap, bytes, index).ok_or_else(|| outside(position, byte_count(heap, bytes)))
 }
 
@@ -199,8 +199,8 @@ fn try_write(heap: &mut Heap, bytes: Value, index: Value, value: Value) -> bool 
 }
 
 /// Gives the sequence, as its common case does. The lowering makes that null.
-fn write(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let (heap, bytes) = (&mut machine.heap, sequence(operands[0])?);
+fn write(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let (heap, bytes) = (&mut runtime.heap, sequence(operands[0])?);
     let (position, value) = (whole(heap, operands[1])?, whole(heap, operands[2])?);
     let index =
         index_in(heap, bytes, operands[1]).ok_or_else(|| outside(position, byte_count(heap, bytes)))?;
@@ -208,15 +208,15 @@ fn write(machine: &mut Machine, operands: &[Value]) -> Outcome {
     Ok(bytes)
 }
 
-fn copy(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let (heap, from, to) = (&machine.heap, sequence(operands[0])?, sequence(operands[1])?);
+fn copy(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let (heap, from, to) = (&runtime.heap, sequence(operands[0])?, sequence(operands[1])?);
     let (from_index, to_index) = (whole(heap, operands[2])?, whole(heap, operands[3])?);
     let count = whole(heap, operands[4])?;
     let fits = |bytes: Value, start: f64| start >= 0.0 && start + count <= byte_count(heap, bytes) as f64;
     if count < 1.0 || !fits(from, from_index) || !fits(to, to_index) {
         return Ok(Value::FALSE);
     }
-    let row = get_bytes(machine, from, from_index as usize, count as usize)?;
-    set_bytes(&mut machine.heap, to, to_index as usize, &row);
+    let row = get_bytes(runtime, from, from_index as usize, count as usize)?;
+    set_bytes(&mut runtime.heap, to, to_index as usize, &row);
     Ok(Value::TRUE)
 }

@@ -7,14 +7,14 @@ use crate::languages::amiant::error_code::outside;
 use crate::languages::amiant::value::{
     Mark, Type, as_index, contents, equal, is_container, is_primitive, items, new_list, string, whole,
 };
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Slot, Value};
 
 #[rustfmt::skip]
 pub static CONTAINERS: [Native; 7] = [
     Native::new("list", "list [value…]", "A new List, which is not weak.", 0..=Native::MANY, list)
         .inline(&[Intrinsic::Compute(0, Computation(|heap, _, _| Some(new_list(heap, &[]))))]),
-    Native::new("struct", "struct", "A new, empty Struct, which is not weak.", 0..=0, |machine, _| Ok(machine.heap.new_table()))
+    Native::new("struct", "struct", "A new, empty Struct, which is not weak.", 0..=0, |runtime, _| Ok(runtime.heap.new_table()))
         .inline(&[Intrinsic::Compute(0, Computation(|heap, _, _| Some(heap.new_table())))]),
     Native::new("weak", "weak container", "Lets a List or a Struct hold other containers, and gives it.", 1..=1, weak)
         .inline(&[Intrinsic::Compute(1, Computation(|heap, it, _| try_weak(heap, it)))]),
@@ -38,10 +38,10 @@ fn not_weak(container: Type, content: Value) -> Signal {
     ErrorCode::WrongType.raise(format!("only a weak {container} can hold a {content}"))
 }
 
-fn list(machine: &mut Machine, operands: &[Value]) -> Outcome {
+fn list(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     match operands.iter().find(|&&item| is_container(item)) {
         Some(&item) => Err(not_weak(Type::List, item)),
-        None => Ok(new_list(&mut machine.heap, operands)),
+        None => Ok(new_list(&mut runtime.heap, operands)),
     }
 }
 
@@ -49,8 +49,8 @@ fn try_weak(heap: &mut Heap, container: Value) -> Option<Value> {
     is_container(container).then(|| Mark::flag(heap, container)).map(|()| container)
 }
 
-fn weak(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    try_weak(&mut machine.heap, operands[0])
+fn weak(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    try_weak(&mut runtime.heap, operands[0])
         .ok_or_else(|| Signal::expected("a List or a Struct", operands[0]))
 }
 
@@ -86,8 +86,8 @@ fn try_store(heap: &mut Heap, table: Value, key: Value, value: Value) -> bool {
     true
 }
 
-fn put(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let (heap, container) = (&mut machine.heap, operands[0]);
+fn put(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let (heap, container) = (&mut runtime.heap, operands[0]);
     match (Type::of(container), &operands[1..]) {
         (Type::List, &[item]) => try_append(heap, container, item).ok_or_else(|| not_weak(Type::List, item)),
         (Type::List, _) => {
@@ -113,30 +113,30 @@ fn try_get(heap: &mut Heap, container: Value, key: Value) -> Option<Value> {
     }
 }
 
-fn get(machine: &mut Machine, operands: &[Value]) -> Outcome {
+fn get(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     let (container, key) = (operands[0], operands[1]);
-    if let Some(found) = try_get(&mut machine.heap, container, key) {
+    if let Some(found) = try_get(&mut runtime.heap, container, key) {
         return Ok(found);
     }
     match Type::of(container) {
-        Type::List => Err(outside(whole(&machine.heap, key)?, items(&machine.heap, container).len())),
-        Type::ByteSequence => bytes::read(machine, container, key),
+        Type::List => Err(outside(whole(&runtime.heap, key)?, items(&runtime.heap, container).len())),
+        Type::ByteSequence => bytes::read(runtime, container, key),
         Type::Struct => Err(Signal::expected(KEY, key)),
         _ => Err(Signal::expected("a List, a Struct or a ByteSequence", container)),
     }
 }
 
-fn select(machine: &mut Machine, operands: &[Value]) -> Outcome {
+fn select(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     operands[1..].iter().try_fold(operands[0], |from, &key| {
         if !from.is(Kind::Table) {
             return Err(Signal::expected("a Struct at each step", from));
         }
-        try_get(&mut machine.heap, from, key).ok_or_else(|| Signal::expected(KEY, key))
+        try_get(&mut runtime.heap, from, key).ok_or_else(|| Signal::expected(KEY, key))
     })
 }
 
-fn contains(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let (heap, whole, part) = (&machine.heap, operands[0], operands[1]);
+fn contains(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let (heap, whole, part) = (&runtime.heap, operands[0], operands[1]);
     let mut work = 0;
     let is_found = if whole.is(Kind::Text) {
         work = heap.text_length(whole) / 32;
@@ -146,6 +146,6 @@ fn contains(machine: &mut Machine, operands: &[Value]) -> Outcome {
     } else {
         return Err(Signal::expected("a String, a List or a Struct", whole));
     };
-    machine.charge(work);
+    runtime.charge(work);
     Ok(is_found.into())
 }

@@ -6,15 +6,15 @@ use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::decimal::{exact, read_exact, read_number};
 use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::value::{number, whole};
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Number, Value};
 
 /// A function of one Number.
 macro_rules! function {
     ($name:literal, $summary:literal, $function:expr) => {
-        Native::new($name, concat!($name, " number"), $summary, 1..=1, |machine, operands| {
-            let result = $function(number(&machine.heap, operands[0])?);
-            Ok(machine.heap.new_real(result))
+        Native::new($name, concat!($name, " number"), $summary, 1..=1, |runtime, operands| {
+            let result = $function(number(&runtime.heap, operands[0])?);
+            Ok(runtime.heap.new_real(result))
         })
         .inline(&[Intrinsic::Compute(
             1,
@@ -26,21 +26,21 @@ macro_rules! function {
 #[rustfmt::skip]
 pub static NUMBERS: [Native; 21] = [
     Native::new("+", "+ a b…", "Adds. One VNumber among the operands makes the result exact.", 2..=Native::MANY,
-        |machine, operands| fold(machine, operands, |a, b| a + b, |a, b| Some(a.add(b))))
+        |runtime, operands| fold(runtime, operands, |a, b| a + b, |a, b| Some(a.add(b))))
         .inline(&[Intrinsic::Add]),
     Native::new("-", "- a [b…]", "Subtracts from the first operand, or negates a single one.", 1..=Native::MANY, subtract)
         .inline(&[Intrinsic::Subtract, Intrinsic::Compute(1, Computation(|_, it, _| Value::try_real(-it.as_inline_real()?)))]),
     Native::new("*", "* a b…", "Multiplies.", 2..=Native::MANY,
-        |machine, operands| fold(machine, operands, |a, b| a * b, |a, b| Some(a.multiply(b))))
+        |runtime, operands| fold(runtime, operands, |a, b| a * b, |a, b| Some(a.multiply(b))))
         .inline(&[Intrinsic::Multiply]),
     Native::new("/", "/ a b…", "Divides. Only for a VNumber is a divisor of zero an error.", 2..=Native::MANY,
-        |machine, operands| fold(machine, operands, |a, b| a / b, Number::divide))
+        |runtime, operands| fold(runtime, operands, |a, b| a / b, Number::divide))
         .inline(&[Intrinsic::DivideReals]),
     Native::new("<", "< a b", "Whether the first number is less than the second.", 2..=2,
-        |machine, operands| compare(machine, operands, Ordering::Less))
+        |runtime, operands| compare(runtime, operands, Ordering::Less))
         .inline(&[Intrinsic::Less]),
     Native::new(">", "> a b", "Whether the first number is greater than the second.", 2..=2,
-        |machine, operands| compare(machine, operands, Ordering::Greater))
+        |runtime, operands| compare(runtime, operands, Ordering::Greater))
         .inline(&[Intrinsic::Greater]),
     Native::new("modulo", "modulo a b", "The remainder of a division, with the sign of the first Number.", 2..=2, modulo)
         .inline(&[Intrinsic::RealRemainder]),
@@ -70,37 +70,37 @@ fn has_vnumber(operands: &[Value]) -> Result<bool, Signal> {
 }
 
 fn fold(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     operands: &[Value],
     on_numbers: fn(f64, f64) -> f64,
     on_vnumbers: fn(&Number, &Number) -> Option<Number>,
 ) -> Outcome {
     if !has_vnumber(operands)? {
-        let result = operands.iter().filter_map(|&operand| machine.heap.real(operand)).reduce(on_numbers);
-        return Ok(machine.heap.new_real(result.unwrap_or(f64::NAN)));
+        let result = operands.iter().filter_map(|&operand| runtime.heap.real(operand)).reduce(on_numbers);
+        return Ok(runtime.heap.new_real(result.unwrap_or(f64::NAN)));
     }
-    let mut result = exact(&machine.heap, operands[0])?;
+    let mut result = exact(&runtime.heap, operands[0])?;
     for &operand in &operands[1..] {
-        let next = exact(&machine.heap, operand)?;
-        machine.reserve(result.bytes() + next.bytes(), 8)?;
-        machine.charge(result.bytes() * next.bytes() / 1024);
+        let next = exact(&runtime.heap, operand)?;
+        runtime.reserve(result.bytes() + next.bytes(), 8)?;
+        runtime.charge(result.bytes() * next.bytes() / 1024);
         result = on_vnumbers(&result, &next)
             .ok_or_else(|| ErrorCode::WrongType.raise("a VNumber is divided by zero"))?;
     }
-    Ok(machine.heap.new_number(result))
+    Ok(runtime.heap.new_number(result))
 }
 
-fn subtract(machine: &mut Machine, operands: &[Value]) -> Outcome {
+fn subtract(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     if let [only] = *operands {
         let number =
-            machine.heap.number(only).ok_or_else(|| Signal::expected("a Number or a VNumber", only))?;
-        return Ok(machine.heap.new_number(number.negate()));
+            runtime.heap.number(only).ok_or_else(|| Signal::expected("a Number or a VNumber", only))?;
+        return Ok(runtime.heap.new_number(number.negate()));
     }
-    fold(machine, operands, |a, b| a - b, |a, b| Some(a.subtract(b)))
+    fold(runtime, operands, |a, b| a - b, |a, b| Some(a.subtract(b)))
 }
 
-fn compare(machine: &mut Machine, operands: &[Value], wanted: Ordering) -> Outcome {
-    let (heap, left, right) = (&machine.heap, operands[0], operands[1]);
+fn compare(runtime: &mut Runtime, operands: &[Value], wanted: Ordering) -> Outcome {
+    let (heap, left, right) = (&runtime.heap, operands[0], operands[1]);
     let order = if has_vnumber(operands)? {
         exact(heap, left)?.compare(&exact(heap, right)?)
     } else {
@@ -109,70 +109,70 @@ fn compare(machine: &mut Machine, operands: &[Value], wanted: Ordering) -> Outco
     Ok((order == Some(wanted)).into())
 }
 
-fn modulo(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let rest = number(&machine.heap, operands[0])? % number(&machine.heap, operands[1])?;
-    Ok(machine.heap.new_real(rest))
+fn modulo(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let rest = number(&runtime.heap, operands[0])? % number(&runtime.heap, operands[1])?;
+    Ok(runtime.heap.new_real(rest))
 }
 
-fn factorial(machine: &mut Machine, operands: &[Value]) -> Outcome {
+fn factorial(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     /// The factorial of this is the first to be infinite.
     const BEYOND: f64 = 171.0;
-    let last = whole(&machine.heap, operands[0])?;
+    let last = whole(&runtime.heap, operands[0])?;
     if last < 0.0 {
         return Err(ErrorCode::OutOfRange.raise(format!("factorial needs 0 or more, but found {last}")));
     }
-    Ok(machine.heap.new_real((1..=last.min(BEYOND) as u32).map(f64::from).product()))
+    Ok(runtime.heap.new_real((1..=last.min(BEYOND) as u32).map(f64::from).product()))
 }
 
-fn power(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let result = number(&machine.heap, operands[0])?.powf(whole(&machine.heap, operands[1])?);
-    Ok(machine.heap.new_real(result))
+fn power(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let result = number(&runtime.heap, operands[0])?.powf(whole(&runtime.heap, operands[1])?);
+    Ok(runtime.heap.new_real(result))
 }
 
-fn round(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let unrounded = number(&machine.heap, operands[0])?;
-    let places = operands.get(1).map_or(Ok(0.0), |&places| whole(&machine.heap, places))?;
+fn round(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let unrounded = number(&runtime.heap, operands[0])?;
+    let places = operands.get(1).map_or(Ok(0.0), |&places| whole(&runtime.heap, places))?;
     if !(0.0..=15.0).contains(&places) {
         return Err(ErrorCode::OutOfRange.raise(format!("round takes 0 to 15 places, but found {places}")));
     }
     let scale = 10u64.pow(places as u32) as f64;
     // A Number so large that scaling it overflows has no places to lose.
     let scaled = Some(unrounded * scale).filter(|scaled| scaled.is_finite());
-    Ok(machine.heap.new_real(scaled.map_or(unrounded, |scaled| scaled.round() / scale)))
+    Ok(runtime.heap.new_real(scaled.map_or(unrounded, |scaled| scaled.round() / scale)))
 }
 
-fn random(machine: &mut Machine, operands: &[Value]) -> Outcome {
+fn random(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     let drawn = match *operands {
         [low, high] => {
-            let (low, high) = (whole(&machine.heap, low)?, whole(&machine.heap, high)?);
+            let (low, high) = (whole(&runtime.heap, low)?, whole(&runtime.heap, high)?);
             if low > high {
                 return Err(ErrorCode::OutOfRange.raise(format!("no Number lies from {low} to {high}")));
             } else if low as i64 as f64 == low && high as i64 as f64 == high {
-                machine.random()?.i64(low as i64..=high as i64) as f64
+                runtime.random()?.i64(low as i64..=high as i64) as f64
             } else {
-                let share = machine.random()?.f64();
+                let share = runtime.random()?.f64();
                 (low * (1.0 - share) + high * share).round().clamp(low, high)
             }
         }
-        _ => machine.random()?.f64(),
+        _ => runtime.random()?.f64(),
     };
-    Ok(machine.heap.new_real(drawn))
+    Ok(runtime.heap.new_real(drawn))
 }
 
-fn to_number(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let (heap, value) = (&machine.heap, operands[0]);
+fn to_number(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let (heap, value) = (&runtime.heap, operands[0]);
     let result =
         heap.number(value).map(|it| it.to_real()).or_else(|| Some(read_number(&heap.as_text(value)?)));
     let result = result.ok_or_else(|| Signal::expected("a Number, a VNumber or a String", value))?;
-    Ok(machine.heap.new_real(result))
+    Ok(runtime.heap.new_real(result))
 }
 
-fn to_vnumber(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let result = match machine.heap.as_text(operands[0]) {
+fn to_vnumber(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let result = match runtime.heap.as_text(operands[0]) {
         Some(text) => read_exact(&text),
-        None if operands[0].is_number() => exact(&machine.heap, operands[0])?,
+        None if operands[0].is_number() => exact(&runtime.heap, operands[0])?,
         None => return Err(Signal::expected("a Number, a VNumber or a String", operands[0])),
     };
-    machine.charge(result.bytes());
-    Ok(machine.heap.new_number(result))
+    runtime.charge(result.bytes());
+    Ok(runtime.heap.new_number(result))
 }

@@ -6,7 +6,7 @@
 use crate::languages::amiant::value::{
     SIGNATURE_CLASS, Type, has_key, has_same_keys, key_table, string_keys,
 };
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
 
 #[rustfmt::skip]
@@ -21,21 +21,21 @@ fn is_subject(value: Value) -> bool {
 }
 
 /// Refuses parts that cannot be united, and pays for going through the others.
-fn check_parts(machine: &mut Machine, parts: &[Value]) -> Result<(), Signal> {
+fn check_parts(runtime: &mut Runtime, parts: &[Value]) -> Result<(), Signal> {
     for &part in parts.iter().filter(|part| !part.is(Kind::Text)) {
         if !is_subject(part) {
             return Err(Signal::expected("a String, a Struct or a Signature", part));
         }
-        machine.charge(machine.heap.table_length(key_table(&machine.heap, part)));
+        runtime.charge(runtime.heap.table_length(key_table(&runtime.heap, part)));
     }
     Ok(())
 }
 
-fn check_question(machine: &mut Machine, operands: &[Value]) -> Result<(), Signal> {
+fn check_question(runtime: &mut Runtime, operands: &[Value]) -> Result<(), Signal> {
     if !is_subject(operands[0]) {
         return Err(Signal::expected("a Struct or a Signature", operands[0]));
     }
-    check_parts(machine, &operands[1..])
+    check_parts(runtime, &operands[1..])
 }
 
 fn union(heap: &mut Heap, parts: &[Value]) -> Value {
@@ -47,32 +47,32 @@ fn union(heap: &mut Heap, parts: &[Value]) -> Value {
     table
 }
 
-fn signature(machine: &mut Machine, operands: &[Value]) -> Outcome {
+fn signature(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     let table = match *operands {
         [only] if only.is(Kind::Table) => only,
         _ => {
-            check_parts(machine, operands)?;
-            union(&mut machine.heap, operands)
+            check_parts(runtime, operands)?;
+            union(&mut runtime.heap, operands)
         }
     };
-    Ok(machine.heap.new_object(Kind::Record, SIGNATURE_CLASS, &[Value::ZERO, table]))
+    Ok(runtime.heap.new_object(Kind::Record, SIGNATURE_CLASS, &[Value::ZERO, table]))
 }
 
-fn is(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    check_question(machine, operands)?;
-    check_parts(machine, &operands[..1])?;
+fn is(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    check_question(runtime, operands)?;
+    check_parts(runtime, &operands[..1])?;
     let wanted = match operands[1..] {
         [only] if is_subject(only) => only,
-        _ => union(&mut machine.heap, &operands[1..]),
+        _ => union(&mut runtime.heap, &operands[1..]),
     };
-    Ok(has_same_keys(&machine.heap, operands[0], wanted).into())
+    Ok(has_same_keys(&runtime.heap, operands[0], wanted).into())
 }
 
-fn has(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    check_question(machine, operands)?;
-    let is_there = |key: Value| has_key(&machine.heap, operands[0], key);
+fn has(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    check_question(runtime, operands)?;
+    let is_there = |key: Value| has_key(&runtime.heap, operands[0], key);
     let has_part = |&part: &Value| {
-        if part.is(Kind::Text) { is_there(part) } else { string_keys(&machine.heap, part).all(is_there) }
+        if part.is(Kind::Text) { is_there(part) } else { string_keys(&runtime.heap, part).all(is_there) }
     };
     Ok(operands[1..].iter().all(has_part).into())
 }

@@ -25,7 +25,7 @@ use super::runtime::error;
 use super::syntax::{Form, Id, Keyword, Literal, Syntax};
 use super::value::{Type, counted};
 use crate::compiler::{ExprId, Intrinsic, Node, Tree, VarId};
-use crate::machine::{Machine, Native};
+use crate::machine::{Native, Runtime};
 use crate::source::Span;
 use crate::value::{Symbol, Value};
 
@@ -39,7 +39,7 @@ static IS_NULL: Native = Native::internal("", |_, arguments| Ok((arguments[0] ==
     .inline(&[Intrinsic::Is(Value::NULL)]);
 
 struct Lowering<'l> {
-    machine: &'l mut Machine,
+    runtime: &'l mut Runtime,
     syntax: &'l Rc<Syntax>,
     tree: Tree,
     scopes: scope::Scopes,
@@ -55,11 +55,11 @@ struct Lowering<'l> {
 }
 
 impl<'l> Lowering<'l> {
-    fn new(machine: &'l mut Machine, syntax: &'l Rc<Syntax>) -> Lowering<'l> {
+    fn new(runtime: &'l mut Runtime, syntax: &'l Rc<Syntax>) -> Lowering<'l> {
         let mut tree = Tree::new(&syntax.source);
         let routine = routine::Routine::new(&mut tree, None);
         let (scopes, types, strings, top_statements, last_atoms) = Default::default();
-        Lowering { machine, syntax, tree, scopes, routine, types, strings, top_statements, last_atoms }
+        Lowering { runtime, syntax, tree, scopes, routine, types, strings, top_statements, last_atoms }
     }
 
     fn expression(&mut self, id: Id) -> ExprId {
@@ -68,7 +68,7 @@ impl<'l> Lowering<'l> {
         }
         let span = self.syntax[id].span;
         let (test, form, replaced) =
-            (self.machine.form_test(&mut self.tree, span), self.form(id), self.null(span));
+            (self.runtime.form_test(&mut self.tree, span), self.form(id), self.null(span));
         self.tree.branch(test, form, replaced, span)
     }
 
@@ -165,7 +165,7 @@ impl<'l> Lowering<'l> {
             Literal::Null => self.null(span),
             Literal::Boolean(truth) => self.constant(*truth, span),
             Literal::Number(number) => {
-                let number = self.machine.heap.new_real(*number);
+                let number = self.runtime.heap.new_real(*number);
                 self.constant(number, span)
             }
             Literal::Text(text) => self.string(text, span),
@@ -212,7 +212,7 @@ impl<'l> Lowering<'l> {
     }
 
     fn raise(&mut self, code: ErrorCode, message: &str, span: Span) -> ExprId {
-        let message = self.machine.heap.new_text(message);
+        let message = self.runtime.heap.new_text(message);
         let arguments = vec![self.constant(counted(code as u64), span), self.constant(message, span)];
         self.call(&error::RAISE, arguments, span)
     }
@@ -237,7 +237,7 @@ impl<'l> Lowering<'l> {
     }
 
     fn string(&mut self, text: &'l str, span: Span) -> ExprId {
-        let value = *self.strings.entry(text).or_insert_with(|| self.machine.heap.new_text(text));
+        let value = *self.strings.entry(text).or_insert_with(|| self.runtime.heap.new_text(text));
         self.constant(value, span)
     }
 
@@ -246,7 +246,7 @@ impl<'l> Lowering<'l> {
     }
 
     fn call(&mut self, native: &'static Native, arguments: Vec<ExprId>, span: Span) -> ExprId {
-        self.tree.call_value(self.machine.native(native), arguments, span)
+        self.tree.call_value(self.runtime.native(native), arguments, span)
     }
 
     /// A call whose callee is evaluated last, and which has a note for the built-in that may get it.

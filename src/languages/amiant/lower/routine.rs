@@ -11,7 +11,7 @@ use crate::languages::amiant::runtime::scope::{NOTHING, function_key, new_scope}
 use crate::languages::amiant::runtime::{error, task};
 use crate::languages::amiant::syntax::{Id, Syntax};
 use crate::languages::amiant::value::counted;
-use crate::machine::{Machine, Native};
+use crate::machine::{Native, Runtime};
 use crate::source::{Diagnostic, Span};
 use crate::value::{CodeId, Symbol, Value, symbol};
 
@@ -69,13 +69,13 @@ pub struct ProgramContext {
 
 /// Compiles a program, a library or an entry into a closure without parameters.
 pub fn program(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     syntax: &Rc<Syntax>,
     program_context: &ProgramContext,
 ) -> Result<Value, Diagnostic> {
-    let (mut this, span) = (Lowering::new(machine, syntax), syntax[syntax.root].span);
+    let (mut this, span) = (Lowering::new(runtime, syntax), syntax[syntax.root].span);
     let ProgramContext { mut scope, locals, mut error, mut function, ending } = *program_context;
-    for (name, variable, value) in this.machine.declare_locals(&mut this.tree, locals) {
+    for (name, variable, value) in this.runtime.declare_locals(&mut this.tree, locals) {
         if let Some(index) = error::state_names().iter().position(|&known| known == name) {
             error[index] = value;
         } else if name == function_variable() {
@@ -88,7 +88,7 @@ pub fn program(
         }
     }
     if scope == NOTHING {
-        scope = new_scope(&mut this.machine.heap, NOTHING);
+        scope = new_scope(&mut this.runtime.heap, NOTHING);
     }
     this.routine.function = function;
     this.top_statements.extend(syntax.top_statements());
@@ -101,20 +101,20 @@ pub fn program(
     this.compile(Lambda::new(Role::TopLevel, Vec::new(), body), locals, span)
 }
 
-pub fn meta_program(machine: &mut Machine, syntax: &Rc<Syntax>) -> Result<Value, Diagnostic> {
-    let mut this = Lowering::new(machine, syntax);
+pub fn meta_program(runtime: &mut Runtime, syntax: &Rc<Syntax>) -> Result<Value, Diagnostic> {
+    let mut this = Lowering::new(runtime, syntax);
     let lambda = this.sealed(symbol!("meta program"), &[], syntax.root);
     this.compile(lambda, Value::NULL, syntax[syntax.root].span)
 }
 
 /// Compiles a closure that makes a function of a whole source, under a named scope.
 pub fn mounted(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     syntax: &Rc<Syntax>,
     name: Symbol,
     scope: Value,
 ) -> Result<Value, Diagnostic> {
-    let (mut this, span) = (Lowering::new(machine, syntax), syntax[syntax.root].span);
+    let (mut this, span) = (Lowering::new(runtime, syntax), syntax[syntax.root].span);
     let scope = this.constant(scope, span);
     let body = this.inside(scope, span, |this| this.function(name, syntax.root, true, span));
     this.compile(Lambda::new(Role::Thunk, Vec::new(), body), Value::NULL, span)
@@ -122,26 +122,26 @@ pub fn mounted(
 
 /// Compiles a function for other labels. The code runs in the environment of the function's closure.
 pub fn variant(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     function: Value,
     definition: &Definition,
     labels: &[Symbol],
 ) -> Result<CodeId, Diagnostic> {
-    let outer = machine.code_of(function).and_then(|code| code.outer.clone());
-    let mut this = Lowering::new(machine, &definition.syntax);
+    let outer = runtime.code_of(function).and_then(|code| code.outer.clone());
+    let mut this = Lowering::new(runtime, &definition.syntax);
     for (name, variable) in outer.map(|outer| this.tree.enclose_in(&outer)).into_iter().flatten().rev() {
         this.scopes.adopt(name, variable, Presence::Maybe);
     }
     let lambda = this.function_for(definition.name, labels, definition.body);
     let root = this.tree.lambda(lambda, definition.span);
-    crate::compiler::compile(&this.tree, root, this.machine)
+    crate::compiler::compile(&this.tree, root, this.runtime)
         .map_err(|error| error.in_source(&definition.syntax.source))
 }
 
 impl Lowering<'_> {
     fn compile(mut self, lambda: Lambda, locals: Value, span: Span) -> Result<Value, Diagnostic> {
         let root = self.tree.lambda(lambda, span);
-        self.machine.compile(&self.tree, root, locals)
+        self.runtime.compile(&self.tree, root, locals)
     }
 
     /// A function's value: its first variant, in an environment with its mark and its record.
@@ -150,7 +150,7 @@ impl Lowering<'_> {
         let labels = syntax.first_labels.get(&name).map_or(&[][..], Vec::as_slice);
         let is_outermost = self.scopes.depth == 0 && !self.scopes.has_slots;
         let definition = Definition { syntax: Rc::clone(syntax), name, body, span, is_mounted, is_outermost };
-        let record = function::new_record(&mut self.machine.heap, definition, function::shape(labels));
+        let record = function::new_record(&mut self.runtime.heap, definition, function::shape(labels));
         let bindings: Vec<_> = [Value::ZERO, record]
             .map(|value| (self.tree.temporary(), self.tree.constant(value, span)))
             .into();
@@ -262,13 +262,13 @@ impl Lowering<'_> {
         let (arguments, key, shape) =
             (self.expressions(operands), function_key(name.name()), function::shape(labels));
         let functions = self.candidates(key);
-        let may_be_variable = self.syntax.variables.contains(&name) || self.machine.global(name).is_some();
+        let may_be_variable = self.syntax.variables.contains(&name) || self.runtime.global(name).is_some();
         if functions.is_empty()
             && self.scopes.innermost_named.is_none()
             && self.candidates(name).is_empty()
             && (!may_be_variable || self.syntax.functions.contains(&name))
         {
-            let (cell, note) = function::call_cell(self.machine, name, shape);
+            let (cell, note) = function::call_cell(self.runtime, name, shape);
             let callee = self.tree.add(Node::Global(cell), span);
             return self.noted_call(callee, arguments, Some(note), span);
         }
@@ -277,7 +277,7 @@ impl Lowering<'_> {
             let variable = self.peek(name, span);
             found = self.or_else(found, variable, span);
         }
-        let select = self.machine.native(&function::SELECT);
+        let select = self.runtime.native(&function::SELECT);
         let (select, shape) = (self.constant(select, span), self.constant(shape, span));
         let callee = self.noted_call(select, vec![found, shape], Some(name.into()), span);
         self.noted_call(callee, arguments, None, span)

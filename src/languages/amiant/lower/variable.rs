@@ -228,7 +228,7 @@ impl Lowering<'_> {
             return self.typed(store, Some(known));
         }
         let (refused, old) = (self.tree.label(), self.tree.local(slot.variable, span));
-        let check = self.machine.native(&scope::REPLACE);
+        let check = self.runtime.native(&scope::REPLACE);
         let check = self.constant(check, span);
         let checked = if keeps_type {
             let found = self.tree.temporary();
@@ -248,9 +248,9 @@ impl Lowering<'_> {
             return self.by_name(&scope::ASSIGN, name, &[state, value], span);
         }
         let guard = guard_key(name);
-        if self.machine.global(guard).is_none() {
-            let check = self.machine.native(&scope::REPLACE);
-            self.machine.set_global(guard, check);
+        if self.runtime.global(guard).is_none() {
+            let check = self.runtime.native(&scope::REPLACE);
+            self.runtime.set_global(guard, check);
         }
         let [check, old] =
             [Node::Global(guard), Node::PeekGlobal(name)].map(|node| self.tree.add(node, span));

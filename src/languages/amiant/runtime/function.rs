@@ -17,7 +17,7 @@ use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::lower;
 use crate::languages::amiant::syntax::{Id, Syntax};
 use crate::languages::amiant::value::{Mark, string};
-use crate::machine::{Machine, Name, Native, Outcome, Signal};
+use crate::machine::{Name, Native, Outcome, Runtime, Signal};
 use crate::source::Span;
 use crate::value::{Heap, Kind, Symbol, Value};
 
@@ -84,19 +84,19 @@ fn known_variant(heap: &mut Heap, function: Value, shape: Value) -> Option<Value
 }
 
 /// What to call for `~name`: a variant of `found`, or if that is no function, the handle of a native.
-pub fn callee(machine: &mut Machine, name: &str, found: Value, shape: Value) -> Outcome {
-    if let Some(variant) = known_variant(&mut machine.heap, found, shape) {
+pub fn callee(runtime: &mut Runtime, name: &str, found: Value, shape: Value) -> Outcome {
+    if let Some(variant) = known_variant(&mut runtime.heap, found, shape) {
         return Ok(variant);
     }
-    let Some(definition) = definition(&machine.heap, found) else {
-        return bridge::handle(machine, name).ok_or_else(|| unknown(machine, name, found));
+    let Some(definition) = definition(&runtime.heap, found) else {
+        return bridge::handle(runtime, name).ok_or_else(|| unknown(runtime, name, found));
     };
-    if is_locked(&machine.heap, found) {
+    if is_locked(&runtime.heap, found) {
         return Err(ErrorCode::Locked.raise(format!("{} has broken its contract", definition.name)));
     }
     let labels: Vec<_> = name_of(shape).name().split_terminator(' ').map(Symbol::new).collect();
-    let variant = lower::variant(machine, found, &definition, &labels)?;
-    let heap = &mut machine.heap;
+    let variant = lower::variant(runtime, found, &definition, &labels)?;
+    let heap = &mut runtime.heap;
     let slot = heap.field_slot(record(heap, found), VARIANTS);
     let entry = heap.cons(shape, Value::closure(variant, Heap::NO_ENVIRONMENT));
     let variants = heap.cons(entry, heap.get(slot));
@@ -106,42 +106,42 @@ pub fn callee(machine: &mut Machine, name: &str, found: Value, shape: Value) -> 
 
 /// The variant that takes the same labels as `running`, of the function that has replaced it. Inside
 /// another function nothing is replaced, but `newer` will do if it happens to take those labels.
-pub fn successor(machine: &mut Machine, running: Value, newer: Option<Value>) -> Option<Value> {
-    let shape = machine.function_note(running).filter(|note| note.is(Kind::Symbol))?;
-    let old = definition(&machine.heap, running)?;
+pub fn successor(runtime: &mut Runtime, running: Value, newer: Option<Value>) -> Option<Value> {
+    let shape = runtime.function_note(running).filter(|note| note.is(Kind::Symbol))?;
+    let old = definition(&runtime.heap, running)?;
     if !old.is_outermost {
-        return newer.filter(|&newer| machine.function_note(newer) == Some(shape));
+        return newer.filter(|&newer| runtime.function_note(newer) == Some(shape));
     }
-    let mut captured = machine.captured_variables(running).into_iter().flat_map(|scope| scope.places);
+    let mut captured = runtime.captured_variables(running).into_iter().flat_map(|scope| scope.places);
     let home = captured.find(|&(name, _)| name == lower::scope_variable());
-    let home = home.map_or(GLOBAL, |(_, place)| machine.read_place(place));
-    let current = scope::get(machine, home, function_key(old.name.name()))?;
-    let is_replaced = !Rc::ptr_eq(&definition(&machine.heap, current)?, &old);
-    is_replaced.then(|| callee(machine, old.name.name(), current, shape).ok())?
+    let home = home.map_or(GLOBAL, |(_, place)| runtime.read_place(place));
+    let current = scope::get(runtime, home, function_key(old.name.name()))?;
+    let is_replaced = !Rc::ptr_eq(&definition(&runtime.heap, current)?, &old);
+    is_replaced.then(|| callee(runtime, old.name.name(), current, shape).ok())?
 }
 
-fn unknown(machine: &Machine, name: &str, found: Value) -> Signal {
+fn unknown(runtime: &Runtime, name: &str, found: Value) -> Signal {
     ErrorCode::UnknownFunction.raise(match found {
         Value::UNBOUND => format!("there is no function {name}"),
-        _ => format!("there is no function {name}, and the variable holds {}", machine.brief(found)),
+        _ => format!("there is no function {name}, and the variable holds {}", runtime.brief(found)),
     })
 }
 
 /// Takes what a call's name stands for, and its shape; gives what to call. The note is the name.
-pub static SELECT: Native = Native::internal("~", |machine, arguments| {
-    callee(machine, name_of(machine.call_note().unwrap_or(Value::NULL)).name(), arguments[0], arguments[1])
+pub static SELECT: Native = Native::internal("~", |runtime, arguments| {
+    callee(runtime, name_of(runtime.call_note().unwrap_or(Value::NULL)).name(), arguments[0], arguments[1])
 })
 .inline(&[Intrinsic::Compute(2, Computation(known_variant))]);
 
 /// The global that calls of a name with a shape go through, and the note that such a call needs.
-pub fn call_cell(machine: &mut Machine, name: Symbol, shape: Symbol) -> (Symbol, Value) {
+pub fn call_cell(runtime: &mut Runtime, name: Symbol, shape: Symbol) -> (Symbol, Value) {
     let cell = Symbol::hidden(&format!("~{name} {shape}"));
-    if machine.global(cell).is_none() {
-        let dispatch = machine.native(&DISPATCH);
-        machine.set_global(cell, dispatch);
+    if runtime.global(cell).is_none() {
+        let dispatch = runtime.native(&DISPATCH);
+        runtime.set_global(cell, dispatch);
     }
     let fields = [name, function_key(name.name()), shape, cell].map(Value::from);
-    (cell, machine.heap.new_object(Kind::Vector, 0, &fields))
+    (cell, runtime.heap.new_object(Kind::Vector, 0, &fields))
 }
 
 /// The key of the function that a global is a [call cell](call_cell) for.
@@ -156,49 +156,49 @@ fn cells_key(name: &str) -> Symbol {
 }
 
 /// What a call's cell holds while it knows no variant.
-static DISPATCH: Native = Native::internal("~", |machine, arguments| {
-    let Some(&[name, key, shape, cell]) = machine.call_note().map(|note| machine.heap.fields(note)) else {
+static DISPATCH: Native = Native::internal("~", |runtime, arguments| {
+    let Some(&[name, key, shape, cell]) = runtime.call_note().map(|note| runtime.heap.fields(note)) else {
         return Ok(Value::NULL);
     };
-    let (name, function) = (name_of(name), machine.global(name_of(key)));
+    let (name, function) = (name_of(name), runtime.global(name_of(key)));
     if function.is_none() {
-        machine.note_use(Name::Variable(name));
+        runtime.note_use(Name::Variable(name));
     }
     let callee =
-        callee(machine, name.name(), function.or(machine.global(name)).unwrap_or(Value::UNBOUND), shape)?;
+        callee(runtime, name.name(), function.or(runtime.global(name)).unwrap_or(Value::UNBOUND), shape)?;
     if function.is_some() {
-        let cells = machine.heap.cons(cell, machine.global(cells_key(name.name())).unwrap_or(Value::NULL));
-        machine.set_global(cells_key(name.name()), cells);
-        machine.set_global(name_of(cell), callee);
+        let cells = runtime.heap.cons(cell, runtime.global(cells_key(name.name())).unwrap_or(Value::NULL));
+        runtime.set_global(cells_key(name.name()), cells);
+        runtime.set_global(name_of(cell), callee);
     }
     Err(Signal::call(callee, arguments))
 });
 
 /// Makes calls look again at what a global function's name stands for.
-fn forget_cells(machine: &mut Machine, name: &str) {
-    let Some(mut rest) = machine.global(cells_key(name)) else { return };
-    let dispatch = machine.native(&DISPATCH);
-    while let Some((cell, next)) = machine.heap.pair(rest) {
-        machine.set_global(name_of(cell), dispatch);
+fn forget_cells(runtime: &mut Runtime, name: &str) {
+    let Some(mut rest) = runtime.global(cells_key(name)) else { return };
+    let dispatch = runtime.native(&DISPATCH);
+    while let Some((cell, next)) = runtime.heap.pair(rest) {
+        runtime.set_global(name_of(cell), dispatch);
         rest = next;
     }
-    machine.set_global(cells_key(name), Value::UNBOUND);
+    runtime.set_global(cells_key(name), Value::UNBOUND);
 }
 
 /// Puts a function under a key, in the place of any that is there.
-pub fn define(machine: &mut Machine, scope: Value, key: Symbol, function: Value) {
-    scope::define(machine, scope, key, function);
+pub fn define(runtime: &mut Runtime, scope: Value, key: Symbol, function: Value) {
+    scope::define(runtime, scope, key, function);
     if scope == GLOBAL {
-        forget_cells(machine, &key.name()[1..]);
+        forget_cells(runtime, &key.name()[1..]);
     }
 }
 
 /// Removes whatever a scope has under a key, be it a function or a variable.
-pub fn undefine(machine: &mut Machine, scope: Value, key: Symbol) {
-    let Some(name) = key.name().strip_prefix('~') else { return scope::remove_variable(machine, scope, key) };
-    scope::remove(machine, scope, key);
+pub fn undefine(runtime: &mut Runtime, scope: Value, key: Symbol) {
+    let Some(name) = key.name().strip_prefix('~') else { return scope::remove_variable(runtime, scope, key) };
+    scope::remove(runtime, scope, key);
     if scope == GLOBAL {
-        forget_cells(machine, name);
+        forget_cells(runtime, name);
     }
 }
 
@@ -207,41 +207,41 @@ pub fn already_defined(key: Symbol) -> String {
 }
 
 /// Takes a scope, a key and a function.
-pub static DEFINE: Native = Native::internal("function", |machine, arguments| {
+pub static DEFINE: Native = Native::internal("function", |runtime, arguments| {
     let (scope, key, function) = (arguments[0], name_of(arguments[1]), arguments[2]);
-    if let Some(old) = scope::get(machine, scope, key) {
-        let source = |function: Value| machine.code_of(function).map(|code| Rc::as_ptr(&code.source));
-        let is_entered_anew = source(old) != source(function) && task::is_entry(machine);
-        if !is_entered_anew && !task::is_reloading(machine) {
+    if let Some(old) = scope::get(runtime, scope, key) {
+        let source = |function: Value| runtime.code_of(function).map(|code| Rc::as_ptr(&code.source));
+        let is_entered_anew = source(old) != source(function) && task::is_entry(runtime);
+        if !is_entered_anew && !task::is_reloading(runtime) {
             return Err(ErrorCode::FunctionExists.raise(already_defined(key)));
         }
     }
-    define(machine, scope, key, function);
+    define(runtime, scope, key, function);
     Ok(Value::NULL)
 });
 
 /// Locks the function that calls it.
-pub static LOCK: Native = Native::internal("contract", |machine, _| {
-    let running = machine.frames().next();
+pub static LOCK: Native = Native::internal("contract", |runtime, _| {
+    let running = runtime.frames().next();
     if let Some(frame) = running {
-        Mark::flag(&mut machine.heap, frame.closure);
-        forget_cells(machine, frame.code.title());
+        Mark::flag(&mut runtime.heap, frame.closure);
+        forget_cells(runtime, frame.code.title());
     }
     Ok(Value::NULL)
 });
 
-pub static CALL_BY_NAME: Native = Native::new("call", "", "", 2..=2, |machine, arguments| {
-    let name = string(&machine.heap, arguments[1])?.into_owned();
+pub static CALL_BY_NAME: Native = Native::new("call", "", "", 2..=2, |runtime, arguments| {
+    let name = string(&runtime.heap, arguments[1])?.into_owned();
     let variable = Symbol::existing(&name).filter(|it| !it.is_hidden() && !name.starts_with('~'));
     let mut keys = [Symbol::existing(&format!("~{name}")), variable].into_iter().flatten();
     let found = keys
-        .find_map(|key| scope::find(machine, arguments[0], key))
+        .find_map(|key| scope::find(runtime, arguments[0], key))
         .map_or(Value::UNBOUND, |(_, found)| found);
-    Err(Signal::call(callee(machine, &name, found, shape(&[]).into())?, &[]))
+    Err(Signal::call(callee(runtime, &name, found, shape(&[]).into())?, &[]))
 });
 
-pub static UNMOUNT: Native = Native::new("unmount", "", "", 2..=2, |machine, arguments| {
-    let key = Symbol::existing(&format!("~{}", string(&machine.heap, arguments[1])?));
-    let found = key.and_then(|key| Some((key, scope::find(machine, arguments[0], key)?.0)));
-    Ok(found.map(|(key, scope)| undefine(machine, scope, key)).is_some().into())
+pub static UNMOUNT: Native = Native::new("unmount", "", "", 2..=2, |runtime, arguments| {
+    let key = Symbol::existing(&format!("~{}", string(&runtime.heap, arguments[1])?));
+    let found = key.and_then(|key| Some((key, scope::find(runtime, arguments[0], key)?.0)));
+    Ok(found.map(|(key, scope)| undefine(runtime, scope, key)).is_some().into())
 });

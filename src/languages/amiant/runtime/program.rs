@@ -13,7 +13,7 @@ use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::lower::{self, ProgramContext};
 use crate::languages::amiant::syntax::Syntax;
 use crate::languages::amiant::value::{counted, string};
-use crate::machine::{Machine, Native, Outcome, Program, Purpose, Search, Signal};
+use crate::machine::{Native, Outcome, Program, Purpose, Runtime, Search, Signal};
 use crate::source::{Diagnostic, MAX_SOURCE_BYTES, Source};
 use crate::value::{Symbol, Value};
 
@@ -26,16 +26,16 @@ pub static PROGRAMS: [Native; 4] = [
 ];
 
 /// Reads a source and runs it, in the run under way or else in a new one.
-pub fn run(machine: &mut Machine, program: &Program) -> Outcome {
-    let is_included = task::is_running(machine);
+pub fn run(runtime: &mut Runtime, program: &Program) -> Outcome {
+    let is_included = task::is_running(runtime);
     let syntax = Syntax::read(&program.source).map_err(|error| error.in_source(&program.source));
     let closure =
-        syntax.and_then(|syntax| lower::program(machine, &syntax, &program_context(machine, program)));
+        syntax.and_then(|syntax| lower::program(runtime, &syntax, &program_context(runtime, program)));
     match (closure, is_included) {
         (Ok(closure), true) => Err(Signal::call(closure, &[])),
         (Ok(closure), false) => {
             let launch = Launch { source: Rc::clone(&program.source), purpose: program.purpose };
-            Err(task::start_run(machine, launch, closure))
+            Err(task::start_run(runtime, launch, closure))
         }
         (Err(diagnostic), true) => Err(diagnostic.into()),
         (Err(diagnostic), false) => Err(crate::machine::Failure::from(diagnostic).into()),
@@ -46,14 +46,14 @@ fn global_context(ending: &'static Native) -> ProgramContext {
     ProgramContext { scope: GLOBAL, locals: Value::NULL, error: [counted(0); 2], function: None, ending }
 }
 
-fn program_context(machine: &Machine, program: &Program) -> ProgramContext {
+fn program_context(runtime: &Runtime, program: &Program) -> ProgramContext {
     let (scope, locals) = (program.scope, program.locals);
-    if let Some(includer) = machine.frames().next().filter(|_| task::is_running(machine)) {
-        let function = error::frame_variable(machine, &includer, lower::function_variable());
-        let function = function.and_then(|place| machine.read_place(place).as_symbol());
+    if let Some(includer) = runtime.frames().next().filter(|_| task::is_running(runtime)) {
+        let function = error::frame_variable(runtime, &includer, lower::function_variable());
+        let function = function.and_then(|place| runtime.read_place(place).as_symbol());
         return ProgramContext {
             scope,
-            error: error::read_state(machine, Some(&includer)),
+            error: error::read_state(runtime, Some(&includer)),
             function,
             ..global_context(&END_LIBRARY)
         };
@@ -64,7 +64,7 @@ fn program_context(machine: &Machine, program: &Program) -> ProgramContext {
             ProgramContext { locals, ..global_context(Native::IDENTITY) }
         }
         Purpose::Entry => {
-            ProgramContext { error: error::read_state(machine, None), ..global_context(&END_PROGRAM) }
+            ProgramContext { error: error::read_state(runtime, None), ..global_context(&END_PROGRAM) }
         }
         Purpose::Script | Purpose::Expression | Purpose::Library => {
             ProgramContext { scope, ..global_context(&END_PROGRAM) }
@@ -73,21 +73,21 @@ fn program_context(machine: &Machine, program: &Program) -> ProgramContext {
 }
 
 /// Each ending takes a source's value, its error code and that code's line.
-static END_PROGRAM: Native = Native::internal("", |machine, arguments| {
-    error::write_state(machine, None, [arguments[1], arguments[2]]);
+static END_PROGRAM: Native = Native::internal("", |runtime, arguments| {
+    error::write_state(runtime, None, [arguments[1], arguments[2]]);
     Ok(arguments[0])
 });
 
-static END_LIBRARY: Native = Native::internal("include", |machine, arguments| {
-    let includer = machine.frames().nth(1);
-    error::write_state(machine, includer.as_ref(), [arguments[1], arguments[2]]);
+static END_LIBRARY: Native = Native::internal("include", |runtime, arguments| {
+    let includer = runtime.frames().nth(1);
+    error::write_state(runtime, includer.as_ref(), [arguments[1], arguments[2]]);
     Ok(Value::TRUE)
 });
 
 /// A reload is all or nothing, so an error that the file has not caught makes it fail.
-static END_RELOAD: Native = Native::internal("", |machine, arguments| {
-    let [code, line] = [arguments[1], arguments[2]].map(|number| machine.heap.real(number).unwrap_or(0.0));
-    let Some(source) = machine.running_sources().next().filter(|_| code != 0.0) else {
+static END_RELOAD: Native = Native::internal("", |runtime, arguments| {
+    let [code, line] = [arguments[1], arguments[2]].map(|number| runtime.heap.real(number).unwrap_or(0.0));
+    let Some(source) = runtime.running_sources().next().filter(|_| code != 0.0) else {
         return Ok(arguments[0]);
     };
     let title = ErrorCode::numbered(code).map_or(String::new(), |code| format!(" ({})", code.title()));
@@ -95,75 +95,75 @@ static END_RELOAD: Native = Native::internal("", |machine, arguments| {
     Err(crate::machine::Failure::from(diagnostic.at(&source, source.line_span(line as usize))).into())
 });
 
-pub static INCLUDE: Native = Native::new("include", "", "", 2..=2, |machine, arguments| {
-    let name = string(&machine.heap, arguments[1])?.into_owned();
-    let source = machine.find_source(&name, Search::default())?;
-    if machine.running_sources().any(|running| running.is_same_file(&source)) {
+pub static INCLUDE: Native = Native::new("include", "", "", 2..=2, |runtime, arguments| {
+    let name = string(&runtime.heap, arguments[1])?.into_owned();
+    let source = runtime.find_source(&name, Search::default())?;
+    if runtime.running_sources().any(|running| running.is_same_file(&source)) {
         return Err(ErrorCode::Malformed.raise(format!("{name} is included from within itself")));
     }
-    machine.run_library(source, arguments[0])
+    runtime.run_library(source, arguments[0])
 });
 
 /// Reads code that the program has in a String.
-fn read_code(machine: &mut Machine, title: String, code: Value) -> Result<Rc<Syntax>, Signal> {
-    let code = string(&machine.heap, code)?.into_owned();
+fn read_code(runtime: &mut Runtime, title: String, code: Value) -> Result<Rc<Syntax>, Signal> {
+    let code = string(&runtime.heap, code)?.into_owned();
     if code.len() > MAX_SOURCE_BYTES {
         return Err(ErrorCode::Internal.raise(format!("code is limited to {} MiB", MAX_SOURCE_BYTES >> 20)));
     }
-    machine.charge(code.len());
+    runtime.charge(code.len());
     let source = Source::snippet(title, code);
     Ok(Syntax::read(&source).map_err(|error| error.in_source(&source))?)
 }
 
-pub static MOUNT: Native = Native::new("mount", "", "", 3..=3, |machine, arguments| {
-    let name = string(&machine.heap, arguments[1])?.into_owned();
-    let syntax = read_code(machine, format!("<mount {name}>"), arguments[2])?;
-    let maker = lower::mounted(machine, &syntax, Symbol::new(&name), arguments[0])?;
-    let place = machine.heap.cons(arguments[0], function_key(&name).into());
+pub static MOUNT: Native = Native::new("mount", "", "", 3..=3, |runtime, arguments| {
+    let name = string(&runtime.heap, arguments[1])?.into_owned();
+    let syntax = read_code(runtime, format!("<mount {name}>"), arguments[2])?;
+    let maker = lower::mounted(runtime, &syntax, Symbol::new(&name), arguments[0])?;
+    let place = runtime.heap.cons(arguments[0], function_key(&name).into());
     Err(Signal::call_then(maker, &[], &MOUNTED, place))
 });
 
 /// Takes a pair of a scope and a key, and the function that goes there.
-static MOUNTED: Native = Native::internal("mount", |machine, arguments| {
-    let (scope, key) = (machine.heap.car(arguments[0]), super::name_of(machine.heap.cdr(arguments[0])));
-    function::define(machine, scope, key, arguments[1]);
+static MOUNTED: Native = Native::internal("mount", |runtime, arguments| {
+    let (scope, key) = (runtime.heap.car(arguments[0]), super::name_of(runtime.heap.cdr(arguments[0])));
+    function::define(runtime, scope, key, arguments[1]);
     Ok(Value::TRUE)
 });
 
-fn run_meta_program(machine: &mut Machine, operands: &[Value]) -> Outcome {
-    let title = format!("<amiant level {}>", task::level(machine) + 1);
-    let syntax = read_code(machine, title, operands[0])?;
-    let program = lower::meta_program(machine, &syntax)?;
-    task::start_meta_program(machine, program)
+fn run_meta_program(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let title = format!("<amiant level {}>", task::level(runtime) + 1);
+    let syntax = read_code(runtime, title, operands[0])?;
+    let program = lower::meta_program(runtime, &syntax)?;
+    task::start_meta_program(runtime, program)
 }
 
-pub static RESTART: Native = Native::internal("avm restart", |machine, _| {
+pub static RESTART: Native = Native::internal("avm restart", |runtime, _| {
     let is_program = |launch: &Rc<Launch>| matches!(launch.purpose, Purpose::Script | Purpose::Expression);
-    let Some(launch) = task::launch(machine).filter(|launch| is_program(launch) && task::level(machine) == 0)
+    let Some(launch) = task::launch(runtime).filter(|launch| is_program(launch) && task::level(runtime) == 0)
     else {
         return Err(ErrorCode::Malformed.raise("only the main program can restart, at level 0"));
     };
-    task::drop_waiting_tasks(machine);
-    bridge::forget_all(machine);
+    task::drop_waiting_tasks(runtime);
+    bridge::forget_all(runtime);
     let is_mounted = |key: Symbol| {
-        let definition = machine.global(key).and_then(|value| function::definition(&machine.heap, value));
+        let definition = runtime.global(key).and_then(|value| function::definition(&runtime.heap, value));
         key.name().starts_with('~') && definition.is_some_and(|definition| definition.is_mounted)
     };
-    let dropped: Vec<_> = machine.global_names().filter(|&key| !is_mounted(key)).collect();
-    dropped.into_iter().for_each(|key| function::undefine(machine, GLOBAL, key));
-    machine.charge(launch.source.text().len());
+    let dropped: Vec<_> = runtime.global_names().filter(|&key| !is_mounted(key)).collect();
+    dropped.into_iter().for_each(|key| function::undefine(runtime, GLOBAL, key));
+    runtime.charge(launch.source.text().len());
     let syntax = Syntax::read(&launch.source).map_err(|error| error.in_source(&launch.source))?;
-    let program = lower::program(machine, &syntax, &global_context(&END_PROGRAM))?;
-    task::restart(machine, program)
+    let program = lower::program(runtime, &syntax, &global_context(&END_PROGRAM))?;
+    task::restart(runtime, program)
 });
 
-fn assert(machine: &mut Machine, operands: &[Value]) -> Outcome {
+fn assert(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     let message = match *operands {
         [Value::TRUE, ..] => return Ok(Value::NULL),
-        [_, text] => format!("assertion failed: {}", machine.plain(text)),
+        [_, text] => format!("assertion failed: {}", runtime.plain(text)),
         [Value::FALSE] | [] => "assertion failed".to_owned(),
-        [found, ..] => format!("assertion failed: expected true, but found {}", machine.brief(found)),
+        [found, ..] => format!("assertion failed: expected true, but found {}", runtime.brief(found)),
     };
-    error::print_counts(machine, Value::NULL)?;
-    Err(machine.fail(message))
+    error::print_counts(runtime, Value::NULL)?;
+    Err(runtime.fail(message))
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::languages::scheme::number::wrong_number;
-use crate::machine::{Machine, Outcome, Signal};
+use crate::machine::{Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
 
 #[inline]
@@ -45,20 +45,20 @@ pub fn text(heap: &Heap, value: Value) -> Result<Cow<'_, str>, Signal> {
 
 /// The value, unless it is a constant.
 #[inline]
-pub fn changeable(machine: &Machine, value: Value) -> Outcome {
+pub fn changeable(runtime: &Runtime, value: Value) -> Outcome {
     if value.is_frozen() {
         return Err(Signal::fault(
             "constant",
-            format!("cannot change the constant {}", machine.brief(value)),
+            format!("cannot change the constant {}", runtime.brief(value)),
         ));
     }
     Ok(value)
 }
 
 #[cold]
-pub fn out_of_range(machine: &Machine, what: &str, value: Value, reason: &str) -> Signal {
+pub fn out_of_range(runtime: &Runtime, what: &str, value: Value, reason: &str) -> Signal {
     if value.is(Kind::Int) || value.is(Kind::Big) {
-        Signal::fault("range", format!("the {what} {} is out of range: {reason}", machine.brief(value)))
+        Signal::fault("range", format!("the {what} {} is out of range: {reason}", runtime.brief(value)))
     } else {
         wrong_number("EXACT-INTEGER", value)
     }
@@ -66,56 +66,56 @@ pub fn out_of_range(machine: &Machine, what: &str, value: Value, reason: &str) -
 
 /// A number of items. One too large for a word counts as the most there can be, which no memory holds.
 #[inline]
-pub fn count(machine: &Machine, what: &str, value: Value) -> Result<usize, Signal> {
-    let huge = || machine.heap.number(value).filter(|it| value.is(Kind::Big) && !it.is_negative());
+pub fn count(runtime: &Runtime, what: &str, value: Value) -> Result<usize, Signal> {
+    let huge = || runtime.heap.number(value).filter(|it| value.is(Kind::Big) && !it.is_negative());
     let count = value.as_count().or_else(|| huge().map(|_| usize::MAX));
-    count.ok_or_else(|| out_of_range(machine, what, value, "it must not be negative"))
+    count.ok_or_else(|| out_of_range(runtime, what, value, "it must not be negative"))
 }
 
 /// The position of one item in a sequence of `length`.
 #[inline]
-pub fn index(machine: &Machine, value: Value, length: usize) -> Result<usize, Signal> {
+pub fn index(runtime: &Runtime, value: Value, length: usize) -> Result<usize, Signal> {
     let index = value.as_count().filter(|&index| index < length);
-    index.ok_or_else(|| out_of_range(machine, "index", value, &format!("the length is {length}")))
+    index.ok_or_else(|| out_of_range(runtime, "index", value, &format!("the length is {length}")))
 }
 
 /// A position between items, from `least` to `most`.
 #[inline]
 pub fn bound(
-    machine: &Machine,
+    runtime: &Runtime,
     what: &str,
     value: Value,
     least: usize,
     most: usize,
 ) -> Result<usize, Signal> {
     let bound = value.as_count().filter(|bound| (least..=most).contains(bound));
-    bound.ok_or_else(|| out_of_range(machine, what, value, &format!("it must be from {least} to {most}")))
+    bound.ok_or_else(|| out_of_range(runtime, what, value, &format!("it must be from {least} to {most}")))
 }
 
 /// The part of a sequence of `length` that an optional start and an optional end pick out.
 #[inline]
-pub fn range(machine: &Machine, bounds: &[Value], length: usize) -> Result<Range<usize>, Signal> {
-    let start = bounds.first().map_or(Ok(0), |&start| bound(machine, "start", start, 0, length))?;
-    let end = bounds.get(1).map_or(Ok(length), |&end| bound(machine, "end", end, start, length))?;
+pub fn range(runtime: &Runtime, bounds: &[Value], length: usize) -> Result<Range<usize>, Signal> {
+    let start = bounds.first().map_or(Ok(0), |&start| bound(runtime, "start", start, 0, length))?;
+    let end = bounds.get(1).map_or(Ok(length), |&end| bound(runtime, "end", end, start, length))?;
     Ok(start..end)
 }
 
 /// Where `count` items go in a sequence of `length`, given the position of the first.
-pub fn destination(machine: &Machine, at: Value, count: usize, length: usize) -> Result<usize, Signal> {
-    let start = bound(machine, "position", at, 0, length)?;
+pub fn destination(runtime: &Runtime, at: Value, count: usize, length: usize) -> Result<usize, Signal> {
+    let start = bound(runtime, "position", at, 0, length)?;
     if count > length - start {
         let reason = format!("{count} items from there do not fit the length {length}");
-        return Err(out_of_range(machine, "position", at, &reason));
+        return Err(out_of_range(runtime, "position", at, &reason));
     }
     Ok(start)
 }
 
 /// The items of a proper list.
-pub fn items(machine: &mut Machine, list: Value) -> Result<Vec<Value>, Signal> {
-    let Some((items, Value::NULL)) = machine.heap.chain(list) else {
+pub fn items(runtime: &mut Runtime, list: Value) -> Result<Vec<Value>, Signal> {
+    let Some((items, Value::NULL)) = runtime.heap.chain(list) else {
         return Err(Signal::expected("LIST", list));
     };
-    machine.charge(items.len() / 4);
+    runtime.charge(items.len() / 4);
     Ok(items)
 }
 

@@ -7,7 +7,7 @@ use super::argument::{self, changeable};
 use super::list::pair_at;
 use crate::compiler::{Gives, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Machine, Native, Outcome, Section};
+use crate::machine::{Native, Outcome, Runtime, Section};
 use crate::value::{Slot, Value};
 
 const TITLE: &str = "Changing pairs and vectors";
@@ -31,29 +31,29 @@ macro_rules! natives {
 static NATIVES: [Native; 4] = natives!(Gives::Void);
 static PERL_NATIVES: [Native; 4] = natives!(Gives::Stored);
 
-fn store(machine: &mut Machine, slot: Slot, value: Value) -> Outcome {
-    machine.heap.set(slot, value);
-    Ok(Flavour::of(machine).gives(value))
+fn store(runtime: &mut Runtime, slot: Slot, value: Value) -> Outcome {
+    runtime.heap.set(slot, value);
+    Ok(Flavour::of(runtime).gives(value))
 }
 
-fn set_car(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let pair = changeable(machine, argument::pair(arguments[0])?)?;
-    store(machine, machine.heap.car_slot(pair), arguments[1])
+fn set_car(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let pair = changeable(runtime, argument::pair(arguments[0])?)?;
+    store(runtime, runtime.heap.car_slot(pair), arguments[1])
 }
 
-fn set_cdr(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let pair = changeable(machine, argument::pair(arguments[0])?)?;
-    store(machine, machine.heap.cdr_slot(pair), arguments[1])
+fn set_cdr(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let pair = changeable(runtime, argument::pair(arguments[0])?)?;
+    store(runtime, runtime.heap.cdr_slot(pair), arguments[1])
 }
 
-fn set_item(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let pair = pair_at(machine, arguments[0], arguments[1])?;
-    set_car(machine, &[pair, arguments[2]])?;
-    Ok(Flavour::of(machine).unspecified())
+fn set_item(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let pair = pair_at(runtime, arguments[0], arguments[1])?;
+    set_car(runtime, &[pair, arguments[2]])?;
+    Ok(Flavour::of(runtime).unspecified())
 }
 
-fn set_field(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let vector = changeable(machine, argument::vector(arguments[0])?)?;
-    let index = argument::index(machine, arguments[1], machine.heap.field_count(vector))?;
-    store(machine, machine.heap.field_slot(vector, index), arguments[2])
+fn set_field(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let vector = changeable(runtime, argument::vector(arguments[0])?)?;
+    let index = argument::index(runtime, arguments[1], runtime.heap.field_count(vector))?;
+    store(runtime, runtime.heap.field_slot(vector, index), arguments[2])
 }

@@ -60,9 +60,9 @@ static NATIVES: &[Native] = &[
     function!("char-foldcase", "The form that comparisons without case use.", |it| Value::char(fold(it))),
     function!("digit-value", "The value of a decimal digit, or #f.", |it| digit_value(it)),
     function!("char->integer", "The Unicode code point.", |it| Value::count(it as usize)),
-    Native::new("integer->char", "(integer->char n)", "That code point.", 1..=1, |machine, arguments| {
+    Native::new("integer->char", "(integer->char n)", "That code point.", 1..=1, |runtime, arguments| {
         let reason = "Unicode has no such character";
-        with_code(arguments[0]).ok_or_else(|| out_of_range(machine, "code point", arguments[0], reason))
+        with_code(arguments[0]).ok_or_else(|| out_of_range(runtime, "code point", arguments[0], reason))
     })
     .inline(&[Intrinsic::Compute(1, Computation(|_, code, _| with_code(code)))]),
 ];

@@ -6,7 +6,7 @@ use super::argument::{all_neighbours, kind_test};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::number::is_number;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Heap, Kind, Value};
 
 pub const EQUIVALENCE: Section = Section { title: "Equivalence and Booleans", natives: NATIVES, topics: &[] };
@@ -21,7 +21,7 @@ static NATIVES: &[Native] = &[
         "(eqv? x y)",
         "Whether they are the same object, or equal numbers of the same exactness.",
         2..=2,
-        |machine, arguments| Ok(eqv(&machine.heap, arguments[0], arguments[1]).into()),
+        |runtime, arguments| Ok(eqv(&runtime.heap, arguments[0], arguments[1]).into()),
     )
     .inline(&[Intrinsic::Equal]),
     Native::new(
@@ -32,8 +32,8 @@ static NATIVES: &[Native] = &[
         are_equal,
     )
     .inline(&[Intrinsic::Compute(2, Computation(|heap, x, y| equal_at_once(heap, x, y).map(Value::from)))]),
-    Native::new("not", "(not x)", "Whether x counts as false.", 1..=1, |machine, arguments| {
-        Ok((!Flavour::of(machine).is_true(arguments[0])).into())
+    Native::new("not", "(not x)", "Whether x counts as false.", 1..=1, |runtime, arguments| {
+        Ok((!Flavour::of(runtime).is_true(arguments[0])).into())
     })
     .inline(&[Intrinsic::Not]),
     kind_test!("boolean?", "Whether it is #t or #f.", Boolean),
@@ -97,9 +97,9 @@ pub(super) fn equal(heap: &Heap, left: Value, right: Value, work: &Cell<usize>) 
     })
 }
 
-fn are_equal(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn are_equal(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let work = Cell::new(0);
-    let answer = equal(&machine.heap, arguments[0], arguments[1], &work);
-    machine.charge(work.get());
+    let answer = equal(&runtime.heap, arguments[0], arguments[1], &work);
+    runtime.charge(work.get());
     Ok(answer.into())
 }

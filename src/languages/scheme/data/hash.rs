@@ -4,7 +4,7 @@
 
 use super::argument::{self, changeable, kind_test, string};
 use crate::compiler::{Computation, Intrinsic};
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Heap, Kind, Value};
 
 pub const HASHES: Section = Section { title: "Hashes", natives: NATIVES, topics: &[] };
@@ -17,7 +17,7 @@ static NATIVES: &[Native] = &[
         "(hash-ref hash key)",
         "The value for a key, or #f.",
         2..=2,
-        |machine, arguments| Ok(get(&machine.heap, argument::hash(arguments[0])?, string(arguments[1])?)),
+        |runtime, arguments| Ok(get(&runtime.heap, argument::hash(arguments[0])?, string(arguments[1])?)),
     )
     .inline(&[Intrinsic::Compute(
         2,
@@ -26,18 +26,18 @@ static NATIVES: &[Native] = &[
         }),
     )]),
     Native::new("hash-set!", "(hash-set! hash key value)", "Stores the value, and gives it.", 3..=3, set),
-    Native::new("hash-keys", "(hash-keys hash)", "The keys, oldest first.", 1..=1, |machine, arguments| {
-        list(machine, arguments[0], |heap, key, _| [copy(heap, key)])
+    Native::new("hash-keys", "(hash-keys hash)", "The keys, oldest first.", 1..=1, |runtime, arguments| {
+        list(runtime, arguments[0], |heap, key, _| [copy(heap, key)])
     }),
-    Native::new("hash-values", "(hash-values hash)", "The values, in order.", 1..=1, |machine, arguments| {
-        list(machine, arguments[0], |_, _, value| [value])
+    Native::new("hash-values", "(hash-values hash)", "The values, in order.", 1..=1, |runtime, arguments| {
+        list(runtime, arguments[0], |_, _, value| [value])
     }),
     Native::new(
         "hash->list",
         "(hash->list hash)",
         "Keys and values in turn.",
         1..=1,
-        |machine, arguments| list(machine, arguments[0], |heap, key, value| [copy(heap, key), value]),
+        |runtime, arguments| list(runtime, arguments[0], |heap, key, value| [copy(heap, key), value]),
     ),
 ];
 
@@ -50,22 +50,22 @@ fn get(heap: &Heap, hash: Value, key: Value) -> Value {
     heap.table_get(hash, key).unwrap_or(Value::FALSE)
 }
 
-fn make(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn make(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (entries, left_over) = arguments.as_chunks();
     if let [key] = left_over {
-        let message = format!("unbalanced: the key {} has no value", machine.brief(*key));
+        let message = format!("unbalanced: the key {} has no value", runtime.brief(*key));
         return Err(Signal::fault("arguments", message));
     }
-    let hash = machine.heap.new_table();
+    let hash = runtime.heap.new_table();
     for &[key, value] in entries {
-        set(machine, &[hash, key, value])?;
+        set(runtime, &[hash, key, value])?;
     }
     Ok(hash)
 }
 
-fn set(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let hash = changeable(machine, argument::hash(arguments[0])?)?;
-    let (heap, key, value) = (&mut machine.heap, string(arguments[1])?, arguments[2]);
+fn set(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let hash = changeable(runtime, argument::hash(arguments[0])?)?;
+    let (heap, key, value) = (&mut runtime.heap, string(arguments[1])?, arguments[2]);
     match heap.table_slot(hash, key) {
         Some(slot) => heap.set(slot, value),
         None => {
@@ -78,13 +78,13 @@ fn set(machine: &mut Machine, arguments: &[Value]) -> Outcome {
 
 /// A new list of what `pick` makes of each key and value.
 fn list<const N: usize>(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     hash: Value,
     pick: fn(&mut Heap, Value, Value) -> [Value; N],
 ) -> Outcome {
-    let entries: Vec<_> = machine.heap.table_entries(argument::hash(hash)?).collect();
-    machine.charge(entries.len());
-    let heap = &mut machine.heap;
+    let entries: Vec<_> = runtime.heap.table_entries(argument::hash(hash)?).collect();
+    runtime.charge(entries.len());
+    let heap = &mut runtime.heap;
     let items: Vec<_> = entries.into_iter().flat_map(|(key, value)| pick(heap, key, value)).collect();
     Ok(heap.new_chain(&items, Value::NULL))
 }

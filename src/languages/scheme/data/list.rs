@@ -6,7 +6,7 @@ use super::argument::{self, kind_test, out_of_range};
 use super::equivalence::{equal, eqv};
 use crate::compiler::{Computation, Gathering, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
 pub const PAIRS: Section = Section { title: "Pairs", natives: PAIR_NATIVES, topics: &[] };
@@ -29,7 +29,7 @@ macro_rules! path {
             concat!("(c", $letters, "r pair)"),
             $summary,
             1..=1,
-            |machine, arguments| follow(&machine.heap, $letters, arguments[0]),
+            |runtime, arguments| follow(&runtime.heap, $letters, arguments[0]),
         )
         .inline(&[Intrinsic::PairPath($letters)])
     };
@@ -37,8 +37,8 @@ macro_rules! path {
 
 static PAIR_NATIVES: &[Native] = &[
     kind_test!("pair?", "Whether it is a pair.", Pair),
-    Native::new("cons", "(cons x y)", "A new pair.", 2..=2, |machine, arguments| {
-        Ok(machine.heap.cons(arguments[0], arguments[1]))
+    Native::new("cons", "(cons x y)", "A new pair.", 2..=2, |runtime, arguments| {
+        Ok(runtime.heap.cons(arguments[0], arguments[1]))
     })
     .inline(&[Intrinsic::Cons]),
     path!("a", "The first half of a pair: the first item of a list."),
@@ -76,8 +76,8 @@ static PAIR_NATIVES: &[Native] = &[
 /// Declares a search by what it looks at in each pair and by how it compares.
 macro_rules! search {
     ($name:literal, $list:literal, $summary:literal, $candidate:ident, $same:ident) => {
-        Native::new($name, concat!("(", $name, " x ", $list, ")"), $summary, 2..=2, |machine, arguments| {
-            search(machine, arguments, $candidate, $same)
+        Native::new($name, concat!("(", $name, " x ", $list, ")"), $summary, 2..=2, |runtime, arguments| {
+            search(runtime, arguments, $candidate, $same)
         })
         .inline(&[Intrinsic::Compute(
             2,
@@ -89,8 +89,8 @@ macro_rules! search {
 /// Declares a search by `equal?`, and the library procedure that takes another comparison.
 macro_rules! search_equal {
     ($name:literal, $list:literal, $summary:literal, $candidate:ident, $general:literal) => {
-        Native::new($name, concat!("(", $name, " x ", $list, " [same?])"), $summary, 2..=3, |machine, all| {
-            search_equal(machine, symbol!(hidden $general), all, $candidate)
+        Native::new($name, concat!("(", $name, " x ", $list, " [same?])"), $summary, 2..=3, |runtime, all| {
+            search_equal(runtime, symbol!(hidden $general), all, $candidate)
         })
         .inline(&[Intrinsic::Compute(
             2,
@@ -106,16 +106,16 @@ static LIST_NATIVES: &[Native] = &[
         Ok((arguments[0] == Value::NULL).into())
     })
     .inline(&[Intrinsic::Is(Value::NULL)]),
-    Native::new("list?", "(list? x)", "Whether it is pairs that end in ().", 1..=1, |machine, arguments| {
-        Ok(matches!(measure(machine, arguments[0]), Some((_, Value::NULL))).into())
+    Native::new("list?", "(list? x)", "Whether it is pairs that end in ().", 1..=1, |runtime, arguments| {
+        Ok(matches!(measure(runtime, arguments[0]), Some((_, Value::NULL))).into())
     }),
-    Native::new("list", "(list x ...)", "A new list.", 0..=Native::MANY, |machine, arguments| {
-        Ok(machine.heap.new_chain(arguments, Value::NULL))
+    Native::new("list", "(list x ...)", "A new list.", 0..=Native::MANY, |runtime, arguments| {
+        Ok(runtime.heap.new_chain(arguments, Value::NULL))
     })
     .inline(&[Intrinsic::Gather(Gathering(|heap, items| Some(heap.new_chain(items, Value::NULL))))]),
     Native::new("make-list", "(make-list count [fill])", "A new list of that length.", 1..=2, make_list),
-    Native::new("length", "(length list)", "The number of items.", 1..=1, |machine, arguments| {
-        length(machine, arguments[0]).map(Value::count)
+    Native::new("length", "(length list)", "The number of items.", 1..=1, |runtime, arguments| {
+        length(runtime, arguments[0]).map(Value::count)
     })
     .inline(&[Intrinsic::Compute(
         1,
@@ -133,11 +133,11 @@ static LIST_NATIVES: &[Native] = &[
         Computation(|heap, front, back| short_length(heap, front).map(|_| copy_onto(heap, front, back))),
     )]),
     Native::new("reverse", "(reverse list)", "A new list of the items, last first.", 1..=1, reverse),
-    Native::new("list-tail", "(list-tail list k)", "The list less k items.", 2..=2, |machine, arguments| {
-        tail(machine, arguments[0], arguments[1])
+    Native::new("list-tail", "(list-tail list k)", "The list less k items.", 2..=2, |runtime, arguments| {
+        tail(runtime, arguments[0], arguments[1])
     }),
-    Native::new("list-ref", "(list-ref list k)", "The item at k, from 0.", 2..=2, |machine, arguments| {
-        pair_at(machine, arguments[0], arguments[1]).map(|pair| machine.heap.car(pair))
+    Native::new("list-ref", "(list-ref list k)", "The item at k, from 0.", 2..=2, |runtime, arguments| {
+        pair_at(runtime, arguments[0], arguments[1]).map(|pair| runtime.heap.car(pair))
     }),
     Native::new("list-copy", "(list-copy list)", "New pairs with the same items and end.", 1..=1, copy),
     search!("memq", "list", "The list from the first item that is eq? to x, or #f.", item, is_same),
@@ -197,15 +197,15 @@ impl Iterator for Walk<'_> {
 }
 
 /// The number of pairs in a chain and what it ends in, or nothing for a circle.
-fn measure(machine: &mut Machine, list: Value) -> Option<(usize, Value)> {
-    let mut walk = Walk::new(&machine.heap, list);
+fn measure(runtime: &mut Runtime, list: Value) -> Option<(usize, Value)> {
+    let mut walk = Walk::new(&runtime.heap, list);
     let (length, end) = (walk.by_ref().count(), walk.rest);
-    machine.charge(length / 8);
+    runtime.charge(length / 8);
     (!end.is(Kind::Pair)).then_some((length, end))
 }
 
-pub(super) fn length(machine: &mut Machine, list: Value) -> Result<usize, Signal> {
-    match measure(machine, list) {
+pub(super) fn length(runtime: &mut Runtime, list: Value) -> Result<usize, Signal> {
+    match measure(runtime, list) {
         Some((length, Value::NULL)) => Ok(length),
         _ => Err(Signal::expected("LIST", list)),
     }
@@ -222,11 +222,11 @@ fn short_length(heap: &Heap, mut list: Value) -> Option<usize> {
     None
 }
 
-fn make_list(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let count = argument::count(machine, "length", arguments[0])?;
-    let fill = arguments.get(1).copied().unwrap_or(Flavour::of(machine).unspecified());
-    machine.reserve(count, PAIR)?;
-    Ok((0..count).fold(Value::NULL, |rest, _| machine.heap.cons(fill, rest)))
+fn make_list(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let count = argument::count(runtime, "length", arguments[0])?;
+    let fill = arguments.get(1).copied().unwrap_or(Flavour::of(runtime).unspecified());
+    runtime.reserve(count, PAIR)?;
+    Ok((0..count).fold(Value::NULL, |rest, _| runtime.heap.cons(fill, rest)))
 }
 
 /// New pairs with the items of a chain that is no circle, ending in `end`.
@@ -244,57 +244,57 @@ fn copy_onto(heap: &mut Heap, chain: Value, end: Value) -> Value {
     first
 }
 
-fn append(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn append(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let Some((&last, copied)) = arguments.split_last() else { return Ok(Value::NULL) };
     let mut total = 0;
     for &list in copied {
-        total += length(machine, list)?;
+        total += length(runtime, list)?;
     }
-    machine.reserve(total, PAIR)?;
-    Ok(copied.iter().rev().fold(last, |rest, &list| copy_onto(&mut machine.heap, list, rest)))
+    runtime.reserve(total, PAIR)?;
+    Ok(copied.iter().rev().fold(last, |rest, &list| copy_onto(&mut runtime.heap, list, rest)))
 }
 
-fn copy(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (_, end) = measure(machine, arguments[0]).ok_or_else(|| Signal::expected("LIST", arguments[0]))?;
-    Ok(copy_onto(&mut machine.heap, arguments[0], end))
+fn copy(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (_, end) = measure(runtime, arguments[0]).ok_or_else(|| Signal::expected("LIST", arguments[0]))?;
+    Ok(copy_onto(&mut runtime.heap, arguments[0], end))
 }
 
-fn reverse(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    length(machine, arguments[0])?;
+fn reverse(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    length(runtime, arguments[0])?;
     let (mut rest, mut reversed) = (arguments[0], Value::NULL);
-    while let Some((item, later)) = machine.heap.pair(rest) {
+    while let Some((item, later)) = runtime.heap.pair(rest) {
         rest = later;
-        reversed = machine.heap.cons(item, reversed);
+        reversed = runtime.heap.cons(item, reversed);
     }
     Ok(reversed)
 }
 
-fn tail(machine: &mut Machine, list: Value, index: Value) -> Outcome {
-    let count = argument::count(machine, "index", index)?;
-    let mut walk = Walk::new(&machine.heap, list);
+fn tail(runtime: &mut Runtime, list: Value, index: Value) -> Outcome {
+    let count = argument::count(runtime, "index", index)?;
+    let mut walk = Walk::new(&runtime.heap, list);
     let (passed, mut rest) = (walk.by_ref().take(count).count(), walk.rest);
     if passed < count {
         if !rest.is(Kind::Pair) {
-            return Err(too_short(machine, list, index));
+            return Err(too_short(runtime, list, index));
         }
         // Whole rounds of a circle lead nowhere, so they are left out.
-        let rounds = Walk::new(&machine.heap, machine.heap.cdr(rest));
+        let rounds = Walk::new(&runtime.heap, runtime.heap.cdr(rest));
         let period = 1 + rounds.take_while(|&pair| pair != rest).count();
-        rest = (0..(count - passed) % period).fold(rest, |pair, _| machine.heap.cdr(pair));
+        rest = (0..(count - passed) % period).fold(rest, |pair, _| runtime.heap.cdr(pair));
     }
-    machine.charge(passed / 8);
+    runtime.charge(passed / 8);
     Ok(rest)
 }
 
 /// The pair that holds the item at an index.
-pub(super) fn pair_at(machine: &mut Machine, list: Value, index: Value) -> Outcome {
-    let rest = tail(machine, list, index)?;
-    if rest.is(Kind::Pair) { Ok(rest) } else { Err(too_short(machine, list, index)) }
+pub(super) fn pair_at(runtime: &mut Runtime, list: Value, index: Value) -> Outcome {
+    let rest = tail(runtime, list, index)?;
+    if rest.is(Kind::Pair) { Ok(rest) } else { Err(too_short(runtime, list, index)) }
 }
 
-fn too_short(machine: &mut Machine, list: Value, index: Value) -> Signal {
-    match length(machine, list) {
-        Ok(length) => out_of_range(machine, "index", index, &format!("the length is {length}")),
+fn too_short(runtime: &mut Runtime, list: Value, index: Value) -> Signal {
+    match length(runtime, list) {
+        Ok(length) => out_of_range(runtime, "index", index, &format!("the length is {length}")),
         Err(signal) => signal,
     }
 }
@@ -346,12 +346,12 @@ fn search_short(
 
 #[inline]
 fn search(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     arguments: &[Value],
     candidate: impl Fn(&Heap, Value) -> Option<(Value, Value)>,
     same: impl Fn(&Heap, Value, Value) -> bool,
 ) -> Outcome {
-    let (heap, wanted, list) = (&machine.heap, arguments[0], arguments[1]);
+    let (heap, wanted, list) = (&runtime.heap, arguments[0], arguments[1]);
     let mut walk = Walk::new(heap, list);
     let result = loop {
         let Some(pair) = walk.next() else {
@@ -366,25 +366,25 @@ fn search(
             break result;
         }
     };
-    machine.charge(walk.passed / 4);
+    runtime.charge(walk.passed / 4);
     Ok(result)
 }
 
 /// A search with a comparison of the program's own is left to the library procedure `general`, since it calls back.
 #[inline]
 fn search_equal(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     general: Symbol,
     arguments: &[Value],
     candidate: impl Fn(&Heap, Value) -> Option<(Value, Value)>,
 ) -> Outcome {
     if arguments.len() > 2 {
-        return Err(Signal::call(machine.global(general).unwrap_or(Value::FALSE), arguments));
+        return Err(Signal::call(runtime.global(general).unwrap_or(Value::FALSE), arguments));
     } else if is_only_itself(arguments[0]) {
-        return search(machine, arguments, candidate, is_same);
+        return search(runtime, arguments, candidate, is_same);
     }
     let work = Cell::new(0);
-    let result = search(machine, arguments, candidate, |heap, left, right| equal(heap, left, right, &work));
-    machine.charge(work.get());
+    let result = search(runtime, arguments, candidate, |heap, left, right| equal(heap, left, right, &work));
+    runtime.charge(work.get());
     result
 }

@@ -4,7 +4,7 @@ use super::argument::text;
 use crate::languages::pattern::{compiled, explain};
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::reader::read_value;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::Value;
 
 pub const PERL_TEXT: Section = Section { title: "Patterns and data as text", natives: NATIVES, topics: &[] };
@@ -23,42 +23,42 @@ static NATIVES: &[Native] = &[
         "(object->string x [plain])",
         "What write prints, or with a second argument what display prints.",
         1..=2,
-        |machine, arguments| {
+        |runtime, arguments| {
             let text =
-                if let &[only] = arguments { machine.written(only) } else { machine.plain(arguments[0]) };
-            machine.new_text(&text)
+                if let &[only] = arguments { runtime.written(only) } else { runtime.plain(arguments[0]) };
+            runtime.new_text(&text)
         },
     ),
 ];
 
-fn parse(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (text, flavour) = (text(&machine.heap, arguments[0])?.into_owned(), Flavour::of(machine));
-    let read = read_value(&mut machine.heap, flavour, &text, &mut false)
+fn parse(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (text, flavour) = (text(&runtime.heap, arguments[0])?.into_owned(), Flavour::of(runtime));
+    let read = read_value(&mut runtime.heap, flavour, &text, &mut false)
         .map_err(|error| Signal::fault("read", error.message))?;
     let (datum, used) =
         read.ok_or_else(|| Signal::fault("read", "unexpected end: the text holds no datum"))?;
-    machine.charge(used);
-    let rest = machine.new_text(text[used..].trim_start())?;
-    Ok(machine.heap.new_chain(&[datum, rest], Value::NULL))
+    runtime.charge(used);
+    let rest = runtime.new_text(text[used..].trim_start())?;
+    Ok(runtime.heap.new_chain(&[datum, rest], Value::NULL))
 }
 
-fn first_match(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let heap = &machine.heap;
+fn first_match(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let heap = &runtime.heap;
     let (subject, pattern) = (text(heap, arguments[0])?.into_owned(), text(heap, arguments[1])?);
     let flags = arguments.get(2).map(|&flags| text(heap, flags)).transpose()?.unwrap_or_default();
     let bad_pattern = |reason: String| {
-        Signal::fault("pattern", format!("bad pattern {}: {reason}", machine.brief(arguments[1])))
+        Signal::fault("pattern", format!("bad pattern {}: {reason}", runtime.brief(arguments[1])))
     };
     if let Some(unknown) = flags.chars().find(|flag| !"imsx".contains(*flag)) {
         return Err(bad_pattern(format!("the flag {unknown} is none of i, m, s and x")));
     }
     let regex = compiled(&translate(&pattern, &flags, end_of(&subject))).map_err(bad_pattern)?;
     let hit = regex.find(&subject).map_err(|error| bad_pattern(explain(&error)))?;
-    machine.charge(20 + subject.len() / 4);
+    runtime.charge(20 + subject.len() / 4);
     let Some(hit) = hit else { return Ok(Value::FALSE) };
     let parts = [&subject[..hit.start()], hit.as_str(), &subject[hit.end()..]];
-    let parts = parts.map(|part| machine.heap.new_text(part));
-    Ok(machine.heap.new_chain(&parts, Value::NULL))
+    let parts = parts.map(|part| runtime.heap.new_text(part));
+    Ok(runtime.heap.new_chain(&parts, Value::NULL))
 }
 
 /// Perl's `$` also matches before a last line break. Only a text of several lines needs look-ahead

@@ -7,7 +7,7 @@ use super::argument::{self, all_neighbours, changeable, character, kind_test, st
 use super::character::DOTLESS_I;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Heap, Kind, Value};
 
 pub const STRINGS: Section = Section { title: "Strings", natives: NATIVES, topics: &[] };
@@ -22,10 +22,10 @@ macro_rules! comparison {
             concat!("(", $name, " a b ...)"),
             $summary,
             1..=Native::MANY,
-            |machine, arguments| {
-                let heap = &machine.heap;
+            |runtime, arguments| {
+                let heap = &runtime.heap;
                 let answer = all_neighbours(arguments, string, |&a, &b| $order(heap, a, b).$accept())?;
-                machine.charge(heap.text_length(arguments[0]) / 32);
+                runtime.charge(heap.text_length(arguments[0]) / 32);
                 Ok(answer)
             },
         )
@@ -38,9 +38,9 @@ macro_rules! comparison {
 
 macro_rules! conversion {
     ($name:literal, $summary:literal, $convert:path) => {
-        Native::new($name, concat!("(", $name, " text)"), $summary, 1..=1, |machine, arguments| {
-            let converted = $convert(&argument::text(&machine.heap, arguments[0])?);
-            machine.new_text(&converted)
+        Native::new($name, concat!("(", $name, " text)"), $summary, 1..=1, |runtime, arguments| {
+            let converted = $convert(&argument::text(&runtime.heap, arguments[0])?);
+            runtime.new_text(&converted)
         })
     };
 }
@@ -54,7 +54,7 @@ static NATIVES: &[Native] = &[
         "(string-length text)",
         "How many characters.",
         1..=1,
-        |machine, arguments| Ok(Value::count(machine.heap.text_length(string(arguments[0])?))),
+        |runtime, arguments| Ok(Value::count(runtime.heap.text_length(string(arguments[0])?))),
     )
     .inline(&[Intrinsic::Length(Kind::Text)]),
     Native::new("string-ref", "(string-ref text k)", "The character at k, from 0.", 2..=2, get)
@@ -87,9 +87,9 @@ static NATIVES: &[Native] = &[
             Computation(|heap, a, b| are_short(heap, a, b).then(|| heap.join_texts(&[a, b]))),
         )]),
     Native::new("string->list", "(string->list text [start [end]])", "The characters.", 1..=3, to_list),
-    Native::new("list->string", "(list->string chars)", "A new string.", 1..=1, |machine, arguments| {
-        let items = argument::items(machine, arguments[0])?;
-        spell(machine, &items)
+    Native::new("list->string", "(list->string chars)", "A new string.", 1..=1, |runtime, arguments| {
+        let items = argument::items(runtime, arguments[0])?;
+        spell(runtime, &items)
     }),
     Native::new(
         "string-copy!",
@@ -113,36 +113,36 @@ fn are_short(heap: &Heap, left: Value, right: Value) -> bool {
 }
 
 /// A new string of values that must be characters.
-pub(super) fn spell(machine: &mut Machine, characters: &[Value]) -> Outcome {
+pub(super) fn spell(runtime: &mut Runtime, characters: &[Value]) -> Outcome {
     let text: String = characters.iter().copied().map(character).collect::<Result<_, _>>()?;
-    machine.new_text(&text)
+    runtime.new_text(&text)
 }
 
 /// The part of a string that optional bounds pick out.
 #[inline]
-pub fn part(machine: &mut Machine, text: Value, bounds: &[Value]) -> Result<Range<usize>, Signal> {
-    let range = argument::range(machine, bounds, machine.heap.text_length(string(text)?))?;
-    machine.charge(range.len() / 16);
+pub fn part(runtime: &mut Runtime, text: Value, bounds: &[Value]) -> Result<Range<usize>, Signal> {
+    let range = argument::range(runtime, bounds, runtime.heap.text_length(string(text)?))?;
+    runtime.charge(range.len() / 16);
     Ok(range)
 }
 
-fn make(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let count = argument::count(machine, "length", arguments[0])?;
+fn make(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let count = argument::count(runtime, "length", arguments[0])?;
     let fill = arguments.get(1).copied().map_or(Ok(' '), character)?;
-    machine.reserve(count, if fill.is_ascii() { 1 } else { size_of::<char>() })?;
-    Ok(machine.heap.new_text(&fill.encode_utf8(&mut [0; 4]).repeat(count)))
+    runtime.reserve(count, if fill.is_ascii() { 1 } else { size_of::<char>() })?;
+    Ok(runtime.heap.new_text(&fill.encode_utf8(&mut [0; 4]).repeat(count)))
 }
 
-fn get(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let index = argument::index(machine, arguments[1], machine.heap.text_length(string(arguments[0])?))?;
-    Ok(Value::char(machine.heap.text_char(arguments[0], index).unwrap_or_default()))
+fn get(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let index = argument::index(runtime, arguments[1], runtime.heap.text_length(string(arguments[0])?))?;
+    Ok(Value::char(runtime.heap.text_char(arguments[0], index).unwrap_or_default()))
 }
 
-fn set(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let text = changeable(machine, string(arguments[0])?)?;
-    let index = argument::index(machine, arguments[1], machine.heap.text_length(text))?;
-    machine.heap.set_text_char(text, index, character(arguments[2])?);
-    Ok(Flavour::of(machine).gives(text))
+fn set(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let text = changeable(runtime, string(arguments[0])?)?;
+    let index = argument::index(runtime, arguments[1], runtime.heap.text_length(text))?;
+    runtime.heap.set_text_char(text, index, character(arguments[2])?);
+    Ok(Flavour::of(runtime).gives(text))
 }
 
 /// Full case folding: the capital of `ß` is `SS`, so it folds to `ss`.
@@ -164,36 +164,36 @@ fn compare_folded(heap: &Heap, left: Value, right: Value) -> Ordering {
     fold_case(&heap.text(left)).cmp(&fold_case(&heap.text(right)))
 }
 
-fn copy(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let range = part(machine, arguments[0], &arguments[1..])?;
-    Ok(machine.heap.copy_text(arguments[0], range))
+fn copy(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let range = part(runtime, arguments[0], &arguments[1..])?;
+    Ok(runtime.heap.copy_text(arguments[0], range))
 }
 
-fn append(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn append(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     arguments.iter().try_for_each(|&text| string(text).map(drop))?;
-    machine.join_texts(arguments)
+    runtime.join_texts(arguments)
 }
 
-fn to_list(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let range = part(machine, arguments[0], &arguments[1..])?;
-    machine.reserve(range.len(), 2 * size_of::<Value>())?;
-    let heap = &mut machine.heap;
+fn to_list(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let range = part(runtime, arguments[0], &arguments[1..])?;
+    runtime.reserve(range.len(), 2 * size_of::<Value>())?;
+    let heap = &mut runtime.heap;
     Ok(range.rev().fold(Value::NULL, |rest, index| {
         heap.cons(Value::char(heap.text_char(arguments[0], index).unwrap_or_default()), rest)
     }))
 }
 
-fn copy_into(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let to = changeable(machine, string(arguments[0])?)?;
-    let range = part(machine, arguments[2], &arguments[3..])?;
-    let at = argument::destination(machine, arguments[1], range.len(), machine.heap.text_length(to))?;
-    let copied = machine.heap.text_range(arguments[2], range).into_owned();
-    (at..).zip(copied.chars()).for_each(|(index, next)| machine.heap.set_text_char(to, index, next));
-    Ok(Flavour::of(machine).unspecified())
+fn copy_into(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let to = changeable(runtime, string(arguments[0])?)?;
+    let range = part(runtime, arguments[2], &arguments[3..])?;
+    let at = argument::destination(runtime, arguments[1], range.len(), runtime.heap.text_length(to))?;
+    let copied = runtime.heap.text_range(arguments[2], range).into_owned();
+    (at..).zip(copied.chars()).for_each(|(index, next)| runtime.heap.set_text_char(to, index, next));
+    Ok(Flavour::of(runtime).unspecified())
 }
 
-fn fill(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (text, fill) = (changeable(machine, string(arguments[0])?)?, character(arguments[1])?);
-    part(machine, text, &arguments[2..])?.for_each(|index| machine.heap.set_text_char(text, index, fill));
-    Ok(Flavour::of(machine).unspecified())
+fn fill(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (text, fill) = (changeable(runtime, string(arguments[0])?)?, character(arguments[1])?);
+    part(runtime, text, &arguments[2..])?.for_each(|index| runtime.heap.set_text_char(text, index, fill));
+    Ok(Flavour::of(runtime).unspecified())
 }

@@ -2,7 +2,7 @@
 
 use super::argument::{self, all_neighbours, kind_test};
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Symbol, Value};
 
 pub const SYMBOLS: Section = Section { title: "Symbols", natives: NATIVES, topics: &[] };
@@ -16,9 +16,9 @@ static NATIVES: &[Native] = &[
         1..=Native::MANY,
         |_, arguments| all_neighbours(arguments, symbol, Symbol::eq),
     ),
-    Native::new("symbol->string", "(symbol->string symbol)", "The name.", 1..=1, |machine, arguments| {
-        let name = machine.heap.new_text(symbol(arguments[0])?.name());
-        Ok(Flavour::of(machine).literal(name))
+    Native::new("symbol->string", "(symbol->string symbol)", "The name.", 1..=1, |runtime, arguments| {
+        let name = runtime.heap.new_text(symbol(arguments[0])?.name());
+        Ok(Flavour::of(runtime).literal(name))
     }),
     Native::new("string->symbol", "(string->symbol text)", "The symbol with just that name.", 1..=1, named),
 ];
@@ -27,11 +27,11 @@ fn symbol(value: Value) -> Result<Symbol, Signal> {
     value.as_symbol().ok_or_else(|| Signal::expected("SYMBOL", value))
 }
 
-fn named(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let symbol = Symbol::new(&argument::text(&machine.heap, arguments[0])?);
+fn named(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let symbol = Symbol::new(&argument::text(&runtime.heap, arguments[0])?);
     if symbol.is_hidden() {
         return Err(Signal::fault("range", "the name starts with a code point that is not a character"));
     }
-    machine.charge(4 + machine.heap.text_length(arguments[0]) / 16);
+    runtime.charge(4 + runtime.heap.text_length(arguments[0]) / 16);
     Ok(symbol.into())
 }

@@ -7,7 +7,7 @@ use super::list;
 use super::string::{self, spell};
 use crate::compiler::Intrinsic;
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Kind, Value};
 
 pub const VECTORS: Section = Section { title: "Vectors", natives: NATIVES, topics: &[] };
@@ -18,8 +18,8 @@ static NATIVES: &[Native] = &[
     kind_test!("vector?", "Whether it is a vector.", Vector),
     Native::new("vector", "(vector x ...)", "A new vector.", 0..=Native::MANY, new_vector),
     Native::new("make-vector", "(make-vector count [fill])", "A new vector of that length.", 1..=2, make),
-    Native::new("vector-length", "(vector-length vector)", "How many items.", 1..=1, |machine, arguments| {
-        Ok(Value::count(machine.heap.field_count(vector(arguments[0])?)))
+    Native::new("vector-length", "(vector-length vector)", "How many items.", 1..=1, |runtime, arguments| {
+        Ok(Value::count(runtime.heap.field_count(vector(arguments[0])?)))
     })
     .inline(&[Intrinsic::Length(Kind::Vector)]),
     Native::new(
@@ -27,9 +27,9 @@ static NATIVES: &[Native] = &[
         "(vector-ref vector k)",
         "The item at k, from 0.",
         2..=2,
-        |machine, arguments| {
-            let items = machine.heap.fields(vector(arguments[0])?);
-            Ok(items[argument::index(machine, arguments[1], items.len())?])
+        |runtime, arguments| {
+            let items = runtime.heap.fields(vector(arguments[0])?);
+            Ok(items[argument::index(runtime, arguments[1], items.len())?])
         },
     )
     .inline(&[Intrinsic::VectorGet]),
@@ -46,7 +46,7 @@ static NATIVES: &[Native] = &[
         "(vector->string vector [start [end]])",
         "A string of the items, which are characters.",
         1..=3,
-        |machine, arguments| items(machine, arguments).and_then(|items| spell(machine, &items)),
+        |runtime, arguments| items(runtime, arguments).and_then(|items| spell(runtime, &items)),
     ),
     Native::new(
         "string->vector",
@@ -60,7 +60,7 @@ static NATIVES: &[Native] = &[
         "(vector-copy vector [start [end]])",
         "A copy of it, or of a part.",
         1..=3,
-        |machine, arguments| items(machine, arguments).and_then(|items| new_vector(machine, &items)),
+        |runtime, arguments| items(runtime, arguments).and_then(|items| new_vector(runtime, &items)),
     ),
     Native::new(
         "vector-copy!",
@@ -85,40 +85,40 @@ static NATIVES: &[Native] = &[
     ),
 ];
 
-fn new_vector(machine: &mut Machine, items: &[Value]) -> Outcome {
-    Ok(machine.heap.new_object(Kind::Vector, 0, items))
+fn new_vector(runtime: &mut Runtime, items: &[Value]) -> Outcome {
+    Ok(runtime.heap.new_object(Kind::Vector, 0, items))
 }
 
 /// The part of a vector that optional bounds pick out.
-fn part(machine: &mut Machine, whole: Value, bounds: &[Value]) -> Result<Range<usize>, Signal> {
-    let range = argument::range(machine, bounds, machine.heap.field_count(vector(whole)?))?;
-    machine.charge(range.len() / 8);
+fn part(runtime: &mut Runtime, whole: Value, bounds: &[Value]) -> Result<Range<usize>, Signal> {
+    let range = argument::range(runtime, bounds, runtime.heap.field_count(vector(whole)?))?;
+    runtime.charge(range.len() / 8);
     Ok(range)
 }
 
 /// The items of a vector and its optional bounds.
-fn items(machine: &mut Machine, arguments: &[Value]) -> Result<Vec<Value>, Signal> {
-    let range = part(machine, arguments[0], &arguments[1..])?;
-    Ok(machine.heap.fields(arguments[0])[range].to_vec())
+fn items(runtime: &mut Runtime, arguments: &[Value]) -> Result<Vec<Value>, Signal> {
+    let range = part(runtime, arguments[0], &arguments[1..])?;
+    Ok(runtime.heap.fields(arguments[0])[range].to_vec())
 }
 
-fn make(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let count = argument::count(machine, "length", arguments[0])?;
-    let fill = arguments.get(1).copied().unwrap_or_else(|| Flavour::of(machine).unspecified());
-    machine.reserve(count, ITEM)?;
-    Ok(machine.heap.new_filled(Kind::Vector, count, fill))
+fn make(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let count = argument::count(runtime, "length", arguments[0])?;
+    let fill = arguments.get(1).copied().unwrap_or_else(|| Flavour::of(runtime).unspecified());
+    runtime.reserve(count, ITEM)?;
+    Ok(runtime.heap.new_filled(Kind::Vector, count, fill))
 }
 
-fn to_list(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let range = part(machine, arguments[0], &arguments[1..])?;
-    machine.reserve(range.len(), 2 * ITEM)?;
-    let heap = &mut machine.heap;
+fn to_list(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let range = part(runtime, arguments[0], &arguments[1..])?;
+    runtime.reserve(range.len(), 2 * ITEM)?;
+    let heap = &mut runtime.heap;
     Ok(range.rev().fold(Value::NULL, |rest, index| heap.cons(heap.field(arguments[0], index), rest)))
 }
 
-fn from_list(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let length = list::length(machine, arguments[0])?;
-    let (heap, mut rest) = (&mut machine.heap, arguments[0]);
+fn from_list(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let length = list::length(runtime, arguments[0])?;
+    let (heap, mut rest) = (&mut runtime.heap, arguments[0]);
     let vector = heap.new_filled(Kind::Vector, length, Value::ZERO);
     for index in 0..length {
         heap.set_field(vector, index, heap.car(rest));
@@ -127,33 +127,33 @@ fn from_list(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     Ok(vector)
 }
 
-fn from_string(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let range = string::part(machine, arguments[0], &arguments[1..])?;
-    machine.reserve(range.len(), ITEM)?;
-    let characters: Vec<_> = machine.heap.text_range(arguments[0], range).chars().map(Value::char).collect();
-    new_vector(machine, &characters)
+fn from_string(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let range = string::part(runtime, arguments[0], &arguments[1..])?;
+    runtime.reserve(range.len(), ITEM)?;
+    let characters: Vec<_> = runtime.heap.text_range(arguments[0], range).chars().map(Value::char).collect();
+    new_vector(runtime, &characters)
 }
 
-fn copy_into(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (to, copied) = (changeable(machine, vector(arguments[0])?)?, items(machine, &arguments[2..])?);
-    let at = argument::destination(machine, arguments[1], copied.len(), machine.heap.field_count(to))?;
-    (at..).zip(copied).for_each(|(index, item)| machine.heap.set_field(to, index, item));
-    Ok(Flavour::of(machine).unspecified())
+fn copy_into(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (to, copied) = (changeable(runtime, vector(arguments[0])?)?, items(runtime, &arguments[2..])?);
+    let at = argument::destination(runtime, arguments[1], copied.len(), runtime.heap.field_count(to))?;
+    (at..).zip(copied).for_each(|(index, item)| runtime.heap.set_field(to, index, item));
+    Ok(Flavour::of(runtime).unspecified())
 }
 
-fn append(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn append(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let mut total = 0;
     for &next in arguments {
-        total += machine.heap.field_count(vector(next)?);
+        total += runtime.heap.field_count(vector(next)?);
     }
-    machine.reserve(total, ITEM)?;
-    let joined = arguments.iter().map(|&next| machine.heap.fields(next)).collect::<Vec<_>>().concat();
-    new_vector(machine, &joined)
+    runtime.reserve(total, ITEM)?;
+    let joined = arguments.iter().map(|&next| runtime.heap.fields(next)).collect::<Vec<_>>().concat();
+    new_vector(runtime, &joined)
 }
 
-fn fill(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let whole = changeable(machine, vector(arguments[0])?)?;
-    part(machine, whole, &arguments[2..])?
-        .for_each(|index| machine.heap.set_field(whole, index, arguments[1]));
-    Ok(Flavour::of(machine).unspecified())
+fn fill(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let whole = changeable(runtime, vector(arguments[0])?)?;
+    part(runtime, whole, &arguments[2..])?
+        .for_each(|index| runtime.heap.set_field(whole, index, arguments[1]));
+    Ok(Flavour::of(runtime).unspecified())
 }

@@ -177,8 +177,8 @@ impl Lowering<'_> {
     /// A reload keeps a record type that has not changed, so that the program's records stay usable.
     fn reloaded_type(&self, targets: &[Variable], description: &[Value]) -> Option<Value> {
         let (true, &[.., Variable::Global(name)]) = (self.is_reload, targets) else { return None };
-        let known = record::type_of(&self.machine.heap, self.machine.global(name)?)?;
-        (self.machine.heap.fields(known) == description).then_some(known)
+        let known = record::type_of(&self.runtime.heap, self.runtime.global(name)?)?;
+        (self.runtime.heap.fields(known) == description).then_some(known)
     }
 
     fn define_record_type(&mut self, definition: &Definition, targets: &[Variable]) -> ExprId {

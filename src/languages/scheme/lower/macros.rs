@@ -136,8 +136,8 @@ impl Lowering<'_> {
     }
 
     fn brief(&mut self, syntax: &Syntax) -> String {
-        let value = Builder::new(&mut self.machine.heap, Value::NULL).build(syntax);
-        self.machine.brief(value)
+        let value = Builder::new(&mut self.runtime.heap, Value::NULL).build(syntax);
+        self.runtime.brief(value)
     }
 
     pub(super) fn syntax_error(&mut self, form: Form) -> Halt {
@@ -182,7 +182,7 @@ impl Lowering<'_> {
     pub(super) fn global_syntax(&mut self, form: Form) -> Lowered {
         self.require_top(form)?;
         let (name, rules) = self.syntax_definition(form)?;
-        let entry = self.machine.heap.new_foreign(rules, form.parts[1].size * 128);
+        let entry = self.runtime.heap.new_foreign(rules, form.parts[1].size * 128);
         let arguments = [name.symbol().into(), entry].map(|value| self.tree.constant(value, form.span));
         Ok(self.call_native(&DEFINE_SYNTAX, arguments.to_vec(), form.span))
     }

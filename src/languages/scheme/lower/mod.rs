@@ -26,7 +26,7 @@ use super::keyword::{self, Keyword, Meaning};
 use super::library;
 use super::syntax::{Binding, Datum, Name, Scopes, Syntax, bad_syntax, endless_expansion};
 use crate::compiler::{ExprId, Node, Tree, VarId};
-use crate::machine::{Machine, Native};
+use crate::machine::{Native, Runtime};
 use crate::source::{MAX_NESTING, Source, Span, SyntaxError};
 use crate::value::{Symbol, Value};
 
@@ -96,7 +96,7 @@ impl<'f> Form<'f> {
 const TOP_LEVEL: usize = 1;
 
 pub struct Lowering<'l> {
-    pub machine: &'l mut Machine,
+    pub runtime: &'l mut Runtime,
     pub tree: Tree,
     pub scopes: Scopes,
     pub progress: Progress,
@@ -131,17 +131,17 @@ pub struct FormContext<'s> {
 }
 
 impl<'l> Lowering<'l> {
-    pub fn new(machine: &'l mut Machine, context: &FormContext, progress: Progress) -> Lowering<'l> {
+    pub fn new(runtime: &'l mut Runtime, context: &FormContext, progress: Progress) -> Lowering<'l> {
         let (mut tree, mut scopes) = (Tree::new(context.source), Scopes::default());
         let mut unready = FxHashSet::default();
         scopes.open();
-        for (name, variable, value) in machine.declare_locals(&mut tree, context.locals) {
+        for (name, variable, value) in runtime.declare_locals(&mut tree, context.locals) {
             scopes.bind(&Name::Plain(name), Binding::Variable(variable));
             unready.extend((value == Value::UNBOUND).then_some(variable));
         }
         Lowering {
-            flavour: Flavour::of(machine),
-            machine,
+            flavour: Flavour::of(runtime),
+            runtime,
             tree,
             scopes,
             progress,
@@ -166,8 +166,8 @@ impl<'l> Lowering<'l> {
             Binding::Variable(_) => None,
             Binding::Macro(rules) => Some(Meaning::Rules(rules)),
             Binding::Global(name) => {
-                self.machine.note_use(crate::machine::Name::Macro(name));
-                keyword::meaning(self.machine, name).filter(|_| !self.defined.contains(&name))
+                self.runtime.note_use(crate::machine::Name::Macro(name));
+                keyword::meaning(self.runtime, name).filter(|_| !self.defined.contains(&name))
             }
         }
     }
@@ -319,12 +319,12 @@ impl<'l> Lowering<'l> {
     }
 
     fn call_native(&mut self, native: &'static Native, arguments: Vec<ExprId>, span: Span) -> ExprId {
-        self.tree.call_value(self.machine.native(native), arguments, span)
+        self.tree.call_value(self.runtime.native(native), arguments, span)
     }
 
     /// Calls a built-in by the name that it had before any program ran.
     fn call_builtin(&mut self, name: &str, arguments: Vec<ExprId>, span: Span) -> ExprId {
-        self.tree.call_value(library::builtin(self.machine, name), arguments, span)
+        self.tree.call_value(library::builtin(self.runtime, name), arguments, span)
     }
 
     fn with_temporary(

@@ -118,7 +118,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn give_name(&mut self, value: ExprId, name: Symbol) -> ExprId {
-        let case_lambda = self.machine.native(&MAKE_CASE_LAMBDA);
+        let case_lambda = self.runtime.native(&MAKE_CASE_LAMBDA);
         let mut result = value;
         while let Some(&inner) = match &self.tree[result].node {
             Node::Let { body, .. } => Some(body),

@@ -13,7 +13,7 @@ const MARKS: [(&str, isize); 3] = [("quasiquote", 1), ("unquote", -1), ("unquote
 impl Lowering<'_> {
     pub(super) fn quoted(&mut self, syntax: &Syntax) -> ExprId {
         let value =
-            Builder::new(&mut self.machine.heap, self.objects).of_literals(self.flavour).build(syntax);
+            Builder::new(&mut self.runtime.heap, self.objects).of_literals(self.flavour).build(syntax);
         self.tree.constant(value, syntax.span)
     }
 
@@ -60,7 +60,7 @@ impl Lowering<'_> {
         };
         let list = self.deeper(1, span, |this| this.items_template(items, None, level, span))?;
         Ok(list.map(|list| {
-            let maker = library::builtin(self.machine, maker);
+            let maker = library::builtin(self.runtime, maker);
             let arguments = vec![self.tree.constant(maker, span), list];
             self.call_builtin("apply", arguments, span)
         }))

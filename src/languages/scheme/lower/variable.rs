@@ -32,7 +32,7 @@ impl Lowering<'_> {
             Variable::Local(variable) => self.tree.local(variable, span),
             // The library holds on to the built-ins themselves, so programs cannot change it.
             Variable::Global(name) if self.tree.source().is_corelib() => {
-                let value = library::resolve(self.machine, name);
+                let value = library::resolve(self.runtime, name);
                 let node = value.map_or_else(|| Node::Global(library::global_name(name)), Node::Constant);
                 self.tree.add(node, span)
             }
@@ -60,7 +60,7 @@ impl Lowering<'_> {
             return Err(bad_syntax("a call cannot have a dot", syntax.span).into());
         };
         let mut operands = self.expressions(items)?;
-        let global = |name: Symbol| self.machine.global(name).filter(|_| !self.defined.contains(&name));
+        let global = |name: Symbol| self.runtime.global(name).filter(|_| !self.defined.contains(&name));
         let (known, is_record_procedure) = match self.tree[operands[0]].node {
             Node::Global(name) => (global(name), global(name).is_some_and(object::is_record_procedure)),
             Node::Local(variable) => (None, self.record_procedures.contains(&variable)),
@@ -74,7 +74,7 @@ impl Lowering<'_> {
         // Where the library calls back, a step lets the debugger see the value that a tail call ends in.
         self.tree[call].is_step = self.tree.source().is_corelib()
             && !matches!(self.tree[callee].node, Node::Constant(_) | Node::Global(_));
-        let code = known.and_then(|known| self.machine.code_of(known));
+        let code = known.and_then(|known| self.runtime.code_of(known));
         Ok(if code.is_some_and(|code| code.source.is_corelib()) { self.keeping_frame(call) } else { call })
     }
 }

@@ -7,7 +7,7 @@ use super::operand::{allow_size, division_by_zero, give, number, pay_for_product
 use super::{Complex, common};
 use crate::compiler::Intrinsic;
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Number, Value};
 
 pub const ARITHMETIC: Section = Section { title: "Arithmetic", natives: NATIVES, topics: &[] };
@@ -17,8 +17,8 @@ const ANY: usize = Native::MANY;
 /// Declares a comparison of real numbers by the orders that neighbours may be in.
 macro_rules! comparison {
     ($name:literal, $summary:literal, $accept:ident, $intrinsic:ident) => {
-        Native::new($name, concat!("(", $name, " x y ...)"), $summary, 1..=ANY, |machine, arguments| {
-            are_ordered(machine, arguments, Ordering::$accept)
+        Native::new($name, concat!("(", $name, " x y ...)"), $summary, 1..=ANY, |runtime, arguments| {
+            are_ordered(runtime, arguments, Ordering::$accept)
         })
         .inline(&[Intrinsic::$intrinsic])
     };
@@ -27,8 +27,8 @@ macro_rules! comparison {
 /// Declares a built-in that adds a constant.
 macro_rules! step {
     ($name:literal, $summary:literal, $amount:literal) => {
-        Native::new($name, concat!("(", $name, " z)"), $summary, 1..=1, |machine, arguments| {
-            add(machine, &[arguments[0], Value::int($amount)])
+        Native::new($name, concat!("(", $name, " z)"), $summary, 1..=1, |runtime, arguments| {
+            add(runtime, &[arguments[0], Value::int($amount)])
         })
         .inline(&[Intrinsic::AddInt($amount)])
     };
@@ -46,12 +46,12 @@ static NATIVES: &[Native] = &[
     step!("inc", "The number plus 1.", 1),
     step!("-1+", "The number less 1.", -1),
     step!("dec", "The number less 1.", -1),
-    Native::new("square", "(square z)", "The number times itself.", 1..=1, |machine, arguments| {
-        multiply(machine, &[arguments[0]; 2])
+    Native::new("square", "(square z)", "The number times itself.", 1..=1, |runtime, arguments| {
+        multiply(runtime, &[arguments[0]; 2])
     })
     .inline(&[common::SQUARE]),
-    Native::new("abs", "(abs x)", "The number without its sign.", 1..=1, |machine, arguments| {
-        give(machine, absolute(&real(machine, arguments[0])?))
+    Native::new("abs", "(abs x)", "The number without its sign.", 1..=1, |runtime, arguments| {
+        give(runtime, absolute(&real(runtime, arguments[0])?))
     })
     .inline(&[common::ABS]),
     Native::new("=", "(= z w ...)", "Whether the numbers have the same value.", 1..=ANY, are_equal)
@@ -60,24 +60,24 @@ static NATIVES: &[Native] = &[
     comparison!("<=", "Whether the numbers never fall.", is_le, LessOrEqual),
     comparison!(">", "Whether the numbers fall.", is_gt, Greater),
     comparison!(">=", "Whether the numbers never rise.", is_ge, GreaterOrEqual),
-    Native::new("zero?", "(zero? z)", "Whether the number is zero.", 1..=1, |machine, arguments| {
-        Ok(number(machine, arguments[0])?.is_zero().into())
+    Native::new("zero?", "(zero? z)", "Whether the number is zero.", 1..=1, |runtime, arguments| {
+        Ok(number(runtime, arguments[0])?.is_zero().into())
     })
     .inline(&[Intrinsic::IsZero]),
-    Native::new("positive?", "(positive? x)", "Whether it is above zero.", 1..=1, |machine, arguments| {
-        are_ordered(machine, &[arguments[0], Value::ZERO], Ordering::is_gt)
+    Native::new("positive?", "(positive? x)", "Whether it is above zero.", 1..=1, |runtime, arguments| {
+        are_ordered(runtime, &[arguments[0], Value::ZERO], Ordering::is_gt)
     })
     .inline(&[Intrinsic::IsPositive]),
-    Native::new("negative?", "(negative? x)", "Whether it is below zero.", 1..=1, |machine, arguments| {
-        are_ordered(machine, &[arguments[0], Value::ZERO], Ordering::is_lt)
+    Native::new("negative?", "(negative? x)", "Whether it is below zero.", 1..=1, |runtime, arguments| {
+        are_ordered(runtime, &[arguments[0], Value::ZERO], Ordering::is_lt)
     })
     .inline(&[Intrinsic::IsNegative]),
-    Native::new("max", "(max x ...)", "The largest; inexact if any is.", 1..=ANY, |machine, arguments| {
-        extreme(machine, arguments, Ordering::Greater)
+    Native::new("max", "(max x ...)", "The largest; inexact if any is.", 1..=ANY, |runtime, arguments| {
+        extreme(runtime, arguments, Ordering::Greater)
     })
     .inline(&[common::MAX]),
-    Native::new("min", "(min x ...)", "The smallest; inexact if any is.", 1..=ANY, |machine, arguments| {
-        extreme(machine, arguments, Ordering::Less)
+    Native::new("min", "(min x ...)", "The smallest; inexact if any is.", 1..=ANY, |runtime, arguments| {
+        extreme(runtime, arguments, Ordering::Less)
     })
     .inline(&[common::MIN]),
 ];
@@ -86,11 +86,11 @@ static NATIVES: &[Native] = &[
 /// when `map` or `apply` calls, and by `general` from there on. Without arguments it gives `empty`.
 #[inline]
 fn fold(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     arguments: &[Value],
     empty: i32,
     small: impl Fn(i64, i64) -> Option<i64>,
-    general: impl Fn(&mut Machine, &Complex, &Complex) -> Result<Complex, Signal>,
+    general: impl Fn(&mut Runtime, &Complex, &Complex) -> Result<Complex, Signal>,
 ) -> Outcome {
     let Some((&(mut first), mut rest)) = arguments.split_first() else { return Ok(Value::int(empty)) };
     while let [next, later @ ..] = rest
@@ -103,52 +103,52 @@ fn fold(
         first = result;
         rest = later;
     }
-    let mut total = number(machine, first)?;
+    let mut total = number(runtime, first)?;
     for &next in rest {
-        let next = number(machine, next)?;
+        let next = number(runtime, next)?;
         if total.has_fraction() || next.has_fraction() {
-            pay_for_reducing(machine, total.bytes(), next.bytes())?;
+            pay_for_reducing(runtime, total.bytes(), next.bytes())?;
         }
-        total = general(machine, &total, &next)?;
+        total = general(runtime, &total, &next)?;
     }
-    give(machine, total)
+    give(runtime, total)
 }
 
-fn add(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    fold(machine, arguments, 0, i64::checked_add, |_, left, right| Ok(left.add(right)))
+fn add(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    fold(runtime, arguments, 0, i64::checked_add, |_, left, right| Ok(left.add(right)))
 }
 
-fn subtract(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn subtract(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let &[only] = arguments else {
-        return fold(machine, arguments, 0, i64::checked_sub, |_, left, right| Ok(left.subtract(right)));
+        return fold(runtime, arguments, 0, i64::checked_sub, |_, left, right| Ok(left.subtract(right)));
     };
-    give(machine, number(machine, only)?.negate())
+    give(runtime, number(runtime, only)?.negate())
 }
 
-fn multiply(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    fold(machine, arguments, 1, i64::checked_mul, |machine, left, right| {
-        allow_size(machine, left.bytes() + right.bytes())?;
-        pay_for_product(machine, left.bytes(), right.bytes());
+fn multiply(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    fold(runtime, arguments, 1, i64::checked_mul, |runtime, left, right| {
+        allow_size(runtime, left.bytes() + right.bytes())?;
+        pay_for_product(runtime, left.bytes(), right.bytes());
         Ok(left.multiply(right))
     })
 }
 
-fn divide(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn divide(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     if let &[only] = arguments {
-        return divide(machine, &[Value::int(1), only]);
+        return divide(runtime, &[Value::int(1), only]);
     }
     let evenly = |left: i64, right| (left.checked_rem(right)? == 0).then(|| left / right);
-    fold(machine, arguments, 1, evenly, |machine, left, right| {
-        pay_for_reducing(machine, left.bytes(), right.bytes())?;
-        let is_refused = right.is_zero() && Flavour::of(machine).is_perl();
+    fold(runtime, arguments, 1, evenly, |runtime, left, right| {
+        pay_for_reducing(runtime, left.bytes(), right.bytes())?;
+        let is_refused = right.is_zero() && Flavour::of(runtime).is_perl();
         left.divide(right).filter(|_| !is_refused).ok_or_else(division_by_zero)
     })
 }
 
-fn are_equal(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (first, mut holds) = (number(machine, arguments[0])?, true);
+fn are_equal(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (first, mut holds) = (number(runtime, arguments[0])?, true);
     for &next in &arguments[1..] {
-        let next = number(machine, next)?;
+        let next = number(runtime, next)?;
         let mut parts = first.parts().into_iter().zip(next.parts());
         holds &= parts.all(|(left, right)| left.compare(right) == Some(Ordering::Equal));
     }
@@ -157,30 +157,30 @@ fn are_equal(machine: &mut Machine, arguments: &[Value]) -> Outcome {
 
 /// Every argument is checked, even after the answer is known.
 #[inline]
-fn are_ordered(machine: &Machine, arguments: &[Value], accept: impl Fn(Ordering) -> bool) -> Outcome {
+fn are_ordered(runtime: &Runtime, arguments: &[Value], accept: impl Fn(Ordering) -> bool) -> Outcome {
     if let [left, right] = arguments
         && let Some((left, right)) = left.as_int().zip(right.as_int())
     {
         return Ok(accept(left.cmp(&right)).into());
     }
-    let (mut previous, mut holds) = (real(machine, arguments[0])?, true);
+    let (mut previous, mut holds) = (real(runtime, arguments[0])?, true);
     for &next in &arguments[1..] {
-        let next = real(machine, next)?;
+        let next = real(runtime, next)?;
         holds &= previous.compare(&next).is_some_and(&accept);
         previous = next;
     }
     Ok(holds.into())
 }
 
-fn extreme(machine: &mut Machine, arguments: &[Value], wanted: Ordering) -> Outcome {
+fn extreme(runtime: &mut Runtime, arguments: &[Value], wanted: Ordering) -> Outcome {
     let mut best = ZERO;
     for (index, &next) in arguments.iter().enumerate() {
-        let next = real(machine, next)?;
+        let next = real(runtime, next)?;
         best = match next.compare(&best) {
             None => Number::Real(f64::NAN),
             Some(order) if order == wanted || index == 0 => next,
             Some(_) => best,
         };
     }
-    give(machine, inexact_if(arguments.iter().any(|argument| argument.is_real()), best))
+    give(runtime, inexact_if(arguments.iter().any(|argument| argument.is_real()), best))
 }

@@ -10,7 +10,7 @@ use super::power::{exact_real_root, exact_square_root, logarithm, power, square_
 use super::{Complex, common};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Number, Value};
 
 pub const FUNCTIONS: Section = Section { title: "Numeric functions", natives: NATIVES, topics: &[] };
@@ -26,12 +26,12 @@ macro_rules! function {
             concat!("(", stringify!($name), " z)"),
             $summary,
             1..=1,
-            |machine, arguments| {
+            |runtime, arguments| {
                 let function = Function { real: f64::$name, complex: $complex, reach: $reach };
                 if arguments[0] == Value::int($at) {
                     return Ok(Value::int($result));
                 }
-                function.apply(machine, arguments[0])
+                function.apply(runtime, arguments[0])
             },
         )
         .inline(&[Intrinsic::Compute(
@@ -62,8 +62,8 @@ static NATIVES: &[Native] = &[
         "(make-rectangular x y)",
         "The complex number x + yi.",
         2..=2,
-        |machine, arguments| {
-            give(machine, Complex::rectangular(real(machine, arguments[0])?, real(machine, arguments[1])?))
+        |runtime, arguments| {
+            give(runtime, Complex::rectangular(real(runtime, arguments[0])?, real(runtime, arguments[1])?))
         },
     ),
     Native::new(
@@ -71,15 +71,15 @@ static NATIVES: &[Native] = &[
         "(make-polar magnitude angle)",
         "The complex number at that distance from zero and that angle.",
         2..=2,
-        |machine, arguments| {
-            give(machine, Complex::polar(real(machine, arguments[0])?, &real(machine, arguments[1])?))
+        |runtime, arguments| {
+            give(runtime, Complex::polar(real(runtime, arguments[0])?, &real(runtime, arguments[1])?))
         },
     ),
-    Native::new("real-part", "(real-part z)", "The real part.", 1..=1, |machine, arguments| {
-        give(machine, number(machine, arguments[0])?.parts()[0].clone())
+    Native::new("real-part", "(real-part z)", "The real part.", 1..=1, |runtime, arguments| {
+        give(runtime, number(runtime, arguments[0])?.parts()[0].clone())
     }),
-    Native::new("imag-part", "(imag-part z)", "The imaginary part.", 1..=1, |machine, arguments| {
-        give(machine, number(machine, arguments[0])?.parts()[1].clone())
+    Native::new("imag-part", "(imag-part z)", "The imaginary part.", 1..=1, |runtime, arguments| {
+        give(runtime, number(runtime, arguments[0])?.parts()[1].clone())
     }),
     Native::new("magnitude", "(magnitude z)", "The distance from zero.", 1..=1, magnitude),
     Native::new("angle", "(angle z)", "The angle to the real axis, from -pi to pi.", 1..=1, angle),
@@ -94,11 +94,11 @@ struct Function {
 
 impl Function {
     #[inline]
-    fn apply(&self, machine: &mut Machine, argument: Value) -> Outcome {
-        let double = machine.heap.number(argument).map(|real| real.to_real());
+    fn apply(&self, runtime: &mut Runtime, argument: Value) -> Outcome {
+        let double = runtime.heap.number(argument).map(|real| real.to_real());
         match double.filter(|double| double.abs() <= self.reach || double.is_nan()) {
-            Some(double) => Ok(machine.heap.new_real((self.real)(double))),
-            None => give(machine, (self.complex)(number(machine, argument)?.to_complex())),
+            Some(double) => Ok(runtime.heap.new_real((self.real)(double))),
+            None => give(runtime, (self.complex)(number(runtime, argument)?.to_complex())),
         }
     }
 }
@@ -111,29 +111,29 @@ fn complex_tan(angle: Complex64) -> Complex64 {
     Complex64::new(2.0 * (2.0 * angle.re).sin() * (-2.0 * angle.im.abs()).exp(), angle.im.signum())
 }
 
-fn sqrt(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let number = number(machine, arguments[0])?;
-    pay_for_product(machine, number.bytes(), number.bytes());
+fn sqrt(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let number = number(runtime, arguments[0])?;
+    pay_for_product(runtime, number.bytes(), number.bytes());
     match exact_square_root(&number) {
-        Some(root) if Flavour::of(machine).is_perl() => give(machine, root.to_complex()),
-        Some(root) => give(machine, root),
-        None => give(machine, square_root(&number)),
+        Some(root) if Flavour::of(runtime).is_perl() => give(runtime, root.to_complex()),
+        Some(root) => give(runtime, root),
+        None => give(runtime, square_root(&number)),
     }
 }
 
-fn expt(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (base, exponent) = (number(machine, arguments[0])?, number(machine, arguments[1])?);
-    let result = power(machine, &base, &exponent)?;
-    give(machine, result)
+fn expt(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (base, exponent) = (number(runtime, arguments[0])?, number(runtime, arguments[1])?);
+    let result = power(runtime, &base, &exponent)?;
+    give(runtime, result)
 }
 
-fn log(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let argument = number(machine, arguments[0])?;
+fn log(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let argument = number(runtime, arguments[0])?;
     let natural = |number: &Complex| -> Complex {
         if number.is_exactly(1) { ZERO.into() } else { logarithm(number).into() }
     };
-    let Some(&base) = arguments.get(1) else { return give(machine, natural(&argument)) };
-    let base = number(machine, base)?;
+    let Some(&base) = arguments.get(1) else { return give(runtime, natural(&argument)) };
+    let base = number(runtime, base)?;
     // A quotient of two logarithms would miss whole results, such as 3 for 1000 and 10.
     let double = argument.as_real().map(Number::to_real).filter(|it| it.is_normal() && *it > 0.0);
     let result = match (double, base.as_real().map(Number::to_real)) {
@@ -141,23 +141,23 @@ fn log(machine: &mut Machine, arguments: &[Value]) -> Outcome {
         (Some(double), Some(10.0)) => double.log10().into(),
         _ => natural(&argument).divide(&natural(&base)).ok_or_else(division_by_zero)?,
     };
-    give(machine, result)
+    give(runtime, result)
 }
 
-fn atan(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn atan(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let &[up, across] = arguments else {
         let function = Function { real: f64::atan, complex: Complex64::atan, reach: f64::INFINITY };
         return if arguments[0] == Value::ZERO {
             Ok(Value::ZERO)
         } else {
-            function.apply(machine, arguments[0])
+            function.apply(runtime, arguments[0])
         };
     };
-    let (up, across) = (real(machine, up)?, real(machine, across)?);
+    let (up, across) = (real(runtime, up)?, real(runtime, across)?);
     if up == ZERO && across == ZERO {
         return Err(Signal::fault("arithmetic", "the point (0, 0) has no angle"));
     }
-    give(machine, direction(&across, &up))
+    give(runtime, direction(&across, &up))
 }
 
 fn direction(across: &Number, up: &Number) -> Number {
@@ -168,15 +168,15 @@ fn direction(across: &Number, up: &Number) -> Number {
     }
 }
 
-fn angle(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let number = number(machine, arguments[0])?;
+fn angle(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let number = number(runtime, arguments[0])?;
     let [across, up] = number.parts();
-    give(machine, direction(across, up))
+    give(runtime, direction(across, up))
 }
 
-fn magnitude(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let number = number(machine, arguments[0])?;
-    let exact = || (!Flavour::of(machine).is_perl()).then(|| exact_real_root(&number.norm())).flatten();
+fn magnitude(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let number = number(runtime, arguments[0])?;
+    let exact = || (!Flavour::of(runtime).is_perl()).then(|| exact_real_root(&number.norm())).flatten();
     let size = number.as_real().map(absolute).or_else(exact);
-    give(machine, size.unwrap_or_else(|| Number::Real(number.to_complex().norm())))
+    give(runtime, size.unwrap_or_else(|| Number::Real(number.to_complex().norm())))
 }

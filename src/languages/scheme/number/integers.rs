@@ -15,7 +15,7 @@ use super::operand::{
 use crate::compiler::Intrinsic;
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::object::VALUES;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{self, Kind, Number, Value, simplest_fraction};
 
 pub const INTEGERS: Section = Section { title: "Integers and rounding", natives: NATIVES, topics: &[] };
@@ -23,17 +23,17 @@ pub const INTEGERS: Section = Section { title: "Integers and rounding", natives:
 /// Declares a division by how it rounds and by which of its results it gives.
 macro_rules! division {
     ($name:literal, $summary:literal, $rounding:ident, $result:ident) => {
-        Native::new($name, concat!("(", $name, " n m)"), $summary, 2..=2, |machine, arguments| {
-            let results = divide(machine, arguments, Rounding::$rounding)?;
-            $result(machine, results)
+        Native::new($name, concat!("(", $name, " n m)"), $summary, 2..=2, |runtime, arguments| {
+            let results = divide(runtime, arguments, Rounding::$rounding)?;
+            $result(runtime, results)
         })
     };
 }
 
 macro_rules! rounding {
     ($name:literal, $summary:literal, $rounding:ident) => {
-        Native::new($name, concat!("(", $name, " x)"), $summary, 1..=1, |machine, arguments| {
-            round(machine, arguments[0], Rounding::$rounding)
+        Native::new($name, concat!("(", $name, " x)"), $summary, 1..=1, |runtime, arguments| {
+            round(runtime, arguments[0], Rounding::$rounding)
         })
     };
 }
@@ -52,12 +52,12 @@ static NATIVES: &[Native] = &[
         .inline(&[Intrinsic::Quotient]),
     division!("truncate-remainder", "The same as remainder.", Truncate, remainder)
         .inline(&[Intrinsic::Remainder]),
-    Native::new("even?", "(even? n)", "Whether 2 divides the integer.", 1..=1, |machine, arguments| {
-        Ok(is_even(machine, arguments[0])?.into())
+    Native::new("even?", "(even? n)", "Whether 2 divides the integer.", 1..=1, |runtime, arguments| {
+        Ok(is_even(runtime, arguments[0])?.into())
     })
     .inline(&[common::IS_EVEN]),
-    Native::new("odd?", "(odd? n)", "Whether 2 leaves a remainder.", 1..=1, |machine, arguments| {
-        Ok((!is_even(machine, arguments[0])?).into())
+    Native::new("odd?", "(odd? n)", "Whether 2 leaves a remainder.", 1..=1, |runtime, arguments| {
+        Ok((!is_even(runtime, arguments[0])?).into())
     })
     .inline(&[common::IS_ODD]),
     Native::new("gcd", "(gcd n ...)", "The greatest common divisor.", 0..=Native::MANY, gcd),
@@ -69,15 +69,15 @@ static NATIVES: &[Native] = &[
         1..=1,
         integer_root,
     ),
-    Native::new("numerator", "(numerator x)", "The top, in lowest terms.", 1..=1, |machine, arguments| {
-        term(machine, arguments[0], BigRational::numer)
+    Native::new("numerator", "(numerator x)", "The top, in lowest terms.", 1..=1, |runtime, arguments| {
+        term(runtime, arguments[0], BigRational::numer)
     }),
     Native::new(
         "denominator",
         "(denominator x)",
         "The bottom, in lowest terms. It is positive.",
         1..=1,
-        |machine, arguments| term(machine, arguments[0], BigRational::denom),
+        |runtime, arguments| term(runtime, arguments[0], BigRational::denom),
     ),
     rounding!("floor", "The largest integer that is not above x.", Floor),
     rounding!("ceiling", "The smallest integer that is not below x.", Ceiling),
@@ -100,9 +100,9 @@ fn any_inexact(arguments: &[Value]) -> bool {
 }
 
 /// The quotient and the remainder.
-fn divide(machine: &mut Machine, arguments: &[Value], rounding: Rounding) -> Result<[Number; 2], Signal> {
-    let (dividend, divisor) = (integer(machine, arguments[0])?, integer(machine, arguments[1])?);
-    pay_for_product(machine, dividend.bytes(), divisor.bytes());
+fn divide(runtime: &mut Runtime, arguments: &[Value], rounding: Rounding) -> Result<[Number; 2], Signal> {
+    let (dividend, divisor) = (integer(runtime, arguments[0])?, integer(runtime, arguments[1])?);
+    pay_for_product(runtime, dividend.bytes(), divisor.bytes());
     let (mut quotient, mut rest) = dividend.divide_whole(&divisor).ok_or_else(division_by_zero)?;
     if rounding == Rounding::Floor && !rest.is_zero() && rest.is_negative() != divisor.is_negative() {
         quotient = quotient.subtract(&ONE);
@@ -111,77 +111,77 @@ fn divide(machine: &mut Machine, arguments: &[Value], rounding: Rounding) -> Res
     Ok([quotient, rest].map(|result| inexact_if(any_inexact(arguments), result)))
 }
 
-fn quotient(machine: &mut Machine, [quotient, _]: [Number; 2]) -> Outcome {
-    give(machine, quotient)
+fn quotient(runtime: &mut Runtime, [quotient, _]: [Number; 2]) -> Outcome {
+    give(runtime, quotient)
 }
 
-fn remainder(machine: &mut Machine, [_, remainder]: [Number; 2]) -> Outcome {
-    give(machine, remainder)
+fn remainder(runtime: &mut Runtime, [_, remainder]: [Number; 2]) -> Outcome {
+    give(runtime, remainder)
 }
 
-fn both(machine: &mut Machine, results: [Number; 2]) -> Outcome {
-    let results = results.map(|result| machine.heap.new_number(result));
-    Ok(machine.heap.new_object(Kind::Record, VALUES, &results))
+fn both(runtime: &mut Runtime, results: [Number; 2]) -> Outcome {
+    let results = results.map(|result| runtime.heap.new_number(result));
+    Ok(runtime.heap.new_object(Kind::Record, VALUES, &results))
 }
 
 #[inline]
-fn is_even(machine: &Machine, value: Value) -> Result<bool, Signal> {
+fn is_even(runtime: &Runtime, value: Value) -> Result<bool, Signal> {
     match value.as_int() {
         Some(int) => Ok(int.is_even()),
-        None => Ok(integer(machine, value)?.to_big().is_some_and(|big| big.is_even())),
+        None => Ok(integer(runtime, value)?.to_big().is_some_and(|big| big.is_even())),
     }
 }
 
-fn common_divisor(machine: &mut Machine, left: Number, right: Number) -> Result<Number, Signal> {
+fn common_divisor(runtime: &mut Runtime, left: Number, right: Number) -> Result<Number, Signal> {
     if let (Number::Int(left), Number::Int(right)) = (&left, &right)
         && let Ok(small) = left.unsigned_abs().gcd(&right.unsigned_abs()).try_into()
     {
         return Ok(Number::Int(small));
     }
-    pay_for_reducing(machine, left.bytes(), right.bytes())?;
+    pay_for_reducing(runtime, left.bytes(), right.bytes())?;
     let [left, right] = [left, right].map(|whole| whole.to_big().unwrap_or_default());
     Ok(value::common_divisor(&left, &right).into())
 }
 
-fn gcd(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn gcd(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let mut divisor = ZERO;
     for &next in arguments {
-        let next = integer(machine, next)?;
-        divisor = common_divisor(machine, next, divisor)?;
+        let next = integer(runtime, next)?;
+        divisor = common_divisor(runtime, next, divisor)?;
     }
-    give(machine, inexact_if(any_inexact(arguments), divisor))
+    give(runtime, inexact_if(any_inexact(arguments), divisor))
 }
 
-fn lcm(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn lcm(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let mut multiple = ONE;
     for &next in arguments {
-        let next = absolute(&integer(machine, next)?);
-        let shared = common_divisor(machine, multiple.clone(), next.clone())?;
+        let next = absolute(&integer(runtime, next)?);
+        let shared = common_divisor(runtime, multiple.clone(), next.clone())?;
         multiple = next.divide_whole(&shared).map_or(ZERO, |(factor, _)| multiple.multiply(&factor));
     }
-    give(machine, inexact_if(any_inexact(arguments), multiple))
+    give(runtime, inexact_if(any_inexact(arguments), multiple))
 }
 
-fn integer_root(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let number = real(machine, arguments[0])?;
+fn integer_root(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let number = real(runtime, arguments[0])?;
     let whole = number.to_big().ok_or_else(|| wrong_number("EXACT-INTEGER", arguments[0]))?;
     if whole.is_negative() {
         return Err(Signal::fault("range", format!("{whole} is out of range: it must not be negative")));
     }
-    pay_for_product(machine, number.bytes(), number.bytes());
+    pay_for_product(runtime, number.bytes(), number.bytes());
     let root = whole.sqrt();
     let rest = whole - &root * &root;
-    both(machine, [root.into(), rest.into()])
+    both(runtime, [root.into(), rest.into()])
 }
 
-fn term(machine: &mut Machine, value: Value, pick: fn(&BigRational) -> &BigInt) -> Outcome {
-    let fraction = rational(machine, value)?.to_ratio().unwrap_or_default();
-    give(machine, inexact_if(value.is_real(), pick(&fraction).clone().into()))
+fn term(runtime: &mut Runtime, value: Value, pick: fn(&BigRational) -> &BigInt) -> Outcome {
+    let fraction = rational(runtime, value)?.to_ratio().unwrap_or_default();
+    give(runtime, inexact_if(value.is_real(), pick(&fraction).clone().into()))
 }
 
-fn round(machine: &mut Machine, value: Value, rounding: Rounding) -> Outcome {
-    let is_perl = Flavour::of(machine).is_perl();
-    match real(machine, value)? {
+fn round(runtime: &mut Runtime, value: Value, rounding: Rounding) -> Outcome {
+    let is_perl = Flavour::of(runtime).is_perl();
+    match real(runtime, value)? {
         Number::Int(_) | Number::Big(_) => Ok(value),
         Number::Ratio(ratio) => {
             let whole = match rounding {
@@ -192,7 +192,7 @@ fn round(machine: &mut Machine, value: Value, rounding: Rounding) -> Outcome {
                 Rounding::Nearest if ratio.floor().numer().is_even() => ratio.floor(),
                 Rounding::Nearest => ratio.ceil(),
             };
-            give(machine, Number::from(whole))
+            give(runtime, Number::from(whole))
         }
         Number::Real(double) => {
             let whole = Number::Real(match rounding {
@@ -203,29 +203,29 @@ fn round(machine: &mut Machine, value: Value, rounding: Rounding) -> Outcome {
                 Rounding::Nearest => double.round_ties_even(),
             });
             let made_exact = (is_perl && rounding != Rounding::Nearest).then(|| exact(&whole)).flatten();
-            Ok(machine.heap.new_number(made_exact.unwrap_or(whole)))
+            Ok(runtime.heap.new_number(made_exact.unwrap_or(whole)))
         }
     }
 }
 
-fn simplify(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (centre, margin) = (real(machine, arguments[0])?, absolute(&real(machine, arguments[1])?));
+fn simplify(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (centre, margin) = (real(runtime, arguments[0])?, absolute(&real(runtime, arguments[1])?));
     let result = match (centre.to_ratio(), margin.to_ratio()) {
         (Some(centre), Some(margin)) => simplest_fraction(&centre, &margin).into(),
         (None, Some(_)) => centre,
         // Everything finite is within an infinite margin of zero. All other cases come out as NaN.
         _ => Number::Real((centre.to_real() / margin.to_real()).abs()),
     };
-    give(machine, inexact_if(any_inexact(arguments), result))
+    give(runtime, inexact_if(any_inexact(arguments), result))
 }
 
-fn random(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let bound = real(machine, arguments[0])?;
-    if rational(machine, arguments[0])?.is_negative() || bound.is_zero() {
-        let bound = machine.brief(arguments[0]);
+fn random(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let bound = real(runtime, arguments[0])?;
+    if rational(runtime, arguments[0])?.is_negative() || bound.is_zero() {
+        let bound = runtime.brief(arguments[0]);
         return Err(Signal::fault("range", format!("{bound} is out of range: it must be positive")));
     }
-    let generator = machine.random()?;
+    let generator = runtime.random()?;
     let result = match bound {
         Number::Int(bound) => Number::Int(generator.i64(0..bound)),
         Number::Real(bound) => Number::Real((generator.f64() * bound).min(bound.next_down())),
@@ -234,7 +234,7 @@ fn random(machine: &mut Machine, arguments: &[Value]) -> Outcome {
             BigRational::new(random_below(generator, bound.numer()), bound.denom().clone()).into()
         }
     };
-    give(machine, result)
+    give(runtime, result)
 }
 
 /// Draws 128 bits more than the bound has, which leaves no bias that could be measured.

@@ -2,15 +2,15 @@
 
 use super::operand::{give, number, pay_for_product, wrong_number};
 use super::{Complex, Precision, common, is_number};
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Kind, Number, Value};
 
 pub const KINDS: Section = Section { title: "Kinds of numbers", natives: NATIVES, topics: &[] };
 
 /// Declares a test of one argument.
 macro_rules! test {
-    ($name:literal, $summary:literal, |$machine:pat_param, $value:ident| $test:expr) => {
-        Native::new($name, concat!("(", $name, " z)"), $summary, 1..=1, |$machine, arguments| {
+    ($name:literal, $summary:literal, |$runtime:pat_param, $value:ident| $test:expr) => {
+        Native::new($name, concat!("(", $name, " z)"), $summary, 1..=1, |$runtime, arguments| {
             let $value = arguments[0];
             Ok(Value::boolean($test))
         })
@@ -21,24 +21,24 @@ static NATIVES: &[Native] = &[
     test!("number?", "Whether it is a number.", |_, value| is_number(value)).inline(&[common::IS_NUMBER]),
     test!("complex?", "The same as number?.", |_, value| is_number(value)),
     test!("real?", "Whether it is a number with no imaginary part.", |_, value| value.is_number()),
-    test!("rational?", "Whether it is a finite real number.", |machine, value| {
-        value.is_exact() || machine.heap.real(value).is_some_and(f64::is_finite)
+    test!("rational?", "Whether it is a finite real number.", |runtime, value| {
+        value.is_exact() || runtime.heap.real(value).is_some_and(f64::is_finite)
     }),
-    test!("integer?", "Whether it is a whole number, exact or not.", |machine, value| {
-        is_exact_integer(value) || machine.heap.real(value).is_some_and(|double| double.fract() == 0.0)
+    test!("integer?", "Whether it is a whole number, exact or not.", |runtime, value| {
+        is_exact_integer(value) || runtime.heap.real(value).is_some_and(|double| double.fract() == 0.0)
     }),
     test!("exact-integer?", "Whether it is an exact whole number.", |_, value| is_exact_integer(value)),
-    test!("exact?", "Whether the number is exact.", |machine, value| number(machine, value)?.is_exact()),
-    test!("inexact?", "Whether the number is made of doubles.", |machine, value| {
-        !number(machine, value)?.is_exact()
+    test!("exact?", "Whether the number is exact.", |runtime, value| number(runtime, value)?.is_exact()),
+    test!("inexact?", "Whether the number is made of doubles.", |runtime, value| {
+        !number(runtime, value)?.is_exact()
     }),
-    test!("finite?", "Whether no part is infinite or NaN.", |machine, value| {
-        !has_part(machine, value, |double| !double.is_finite())?
+    test!("finite?", "Whether no part is infinite or NaN.", |runtime, value| {
+        !has_part(runtime, value, |double| !double.is_finite())?
     }),
-    test!("infinite?", "Whether a part is infinite.", |machine, value| {
-        has_part(machine, value, f64::is_infinite)?
+    test!("infinite?", "Whether a part is infinite.", |runtime, value| {
+        has_part(runtime, value, f64::is_infinite)?
     }),
-    test!("nan?", "Whether a part is NaN.", |machine, value| has_part(machine, value, f64::is_nan)?),
+    test!("nan?", "Whether a part is NaN.", |runtime, value| has_part(runtime, value, f64::is_nan)?),
     Native::new("exact", "(exact z)", "The exact number of the same value.", 1..=1, exact)
         .inline(&[common::EXACT]),
     Native::new("inexact", "(inexact z)", "The nearest inexact number.", 1..=1, inexact)
@@ -56,22 +56,22 @@ fn is_exact_integer(value: Value) -> bool {
     value.is(Kind::Int) || value.is(Kind::Big)
 }
 
-fn has_part(machine: &Machine, value: Value, test: fn(f64) -> bool) -> Result<bool, Signal> {
-    Ok(number(machine, value)?.parts().iter().any(|part| matches!(part, Number::Real(it) if test(*it))))
+fn has_part(runtime: &Runtime, value: Value, test: fn(f64) -> bool) -> Result<bool, Signal> {
+    Ok(number(runtime, value)?.parts().iter().any(|part| matches!(part, Number::Real(it) if test(*it))))
 }
 
-fn exact(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    match number(machine, arguments[0])?.to_exact() {
-        Some(exact) => give(machine, exact),
+fn exact(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    match number(runtime, arguments[0])?.to_exact() {
+        Some(exact) => give(runtime, exact),
         None => {
-            let shown = machine.brief(arguments[0]);
+            let shown = runtime.brief(arguments[0]);
             Err(Signal::fault("range", format!("{shown} is out of range: no exact number has that value")))
         }
     }
 }
 
-fn inexact(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    give(machine, number(machine, arguments[0])?.to_complex())
+fn inexact(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    give(runtime, number(runtime, arguments[0])?.to_complex())
 }
 
 fn radix(arguments: &[Value]) -> Result<u32, Signal> {
@@ -84,16 +84,16 @@ fn radix(arguments: &[Value]) -> Result<u32, Signal> {
     }
 }
 
-fn write(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (number, mut text) = (number(machine, arguments[0])?, String::new());
-    pay_for_product(machine, number.bytes(), number.bytes());
+fn write(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (number, mut text) = (number(runtime, arguments[0])?, String::new());
+    pay_for_product(runtime, number.bytes(), number.bytes());
     number.write(radix(arguments)?, Precision::Full, &mut text);
-    Ok(machine.heap.new_text(&text))
+    Ok(runtime.heap.new_text(&text))
 }
 
-fn read(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let text = machine.heap.as_text(arguments[0]).ok_or_else(|| Signal::expected("STRING", arguments[0]))?;
+fn read(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let text = runtime.heap.as_text(arguments[0]).ok_or_else(|| Signal::expected("STRING", arguments[0]))?;
     let (length, number) = (text.len(), Complex::parse(&text, radix(arguments)?));
-    pay_for_product(machine, length, length);
-    number.map_or(Ok(Value::FALSE), |number| give(machine, number))
+    pay_for_product(runtime, length, length);
+    number.map_or(Ok(Value::FALSE), |number| give(runtime, number))
 }

@@ -2,30 +2,30 @@
 
 use super::Complex;
 use super::complex::{exact, is_number};
-use crate::machine::{Machine, Outcome, Signal};
+use crate::machine::{Outcome, Runtime, Signal};
 use crate::value::{Number, Value};
 
 /// One product of numbers beyond this size would hold up the machine for many seconds.
 const MAX_BYTES: usize = 8 << 20;
 
 #[inline]
-pub(super) fn number(machine: &Machine, value: Value) -> Result<Complex, Signal> {
-    Complex::of(&machine.heap, value).ok_or_else(|| Signal::expected("NUMBER", value))
+pub(super) fn number(runtime: &Runtime, value: Value) -> Result<Complex, Signal> {
+    Complex::of(&runtime.heap, value).ok_or_else(|| Signal::expected("NUMBER", value))
 }
 
 #[inline]
-pub(super) fn real(machine: &Machine, value: Value) -> Result<Number, Signal> {
-    machine.heap.number(value).ok_or_else(|| wrong_number("REAL", value))
+pub(super) fn real(runtime: &Runtime, value: Value) -> Result<Number, Signal> {
+    runtime.heap.number(value).ok_or_else(|| wrong_number("REAL", value))
 }
 
 /// The exact value of a finite real number.
-pub(super) fn rational(machine: &Machine, value: Value) -> Result<Number, Signal> {
-    machine.heap.number(value).as_ref().and_then(exact).ok_or_else(|| wrong_number("RATIONAL", value))
+pub(super) fn rational(runtime: &Runtime, value: Value) -> Result<Number, Signal> {
+    runtime.heap.number(value).as_ref().and_then(exact).ok_or_else(|| wrong_number("RATIONAL", value))
 }
 
 /// The exact value of an integer, which may be given as a double.
-pub(super) fn integer(machine: &Machine, value: Value) -> Result<Number, Signal> {
-    let whole = machine.heap.number(value).as_ref().and_then(exact);
+pub(super) fn integer(runtime: &Runtime, value: Value) -> Result<Number, Signal> {
+    let whole = runtime.heap.number(value).as_ref().and_then(exact);
     whole.filter(|it| !matches!(it, Number::Ratio(_))).ok_or_else(|| wrong_number("INTEGER", value))
 }
 
@@ -39,35 +39,35 @@ pub(super) fn division_by_zero() -> Signal {
 }
 
 #[inline]
-pub(super) fn give(machine: &mut Machine, result: impl Into<Complex>) -> Outcome {
+pub(super) fn give(runtime: &mut Runtime, result: impl Into<Complex>) -> Outcome {
     let result = result.into();
-    machine.charge(result.bytes() / 32);
-    Ok(result.into_value(&mut machine.heap))
+    runtime.charge(result.bytes() / 32);
+    Ok(result.into_value(&mut runtime.heap))
 }
 
 /// Pays for a product or a quotient of numbers with these sizes in bytes.
 #[inline]
-pub(super) fn pay_for_product(machine: &mut Machine, left: usize, right: usize) {
-    machine.charge(left.max(right) / 32 * left.min(right).isqrt());
+pub(super) fn pay_for_product(runtime: &mut Runtime, left: usize, right: usize) {
+    runtime.charge(left.max(right) / 32 * left.min(right).isqrt());
 }
 
 /// Pays for finding the common divisor of numbers with these sizes, or refuses it as too long.
 #[inline]
-pub(super) fn pay_for_reducing(machine: &mut Machine, left: usize, right: usize) -> Result<(), Signal> {
+pub(super) fn pay_for_reducing(runtime: &mut Runtime, left: usize, right: usize) -> Result<(), Signal> {
     let Some(cost) = Number::cancelling_cost(left, right) else {
         let limit = Number::MAX_CANCELLED_BYTES >> 10;
         let message =
             format!("the numbers are too large: the memory limit for cancelling is {limit} KiB each");
         return Err(Signal::fault("arithmetic", message));
     };
-    machine.charge(cost);
+    runtime.charge(cost);
     Ok(())
 }
 
 /// Refuses a result of this many bytes, if it is too large, before it is worked out.
 #[inline]
-pub(super) fn allow_size(machine: &mut Machine, bytes: usize) -> Result<(), Signal> {
-    machine.reserve(bytes, 1)?;
+pub(super) fn allow_size(runtime: &mut Runtime, bytes: usize) -> Result<(), Signal> {
+    runtime.reserve(bytes, 1)?;
     if bytes > MAX_BYTES {
         let limit = MAX_BYTES >> 20;
         let message = format!("the result is too large: the memory limit of an exact number is {limit} MiB");

@@ -10,10 +10,10 @@ use num_traits::{Signed, ToPrimitive};
 use super::Complex;
 use super::complex::{ONE, ZERO, absolute};
 use super::operand::{allow_size, division_by_zero, pay_for_product, pay_for_reducing};
-use crate::machine::{Machine, Signal};
+use crate::machine::{Runtime, Signal};
 use crate::value::Number;
 
-pub(super) fn power(machine: &mut Machine, base: &Complex, exponent: &Complex) -> Result<Complex, Signal> {
+pub(super) fn power(runtime: &mut Runtime, base: &Complex, exponent: &Complex) -> Result<Complex, Signal> {
     let whole = exponent.as_real().and_then(Number::to_big);
     let real = base.as_real().map(Number::to_real);
     match (real, whole) {
@@ -26,7 +26,7 @@ pub(super) fn power(machine: &mut Machine, base: &Complex, exponent: &Complex) -
             let is_unit = base.is_zero() || base.is_exact() && is_gaussian_unit(base);
             // The powers of 0, 1, -1, i and -i repeat, so their exponents may be of any size.
             let count = if is_unit && whole.bits() > 3 { whole.abs() % 4 + 4 } else { whole.abs() };
-            let result = repeated_product(machine, base, count.to_u64().unwrap_or(u64::MAX))?;
+            let result = repeated_product(runtime, base, count.to_u64().unwrap_or(u64::MAX))?;
             if whole.is_negative() {
                 Complex::from(ONE).divide(&result).ok_or_else(division_by_zero)
             } else {
@@ -41,7 +41,7 @@ fn is_gaussian_unit(number: &Complex) -> bool {
     matches!(number.parts(), [Number::Int(1 | -1), Number::Int(0)] | [Number::Int(0), Number::Int(1 | -1)])
 }
 
-fn repeated_product(machine: &mut Machine, base: &Complex, count: u64) -> Result<Complex, Signal> {
+fn repeated_product(runtime: &mut Runtime, base: &Complex, count: u64) -> Result<Complex, Signal> {
     if let Some(&Number::Int(small)) = base.as_real()
         && let Some(result) = u32::try_from(count).ok().and_then(|count| small.checked_pow(count))
     {
@@ -51,10 +51,10 @@ fn repeated_product(machine: &mut Machine, base: &Complex, count: u64) -> Result
         return Ok(by_squaring(base, count, Complex::from(1.0)));
     }
     let bytes = (bits_per_factor(base) * count as f64 / 8.0) as usize;
-    allow_size(machine, bytes)?;
-    pay_for_product(machine, bytes, bytes);
+    allow_size(runtime, bytes)?;
+    pay_for_product(runtime, bytes, bytes);
     if !base.is_real() && base.has_fraction() {
-        pay_for_reducing(machine, bytes, bytes)?;
+        pay_for_reducing(runtime, bytes, bytes)?;
     }
     Ok(match (base.as_real().and_then(Number::to_ratio), u32::try_from(count)) {
         // The powers of a fraction in lowest terms are in lowest terms, which saves reducing them.

@@ -10,7 +10,7 @@ use crate::compiler::Intrinsic;
 use crate::languages::scheme::data::argument;
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::reader::read_value;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::source::SyntaxError;
 use crate::value::Value;
 
@@ -18,8 +18,8 @@ pub const INPUT: Section = Section { title: "Input", natives: NATIVES, topics: &
 
 static NATIVES: &[Native] = &[
     Native::new("read", "(read [port])", "The next datum, or the end-of-file object.", 0..=1, read),
-    Native::new("read-char", "(read-char [port])", "The next character.", 0..=1, |machine, arguments| {
-        let mut input = Input::new(machine, arguments.first())?;
+    Native::new("read-char", "(read-char [port])", "The next character.", 0..=1, |runtime, arguments| {
+        let mut input = Input::new(runtime, arguments.first())?;
         let next = input.peek()?;
         input.take(next.map_or(0, char::len_utf8));
         Ok(next.map_or(Value::END_OF_FILE, Value::char))
@@ -29,8 +29,8 @@ static NATIVES: &[Native] = &[
         "(peek-char [port])",
         "The same, left in place.",
         0..=1,
-        |machine, arguments| {
-            Ok(Input::new(machine, arguments.first())?.peek()?.map_or(Value::END_OF_FILE, Value::char))
+        |runtime, arguments| {
+            Ok(Input::new(runtime, arguments.first())?.peek()?.map_or(Value::END_OF_FILE, Value::char))
         },
     ),
     Native::new("read-line", "(read-line [port])", "The next line, without its end.", 0..=1, read_line),
@@ -46,7 +46,7 @@ static NATIVES: &[Native] = &[
         "(char-ready? [port])",
         "Always #t for an open port, though reading the console may wait for a line.",
         0..=1,
-        |machine, arguments| Input::new(machine, arguments.first()).map(|_| Value::TRUE),
+        |runtime, arguments| Input::new(runtime, arguments.first()).map(|_| Value::TRUE),
     ),
     Native::new("eof-object", "(eof-object)", "The end-of-file object.", 0..=0, |_, _| {
         Ok(Value::END_OF_FILE)
@@ -63,49 +63,49 @@ static NATIVES: &[Native] = &[
 
 /// An open input port.
 struct Input<'m> {
-    machine: &'m mut Machine,
+    runtime: &'m mut Runtime,
     port: Value,
     is_keyboard: bool,
 }
 
 impl<'m> Input<'m> {
-    fn new(machine: &'m mut Machine, given: Option<&Value>) -> Result<Input<'m>, Signal> {
-        let (port, medium) = open_port(machine, given, Direction::Input)?;
-        Ok(Input { machine, port, is_keyboard: medium == Medium::Keyboard })
+    fn new(runtime: &'m mut Runtime, given: Option<&Value>) -> Result<Input<'m>, Signal> {
+        let (port, medium) = open_port(runtime, given, Direction::Input)?;
+        Ok(Input { runtime, port, is_keyboard: medium == Medium::Keyboard })
     }
 
     fn position(&self) -> usize {
-        self.machine.heap.field(self.port, POSITION).as_count().unwrap_or(0)
+        self.runtime.heap.field(self.port, POSITION).as_count().unwrap_or(0)
     }
 
     /// Lets `look` see the text that is there and not yet taken.
-    fn look<T>(&mut self, look: impl FnOnce(&mut Machine, &str) -> T) -> T {
+    fn look<T>(&mut self, look: impl FnOnce(&mut Runtime, &str) -> T) -> T {
         let (text, start): (Rc<String>, _) = if self.is_keyboard {
-            self.machine.shared_input()
+            self.runtime.shared_input()
         } else {
-            let heap = &self.machine.heap;
+            let heap = &self.runtime.heap;
             (heap.foreign(heap.field(self.port, CONTENTS)).unwrap_or_default(), self.position())
         };
-        look(self.machine, &text[start..])
+        look(self.runtime, &text[start..])
     }
 
     /// Adds a line to the text, or gives false at the end.
     fn refill(&mut self) -> Result<bool, Signal> {
-        Ok(self.is_keyboard && self.machine.buffer_line()?)
+        Ok(self.is_keyboard && self.runtime.buffer_line()?)
     }
 
     fn take(&mut self, bytes: usize) {
-        self.machine.charge(bytes / 8);
+        self.runtime.charge(bytes / 8);
         if self.is_keyboard {
-            self.machine.take_input(bytes);
+            self.runtime.take_input(bytes);
         } else {
             let position = Value::count(self.position() + bytes);
-            self.machine.heap.set_field(self.port, POSITION, position);
+            self.runtime.heap.set_field(self.port, POSITION, position);
         }
     }
 
     fn peek(&mut self) -> Result<Option<char>, Signal> {
-        if self.is_keyboard { self.machine.peek_char() } else { Ok(self.look(|_, text| text.chars().next())) }
+        if self.is_keyboard { self.runtime.peek_char() } else { Ok(self.look(|_, text| text.chars().next())) }
     }
 
     /// Reads lines until they may complete a datum, or gives false if there are none.
@@ -118,7 +118,7 @@ impl<'m> Input<'m> {
         let (first, mut open) = self.look(|_, text| (text.len(), balance(text)));
         let mut seen = first;
         while self.refill()? {
-            let line = &self.machine.buffered_input()[seen..];
+            let line = &self.runtime.buffered_input()[seen..];
             seen += line.len();
             open += balance(line);
             if first < LONG || seen > 2 * first || open <= 0 && line.contains([')', '"', '|']) {
@@ -133,13 +133,13 @@ fn read_fault(error: &SyntaxError) -> Signal {
     Signal::fault("read", error.message.clone())
 }
 
-fn read(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let flavour = Flavour::of(machine);
-    let mut input = Input::new(machine, arguments.first())?;
+fn read(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let flavour = Flavour::of(runtime);
+    let mut input = Input::new(runtime, arguments.first())?;
     loop {
-        let mut folds_case = input.machine.heap.field(input.port, FOLDS_CASE) == Value::TRUE;
-        let (result, length) = input.look(|machine, text| {
-            (read_value(&mut machine.heap, flavour, text, &mut folds_case), text.len())
+        let mut folds_case = input.runtime.heap.field(input.port, FOLDS_CASE) == Value::TRUE;
+        let (result, length) = input.look(|runtime, text| {
+            (read_value(&mut runtime.heap, flavour, text, &mut folds_case), text.len())
         });
         let needs_more = result.as_ref().map_or_else(|error| error.unfinished, Option::is_none);
         if needs_more && input.refill_for_datum()? {
@@ -154,20 +154,20 @@ fn read(machine: &mut Machine, arguments: &[Value]) -> Outcome {
         };
         let used = input.look(|_, text| text.ceil_char_boundary(used));
         input.take(used);
-        input.machine.heap.set_field(input.port, FOLDS_CASE, folds_case.into());
+        input.runtime.heap.set_field(input.port, FOLDS_CASE, folds_case.into());
         return outcome;
     }
 }
 
-fn read_line(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let mut input = Input::new(machine, arguments.first())?;
+fn read_line(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let mut input = Input::new(runtime, arguments.first())?;
     if input.peek()?.is_none() {
         return Ok(Value::END_OF_FILE);
     }
-    let (line, used) = input.look(|machine, text| {
+    let (line, used) = input.look(|runtime, text| {
         let (line, after) = text.split_at(text.find(['\n', '\r']).unwrap_or(text.len()));
         (
-            machine.heap.new_text(line),
+            runtime.heap.new_text(line),
             line.len() + if after.starts_with("\r\n") { 2 } else { after.len().min(1) },
         )
     });
@@ -175,9 +175,9 @@ fn read_line(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     Ok(line)
 }
 
-fn read_string(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let wanted = argument::count(machine, "length", arguments[0])?;
-    let mut input = Input::new(machine, arguments.get(1))?;
+fn read_string(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let wanted = argument::count(runtime, "length", arguments[0])?;
+    let mut input = Input::new(runtime, arguments.get(1))?;
     let (mut count, mut used) = (0, 0);
     loop {
         input.look(|_, text| {
@@ -193,7 +193,7 @@ fn read_string(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     if count == 0 && wanted > 0 {
         return Ok(Value::END_OF_FILE);
     }
-    let string = input.look(|machine, text| machine.heap.new_text(&text[..used]));
+    let string = input.look(|runtime, text| runtime.heap.new_text(&text[..used]));
     input.take(used);
     Ok(string)
 }

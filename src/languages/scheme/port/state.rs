@@ -9,7 +9,7 @@ use std::rc::Rc;
 use crate::languages::scheme::data::argument::text;
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::object::{self, CurrentPort, PORT};
-use crate::machine::{Answer, Machine, Native, Outcome, Request, Section, Signal};
+use crate::machine::{Answer, Native, Outcome, Request, Runtime, Section, Signal};
 use crate::value::{Heap, Kind, Value, symbol};
 
 pub const PORTS: Section = Section { title: "Ports and files", natives: NATIVES, topics: &[] };
@@ -59,13 +59,13 @@ impl Medium {
 
 /// Declares a built-in of one argument.
 macro_rules! unary {
-    ($name:literal, $parameter:literal, $summary:literal, |$machine:pat_param, $value:pat_param| $body:expr) => {
+    ($name:literal, $parameter:literal, $summary:literal, |$runtime:pat_param, $value:pat_param| $body:expr) => {
         Native::new(
             $name,
             concat!("(", $name, " ", $parameter, ")"),
             $summary,
             1..=1,
-            |$machine, arguments| {
+            |$runtime, arguments| {
                 let $value = arguments[0];
                 $body
             },
@@ -77,108 +77,108 @@ static NATIVES: &[Native] = &[
     unary!("port?", "x", "Whether it is a port.", |_, value| Ok(object::is(value, PORT).into())),
     unary!("textual-port?", "x", "The same as port?.", |_, value| Ok(object::is(value, PORT).into())),
     unary!("binary-port?", "x", "Always #f: every port is textual.", |_, _| Ok(Value::FALSE)),
-    unary!("input-port?", "x", "Whether it is a port for reading.", |machine, value| {
-        Ok((direction(machine, value) == Some(Direction::Input)).into())
+    unary!("input-port?", "x", "Whether it is a port for reading.", |runtime, value| {
+        Ok((direction(runtime, value) == Some(Direction::Input)).into())
     }),
-    unary!("output-port?", "x", "Whether it is a port for writing.", |machine, value| {
-        Ok((direction(machine, value) == Some(Direction::Output)).into())
+    unary!("output-port?", "x", "Whether it is a port for writing.", |runtime, value| {
+        Ok((direction(runtime, value) == Some(Direction::Output)).into())
     }),
-    unary!("input-port-open?", "port", "Whether it can still be read.", |machine, port| {
-        is_open(machine, port, Direction::Input)
+    unary!("input-port-open?", "port", "Whether it can still be read.", |runtime, port| {
+        is_open(runtime, port, Direction::Input)
     }),
-    unary!("output-port-open?", "port", "Whether it can still be written.", |machine, port| {
-        is_open(machine, port, Direction::Output)
+    unary!("output-port-open?", "port", "Whether it can still be written.", |runtime, port| {
+        is_open(runtime, port, Direction::Output)
     }),
-    unary!("close-port", "port", "Closes a port. The console stays open.", |machine, port| {
-        let direction = direction(machine, port).unwrap_or(Direction::Input);
-        close(machine, port, direction).map(|_| Flavour::of(machine).unspecified())
+    unary!("close-port", "port", "Closes a port. The console stays open.", |runtime, port| {
+        let direction = direction(runtime, port).unwrap_or(Direction::Input);
+        close(runtime, port, direction).map(|_| Flavour::of(runtime).unspecified())
     }),
-    unary!("close-input-port", "port", "Closes an input port.", |machine, port| {
-        close(machine, port, Direction::Input)
+    unary!("close-input-port", "port", "Closes an input port.", |runtime, port| {
+        close(runtime, port, Direction::Input)
     }),
-    unary!("close-output-port", "port", "Closes an output port.", |machine, port| {
-        close(machine, port, Direction::Output)
+    unary!("close-output-port", "port", "Closes an output port.", |runtime, port| {
+        close(runtime, port, Direction::Output)
     }),
-    unary!("open-input-string", "text", "A port that reads the string.", |machine, string| {
-        let contents = text(&machine.heap, string)?.into_owned();
-        Ok(reading(machine, contents))
+    unary!("open-input-string", "text", "A port that reads the string.", |runtime, string| {
+        let contents = text(&runtime.heap, string)?.into_owned();
+        Ok(reading(runtime, contents))
     }),
     Native::new("open-output-string", "(open-output-string)", "A port that gathers text.", 0..=0, gathering),
-    unary!("get-output-string", "port", "All that was written to a string port.", |machine, port| {
-        gathered(machine, port)
+    unary!("get-output-string", "port", "All that was written to a string port.", |runtime, port| {
+        gathered(runtime, port)
     }),
-    unary!("open-input-file", "name", "A port that reads the file.", |machine, name| {
-        let contents = machine.ask_text(&Request::ReadFile(path(machine, name)?))?;
-        Ok(reading(machine, contents))
+    unary!("open-input-file", "name", "A port that reads the file.", |runtime, name| {
+        let contents = runtime.ask_text(&Request::ReadFile(path(runtime, name)?))?;
+        Ok(reading(runtime, contents))
     }),
-    unary!("open-output-file", "name", "A port that writes the file anew.", |machine, name| {
-        let path = path(machine, name)?;
-        machine.ask(&Request::WriteFile { path: path.clone(), text: String::new(), append: false })?;
-        let path = machine.heap.new_foreign(Rc::new(path), 0);
-        Ok(new_port(machine, Medium::File, path))
+    unary!("open-output-file", "name", "A port that writes the file anew.", |runtime, name| {
+        let path = path(runtime, name)?;
+        runtime.ask(&Request::WriteFile { path: path.clone(), text: String::new(), append: false })?;
+        let path = runtime.heap.new_foreign(Rc::new(path), 0);
+        Ok(new_port(runtime, Medium::File, path))
     }),
-    unary!("file-exists?", "name", "Whether there is such a file.", |machine, name| {
-        Ok(matches!(machine.ask(&Request::Locate(path(machine, name)?))?, Answer::Path(_)).into())
+    unary!("file-exists?", "name", "Whether there is such a file.", |runtime, name| {
+        Ok(matches!(runtime.ask(&Request::Locate(path(runtime, name)?))?, Answer::Path(_)).into())
     }),
-    unary!("delete-file", "name", "Deletes the file.", |machine, name| {
-        machine.ask(&Request::DeleteFile(path(machine, name)?))?;
-        Ok(Flavour::of(machine).unspecified())
+    unary!("delete-file", "name", "Deletes the file.", |runtime, name| {
+        runtime.ask(&Request::DeleteFile(path(runtime, name)?))?;
+        Ok(Flavour::of(runtime).unspecified())
     }),
 ];
 
 /// New ports on the console, in the order of [`CurrentPort::ALL`].
-pub fn prepare(machine: &mut Machine) -> [Value; 3] {
-    [Medium::Keyboard, Medium::Screen, Medium::Warnings].map(|medium| new_port(machine, medium, Value::NULL))
+pub fn prepare(runtime: &mut Runtime) -> [Value; 3] {
+    [Medium::Keyboard, Medium::Screen, Medium::Warnings].map(|medium| new_port(runtime, medium, Value::NULL))
 }
 
 /// Makes the program's relative file names start at `folder` instead of the working folder.
-pub fn set_program_folder(machine: &mut Machine, folder: PathBuf) {
-    let folder = machine.heap.new_foreign(Rc::new(folder), 0);
-    machine.set_global(symbol!(hidden "program-folder"), folder);
+pub fn set_program_folder(runtime: &mut Runtime, folder: PathBuf) {
+    let folder = runtime.heap.new_foreign(Rc::new(folder), 0);
+    runtime.set_global(symbol!(hidden "program-folder"), folder);
 }
 
-fn path(machine: &Machine, name: Value) -> Result<PathBuf, Signal> {
-    let name = PathBuf::from(text(&machine.heap, name)?.into_owned());
-    let folder = machine.global(symbol!(hidden "program-folder"));
-    Ok(match folder.and_then(|folder| machine.heap.foreign::<PathBuf>(folder)) {
+fn path(runtime: &Runtime, name: Value) -> Result<PathBuf, Signal> {
+    let name = PathBuf::from(text(&runtime.heap, name)?.into_owned());
+    let folder = runtime.global(symbol!(hidden "program-folder"));
+    Ok(match folder.and_then(|folder| runtime.heap.foreign::<PathBuf>(folder)) {
         Some(folder) if !name.as_os_str().is_empty() => folder.join(name),
         _ => name,
     })
 }
 
-fn new_port(machine: &mut Machine, medium: Medium, contents: Value) -> Value {
+fn new_port(runtime: &mut Runtime, medium: Medium, contents: Value) -> Value {
     let fields = [Value::count(medium as usize), Value::TRUE, contents, Value::ZERO, Value::FALSE];
-    machine.heap.new_object(Kind::Record, PORT, &fields)
+    runtime.heap.new_object(Kind::Record, PORT, &fields)
 }
 
-fn reading(machine: &mut Machine, contents: String) -> Value {
+fn reading(runtime: &mut Runtime, contents: String) -> Value {
     let bytes = contents.len();
-    machine.charge(bytes / 32);
-    let contents = machine.heap.new_foreign(Rc::new(contents), bytes);
-    new_port(machine, Medium::Text, contents)
+    runtime.charge(bytes / 32);
+    let contents = runtime.heap.new_foreign(Rc::new(contents), bytes);
+    new_port(runtime, Medium::Text, contents)
 }
 
-fn gathering(machine: &mut Machine, _: &[Value]) -> Outcome {
-    let pieces = machine.heap.new_list(&[]);
-    Ok(new_port(machine, Medium::Pieces, pieces))
+fn gathering(runtime: &mut Runtime, _: &[Value]) -> Outcome {
+    let pieces = runtime.heap.new_list(&[]);
+    Ok(new_port(runtime, Medium::Pieces, pieces))
 }
 
-fn gathered(machine: &mut Machine, port: Value) -> Outcome {
-    if medium(machine, port, Direction::Output)? != Medium::Pieces {
+fn gathered(runtime: &mut Runtime, port: Value) -> Outcome {
+    if medium(runtime, port, Direction::Output)? != Medium::Pieces {
         return Err(Signal::expected("STRING-PORT", port));
     }
-    let pieces = machine.heap.list(machine.heap.field(port, CONTENTS)).to_vec();
-    let whole = machine.heap.join_texts(&pieces);
-    machine.charge(pieces.len() + machine.heap.text_length(whole) / 32);
+    let pieces = runtime.heap.list(runtime.heap.field(port, CONTENTS)).to_vec();
+    let whole = runtime.heap.join_texts(&pieces);
+    runtime.charge(pieces.len() + runtime.heap.text_length(whole) / 32);
     Ok(whole)
 }
 
-fn direction(machine: &Machine, value: Value) -> Option<Direction> {
-    Medium::of(&machine.heap, value).map(Medium::direction)
+fn direction(runtime: &Runtime, value: Value) -> Option<Direction> {
+    Medium::of(&runtime.heap, value).map(Medium::direction)
 }
 
-fn medium(machine: &Machine, port: Value, wanted: Direction) -> Result<Medium, Signal> {
-    match Medium::of(&machine.heap, port) {
+fn medium(runtime: &Runtime, port: Value, wanted: Direction) -> Result<Medium, Signal> {
+    match Medium::of(&runtime.heap, port) {
         Some(medium) if medium.direction() == wanted => Ok(medium),
         Some(_) if wanted == Direction::Input => Err(Signal::expected("INPUT-PORT", port)),
         Some(_) => Err(Signal::expected("OUTPUT-PORT", port)),
@@ -186,29 +186,29 @@ fn medium(machine: &Machine, port: Value, wanted: Direction) -> Result<Medium, S
     }
 }
 
-fn is_open(machine: &Machine, port: Value, wanted: Direction) -> Outcome {
-    let direction = direction(machine, port).ok_or_else(|| Signal::expected("PORT", port))?;
-    Ok((direction == wanted && machine.heap.field(port, IS_OPEN) == Value::TRUE).into())
+fn is_open(runtime: &Runtime, port: Value, wanted: Direction) -> Outcome {
+    let direction = direction(runtime, port).ok_or_else(|| Signal::expected("PORT", port))?;
+    Ok((direction == wanted && runtime.heap.field(port, IS_OPEN) == Value::TRUE).into())
 }
 
 /// The console stays open, since the REPL would be of no more use without it.
-fn close(machine: &mut Machine, port: Value, direction: Direction) -> Outcome {
-    if matches!(medium(machine, port, direction)?, Medium::Text | Medium::File | Medium::Pieces) {
-        machine.heap.set_field(port, IS_OPEN, Value::FALSE);
+fn close(runtime: &mut Runtime, port: Value, direction: Direction) -> Outcome {
+    if matches!(medium(runtime, port, direction)?, Medium::Text | Medium::File | Medium::Pieces) {
+        runtime.heap.set_field(port, IS_OPEN, Value::FALSE);
     }
-    Ok(Flavour::of(machine).gives(Value::TRUE))
+    Ok(Flavour::of(runtime).gives(Value::TRUE))
 }
 
 /// The port that a built-in was given, or else the current one, which must be open in that direction.
 pub(super) fn open_port(
-    machine: &Machine,
+    runtime: &Runtime,
     given: Option<&Value>,
     direction: Direction,
 ) -> Result<(Value, Medium), Signal> {
     let current = if direction == Direction::Input { CurrentPort::Input } else { CurrentPort::Output };
-    let port = given.copied().unwrap_or_else(|| current.get(machine));
-    let medium = medium(machine, port, direction)?;
-    if machine.heap.field(port, IS_OPEN) == Value::FALSE {
+    let port = given.copied().unwrap_or_else(|| current.get(runtime));
+    let medium = medium(runtime, port, direction)?;
+    if runtime.heap.field(port, IS_OPEN) == Value::FALSE {
         return Err(Signal::fault("port", "the port is closed"));
     }
     Ok((port, medium))

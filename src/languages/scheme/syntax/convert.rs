@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Datum, Name, Syntax, bad_syntax};
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::number::Complex;
-use crate::machine::Machine;
+use crate::machine::Runtime;
 use crate::source::{MAX_NESTING, Source, Span, SyntaxError};
 use crate::value::{Heap, Kind, Symbol, Value};
 
@@ -84,11 +84,11 @@ impl<'b> Builder<'b> {
 
 /// The syntax of data that is to be evaluated, and a source with its printed form.
 pub fn from_value(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     value: Value,
     objects: Value,
 ) -> Result<(Syntax, Rc<Source>), SyntaxError> {
-    let mut converter = Converter::new(machine, objects, Places::Printed(String::new()));
+    let mut converter = Converter::new(runtime, objects, Places::Printed(String::new()));
     let syntax = converter.convert(value, false)?;
     let text = if let Places::Printed(text) = converter.places { text } else { String::new() };
     Ok((syntax, Source::snippet("eval", text)))
@@ -97,13 +97,13 @@ pub fn from_value(
 /// The syntax of what a macro's procedure made of the use at `span`. The lists that were passed to it
 /// are `known`, and get their places back.
 pub fn from_expansion(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     value: Value,
     objects: Value,
     span: Span,
     known: FxHashMap<Value, Syntax>,
 ) -> Result<Syntax, SyntaxError> {
-    Converter::new(machine, objects, Places::Use { span, known }).convert(value, false)
+    Converter::new(runtime, objects, Places::Use { span, known }).convert(value, false)
 }
 
 /// Where converted syntax gets its spans from.
@@ -119,7 +119,7 @@ const MAX_PARTS: usize = 2_000_000;
 const SMALL_CONSTANT: usize = 2000;
 
 struct Converter<'c> {
-    machine: &'c mut Machine,
+    runtime: &'c mut Runtime,
     objects: Value,
     quote: Symbol,
     places: Places,
@@ -128,9 +128,9 @@ struct Converter<'c> {
 }
 
 impl<'c> Converter<'c> {
-    fn new(machine: &'c mut Machine, objects: Value, places: Places) -> Converter<'c> {
-        let quote = Flavour::of(machine).symbol("quote");
-        Converter { machine, objects, quote, places, depth: 0, size: 0 }
+    fn new(runtime: &'c mut Runtime, objects: Value, places: Places) -> Converter<'c> {
+        let quote = Flavour::of(runtime).symbol("quote");
+        Converter { runtime, objects, quote, places, depth: 0, size: 0 }
     }
 
     fn offset(&self) -> usize {
@@ -156,8 +156,8 @@ impl<'c> Converter<'c> {
         } else if self.size > MAX_PARTS {
             return Err(bad_syntax("this code is too large", self.span_since(start)));
         }
-        self.machine.charge(8);
-        let is_constant = is_quoted || value.is(Kind::Vector) && !Flavour::of(self.machine).is_perl();
+        self.runtime.charge(8);
+        let is_constant = is_quoted || value.is(Kind::Vector) && !Flavour::of(self.runtime).is_perl();
         let datum = if is_constant && !self.is_small(value) { self.atom(value) } else { self.datum(value)? };
         self.depth -= 1;
         if let Places::Use { known, .. } = &self.places
@@ -167,14 +167,14 @@ impl<'c> Converter<'c> {
         }
         let has_identity = !value.is_immediate() && (is_quoted || !value.is(Kind::Pair));
         let origin = has_identity.then(|| {
-            self.machine.heap.list_push(self.objects, value);
-            self.machine.heap.list(self.objects).len() - 1
+            self.runtime.heap.list_push(self.objects, value);
+            self.runtime.heap.list(self.objects).len() - 1
         });
         Ok(Syntax::new(datum, self.span_since(start), matches!(self.places, Places::Printed(_)), origin))
     }
 
     fn datum(&mut self, value: Value) -> Result<Datum, SyntaxError> {
-        let heap = &self.machine.heap;
+        let heap = &self.runtime.heap;
         let datum = if value.is(Kind::Pair) || value == Value::NULL {
             let circular = || bad_syntax("a circular list is not code", self.span_since(self.offset()));
             let (items, end) = heap.chain(value).ok_or_else(circular)?;
@@ -206,9 +206,9 @@ impl<'c> Converter<'c> {
 
     fn atom(&mut self, value: Value) -> Datum {
         if let Places::Printed(text) = &mut self.places {
-            text.push_str(&self.machine.brief(value));
+            text.push_str(&self.runtime.brief(value));
         }
-        let heap = &self.machine.heap;
+        let heap = &self.runtime.heap;
         match (value.as_symbol(), Complex::of(heap, value)) {
             (Some(symbol), _) => Datum::Name(Name::Plain(symbol)),
             (_, Some(number)) => Datum::Number(Box::new(number)),
@@ -218,7 +218,7 @@ impl<'c> Converter<'c> {
     }
 
     fn is_small(&self, value: Value) -> bool {
-        let (heap, mut pending) = (&self.machine.heap, vec![value]);
+        let (heap, mut pending) = (&self.runtime.heap, vec![value]);
         for _ in 0..SMALL_CONSTANT {
             let Some(next) = pending.pop() else { return true };
             match next.kind() {

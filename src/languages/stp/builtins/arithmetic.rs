@@ -8,23 +8,23 @@ use num_rational::BigRational;
 use super::support::{MANY, primitive};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::stp::number::{self, Operation, bounded, rational};
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Number, Symbol, Value, symbol};
 
 /// Folds from the left. A single operand is taken as the second, after `unit`.
-fn fold(machine: &mut Machine, arguments: &[Value], operation: Operation, unit: i64) -> Outcome {
+fn fold(runtime: &mut Runtime, arguments: &[Value], operation: Operation, unit: i64) -> Outcome {
     let (mut result, others) = match arguments {
-        [first, others @ ..] if !others.is_empty() => (rational(machine, *first)?, others),
+        [first, others @ ..] if !others.is_empty() => (rational(runtime, *first)?, others),
         _ => (Number::Int(unit), arguments),
     };
     for &operand in others {
-        result = operation.apply(machine, &result, &rational(machine, operand)?)?;
+        result = operation.apply(runtime, &result, &rational(runtime, operand)?)?;
     }
-    Ok(machine.heap.new_number(result))
+    Ok(runtime.heap.new_number(result))
 }
 
-fn divide(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    fold(machine, arguments, Operation::Divide, 1)
+fn divide(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    fold(runtime, arguments, Operation::Divide, 1)
 }
 
 #[derive(Clone, Copy)]
@@ -55,20 +55,20 @@ impl Rounding {
         })
     }
 
-    fn run(self, machine: &mut Machine, value: Value) -> Outcome {
-        bounded(machine, self.apply(rational(machine, value)?))
+    fn run(self, runtime: &mut Runtime, value: Value) -> Outcome {
+        bounded(runtime, self.apply(rational(runtime, value)?))
     }
 }
 
 /// The built-in that does `(rounding (/ a b))` at once.
 pub fn quotient(rounding: Symbol) -> Option<&'static Native> {
-    static TRUNCATED: Native = Native::internal("/", |machine, operands| {
-        divide(machine, operands).and_then(|it| Rounding::Truncate.run(machine, it))
+    static TRUNCATED: Native = Native::internal("/", |runtime, operands| {
+        divide(runtime, operands).and_then(|it| Rounding::Truncate.run(runtime, it))
     })
     .passing_errors()
     .inline(&[Intrinsic::Quotient]);
-    static FLOORED: Native = Native::internal("/", |machine, operands| {
-        divide(machine, operands).and_then(|it| Rounding::Floor.run(machine, it))
+    static FLOORED: Native = Native::internal("/", |runtime, operands| {
+        divide(runtime, operands).and_then(|it| Rounding::Floor.run(runtime, it))
     })
     .passing_errors()
     .inline(&[Intrinsic::Compute(
@@ -82,18 +82,18 @@ pub fn quotient(rounding: Symbol) -> Option<&'static Native> {
         .find_map(|(name, native)| (name == rounding).then_some(native))
 }
 
-fn remainder(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (left, right) = (rational(machine, arguments[0])?, rational(machine, arguments[1])?);
-    machine.charge(Number::cancelling_cost(left.bytes(), right.bytes()).ok_or_else(number::too_long)?);
+fn remainder(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (left, right) = (rational(runtime, arguments[0])?, rational(runtime, arguments[1])?);
+    runtime.charge(Number::cancelling_cost(left.bytes(), right.bytes()).ok_or_else(number::too_long)?);
     // The quotient may be out of bounds, although the remainder never is.
     let quotient = left.divide(&right).ok_or_else(|| number::division_by_zero(&left))?;
-    bounded(machine, left.subtract(&Rounding::Truncate.apply(quotient).multiply(&right)))
+    bounded(runtime, left.subtract(&Rounding::Truncate.apply(quotient).multiply(&right)))
 }
 
-fn extreme(machine: &mut Machine, arguments: &[Value], wanted: Ordering) -> Outcome {
-    let mut best = (arguments[0], rational(machine, arguments[0])?);
+fn extreme(runtime: &mut Runtime, arguments: &[Value], wanted: Ordering) -> Outcome {
+    let mut best = (arguments[0], rational(runtime, arguments[0])?);
     for &operand in &arguments[1..] {
-        let number = rational(machine, operand)?;
+        let number = rational(runtime, operand)?;
         if number::compare(&number, &best.1) == wanted {
             best = (operand, number);
         }
@@ -101,24 +101,24 @@ fn extreme(machine: &mut Machine, arguments: &[Value], wanted: Ordering) -> Outc
     Ok(best.0)
 }
 
-fn absolute(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let is_negative = number::compare(&rational(machine, arguments[0])?, &Number::Int(0)).is_lt();
-    if is_negative { fold(machine, arguments, Operation::Subtract, 0) } else { Ok(arguments[0]) }
+fn absolute(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let is_negative = number::compare(&rational(runtime, arguments[0])?, &Number::Int(0)).is_lt();
+    if is_negative { fold(runtime, arguments, Operation::Subtract, 0) } else { Ok(arguments[0]) }
 }
 
-fn ratio(machine: &Machine, value: Value) -> Result<BigRational, Signal> {
-    Ok(rational(machine, value)?.to_ratio().unwrap_or_default())
+fn ratio(runtime: &Runtime, value: Value) -> Result<BigRational, Signal> {
+    Ok(rational(runtime, value)?.to_ratio().unwrap_or_default())
 }
 
 /// All digits if they end, and else 16 places.
-fn decimal(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let number = rational(machine, arguments[0])?;
-    machine.charge(number.bytes().pow(2));
+fn decimal(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let number = rational(runtime, arguments[0])?;
+    runtime.charge(number.bytes().pow(2));
     // The digits end if the denominator divides a power of ten, and then it divides this one.
-    let denominator = ratio(machine, arguments[0])?.into_raw().1;
+    let denominator = ratio(runtime, arguments[0])?.into_raw().1;
     let places = denominator.bits() as usize;
     let ends = num_traits::pow(num_bigint::BigInt::from(10), places).is_multiple_of(&denominator);
-    machine.new_text(&number.to_decimal(if ends { places } else { 16 }).unwrap_or_default())
+    runtime.new_text(&number.to_decimal(if ends { places } else { 16 }).unwrap_or_default())
 }
 
 const WHOLE: &[Intrinsic] =
@@ -128,33 +128,33 @@ const WHOLE: &[Intrinsic] =
 pub const SECTION: Section = Section {
     title: "Arithmetic",
     natives: &[
-        primitive("+", "(+ number…)", "The sum.", 0..=MANY, |machine, all| fold(machine, all, Operation::Add, 0)).inline(&[Intrinsic::Add]),
-        primitive("-", "(- number other…)", "The first minus the others; one number is negated.", 1..=MANY, |machine, all| fold(machine, all, Operation::Subtract, 0))
+        primitive("+", "(+ number…)", "The sum.", 0..=MANY, |runtime, all| fold(runtime, all, Operation::Add, 0)).inline(&[Intrinsic::Add]),
+        primitive("-", "(- number other…)", "The first minus the others; one number is negated.", 1..=MANY, |runtime, all| fold(runtime, all, Operation::Subtract, 0))
             .inline(&[Intrinsic::Subtract, Intrinsic::Compute(1, Computation(|_, number, _| Value::try_int(-number.as_int()?)))]),
-        primitive("*", "(* number…)", "The product.", 0..=MANY, |machine, all| fold(machine, all, Operation::Multiply, 1)).inline(&[Intrinsic::Multiply]),
+        primitive("*", "(* number…)", "The product.", 0..=MANY, |runtime, all| fold(runtime, all, Operation::Multiply, 1)).inline(&[Intrinsic::Multiply]),
         primitive("/", "(/ number other…)", "The first divided by the others, exactly; one number is inverted.", 1..=MANY, divide)
             .inline(&[Intrinsic::Divide]),
         primitive("mod", "(mod dividend divisor)", "The remainder, with the dividend's sign.", 2..=2, remainder).inline(&[Intrinsic::Remainder]),
         primitive("abs", "(abs number)", "The number without its sign.", 1..=1, absolute)
             .inline(&[Intrinsic::Compute(1, Computation(|_, number, _| Value::try_int(number.as_int()?.abs())))]),
-        primitive("max", "(max number other…)", "The greatest.", 1..=MANY, |machine, all| extreme(machine, all, Ordering::Greater))
+        primitive("max", "(max number other…)", "The greatest.", 1..=MANY, |runtime, all| extreme(runtime, all, Ordering::Greater))
             .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some(if a.as_int()? > b.as_int()? { a } else { b })))]),
-        primitive("min", "(min number other…)", "The least.", 1..=MANY, |machine, all| extreme(machine, all, Ordering::Less))
+        primitive("min", "(min number other…)", "The least.", 1..=MANY, |runtime, all| extreme(runtime, all, Ordering::Less))
             .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some(if a.as_int()? < b.as_int()? { a } else { b })))]),
-        primitive("truncate", "(truncate number)", "Rounds towards zero.", 1..=1, |machine, all| Rounding::Truncate.run(machine, all[0])).inline(WHOLE),
-        primitive("floor", "(floor number)", "Rounds down.", 1..=1, |machine, all| Rounding::Floor.run(machine, all[0])).inline(WHOLE),
-        primitive("ceiling", "(ceiling number)", "Rounds up.", 1..=1, |machine, all| Rounding::Ceiling.run(machine, all[0])).inline(WHOLE),
+        primitive("truncate", "(truncate number)", "Rounds towards zero.", 1..=1, |runtime, all| Rounding::Truncate.run(runtime, all[0])).inline(WHOLE),
+        primitive("floor", "(floor number)", "Rounds down.", 1..=1, |runtime, all| Rounding::Floor.run(runtime, all[0])).inline(WHOLE),
+        primitive("ceiling", "(ceiling number)", "Rounds up.", 1..=1, |runtime, all| Rounding::Ceiling.run(runtime, all[0])).inline(WHOLE),
         primitive("round", "(round number)", "Rounds to the nearest integer, and halves away from zero.", 1..=1,
-            |machine, all| Rounding::Nearest.run(machine, all[0])).inline(WHOLE),
+            |runtime, all| Rounding::Nearest.run(runtime, all[0])).inline(WHOLE),
         primitive("numerator", "(numerator number)", "The numerator of the reduced fraction, which carries the sign.", 1..=1,
-            |machine, all| bounded(machine, ratio(machine, all[0])?.into_raw().0.into())),
+            |runtime, all| bounded(runtime, ratio(runtime, all[0])?.into_raw().0.into())),
         primitive("denominator", "(denominator number)", "The denominator of the reduced fraction.", 1..=1,
-            |machine, all| bounded(machine, ratio(machine, all[0])?.into_raw().1.into())),
+            |runtime, all| bounded(runtime, ratio(runtime, all[0])?.into_raw().1.into())),
         primitive("decimal", "(decimal number)", "A string of decimal digits: exact if they end, else rounded to 16 places.", 1..=1, decimal),
-        primitive("max-num", "(max-num)", "The greatest number, 2^63-1.", 0..=0, |machine, _| Ok(machine.heap.new_int(i64::MAX))),
-        primitive("min-num", "(min-num)", "The least number, -2^63.", 0..=0, |machine, _| Ok(machine.heap.new_int(i64::MIN))),
-        primitive("max-int", "(max-int)", "The greatest integer, 2^63-1.", 0..=0, |machine, _| Ok(machine.heap.new_int(i64::MAX))),
-        primitive("min-int", "(min-int)", "The least integer, -2^63.", 0..=0, |machine, _| Ok(machine.heap.new_int(i64::MIN))),
+        primitive("max-num", "(max-num)", "The greatest number, 2^63-1.", 0..=0, |runtime, _| Ok(runtime.heap.new_int(i64::MAX))),
+        primitive("min-num", "(min-num)", "The least number, -2^63.", 0..=0, |runtime, _| Ok(runtime.heap.new_int(i64::MIN))),
+        primitive("max-int", "(max-int)", "The greatest integer, 2^63-1.", 0..=0, |runtime, _| Ok(runtime.heap.new_int(i64::MAX))),
+        primitive("min-int", "(min-int)", "The least integer, -2^63.", 0..=0, |runtime, _| Ok(runtime.heap.new_int(i64::MIN))),
     ],
     topics: &[],
 };

@@ -10,9 +10,9 @@ use crate::value::Value;
 macro_rules! bits {
     ($name:literal, $signature:literal, $summary:literal, $count:literal, $operation:expr) => {{
         const OPERATION: fn(i64, i64) -> i64 = $operation;
-        primitive($name, $signature, $summary, $count..=$count, |machine, operands| {
-            let result = OPERATION(integer(machine, operands[0])?, integer(machine, operands[$count - 1])?);
-            Ok(machine.heap.new_int(result))
+        primitive($name, $signature, $summary, $count..=$count, |runtime, operands| {
+            let result = OPERATION(integer(runtime, operands[0])?, integer(runtime, operands[$count - 1])?);
+            Ok(runtime.heap.new_int(result))
         })
         .inline(&[Intrinsic::Compute(
             $count,

@@ -7,25 +7,25 @@ use super::support::{MANY, primitive};
 use crate::compiler::Intrinsic;
 use crate::languages::stp::context::{self, TOP};
 use crate::languages::stp::number::{self, rational};
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Kind, Symbol, Value};
 
-fn are_equal(machine: &mut Machine, left: Value, right: Value) -> bool {
+fn are_equal(runtime: &mut Runtime, left: Value, right: Value) -> bool {
     let is_mixed = left != right && (left == TOP || right == TOP);
     let [left, right] =
-        [left, right].map(|it| if is_mixed && it == TOP { context::copy(machine, TOP) } else { it });
+        [left, right].map(|it| if is_mixed && it == TOP { context::copy(runtime, TOP) } else { it });
     if left.is(Kind::List) {
-        machine.charge(machine.heap.list(left).len() / 4);
+        runtime.charge(runtime.heap.list(left).len() / 4);
     }
-    machine.heap.equal(left, right)
+    runtime.heap.equal(left, right)
 }
 
-fn equal(machine: &mut Machine, all: &[Value]) -> Outcome {
-    Ok(all[1..].iter().all(|&other| are_equal(machine, all[0], other)).into())
+fn equal(runtime: &mut Runtime, all: &[Value]) -> Outcome {
+    Ok(all[1..].iter().all(|&other| are_equal(runtime, all[0], other)).into())
 }
 
-fn unequal(machine: &mut Machine, all: &[Value]) -> Outcome {
-    Ok(all[1..].iter().all(|&other| !are_equal(machine, all[0], other)).into())
+fn unequal(runtime: &mut Runtime, all: &[Value]) -> Outcome {
+    Ok(all[1..].iter().all(|&other| !are_equal(runtime, all[0], other)).into())
 }
 
 /// `=` or `!=` without its intrinsic.
@@ -37,32 +37,32 @@ pub fn in_full(name: Symbol) -> Option<&'static Native> {
 
 /// The order of two numbers, or of two strings.
 #[inline]
-pub fn order(machine: &Machine, left: Value, right: Value) -> Result<Ordering, Signal> {
+pub fn order(runtime: &Runtime, left: Value, right: Value) -> Result<Ordering, Signal> {
     match (left.kind(), right.kind()) {
         (Kind::Int, Kind::Int) => Ok(left.bits().cmp(&right.bits())),
-        (Kind::Text, Kind::Text) => Ok(machine.heap.compare_texts(left, right)),
+        (Kind::Text, Kind::Text) => Ok(runtime.heap.compare_texts(left, right)),
         (Kind::Text, _) => Err(Signal::expected("a String to compare with a String", right)),
-        _ if left.is_exact() => Ok(number::compare(&rational(machine, left)?, &rational(machine, right)?)),
+        _ if left.is_exact() => Ok(number::compare(&rational(runtime, left)?, &rational(runtime, right)?)),
         _ => Err(Signal::expected("a Rational or a String", left)),
     }
 }
 
-fn ordered(machine: &Machine, arguments: &[Value], holds: fn(Ordering) -> bool) -> Outcome {
+fn ordered(runtime: &Runtime, arguments: &[Value], holds: fn(Ordering) -> bool) -> Outcome {
     let mut all = true;
     for &other in &arguments[1..] {
-        all &= holds(order(machine, arguments[0], other)?);
+        all &= holds(order(runtime, arguments[0], other)?);
     }
     Ok(all.into())
 }
 
-fn not(_: &mut Machine, arguments: &[Value]) -> Outcome {
+fn not(_: &mut Runtime, arguments: &[Value]) -> Outcome {
     let truth = arguments[0].as_boolean().ok_or_else(|| Signal::expected("a Boolean", arguments[0]))?;
     Ok((!truth).into())
 }
 
 /// Atoms have no identity beyond their value, since nothing can change them.
-fn is_identical(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    Ok(arguments.windows(2).all(|pair| machine.heap.equal_atoms(pair[0], pair[1])).into())
+fn is_identical(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    Ok(arguments.windows(2).all(|pair| runtime.heap.equal_atoms(pair[0], pair[1])).into())
 }
 
 #[rustfmt::skip]
@@ -72,13 +72,13 @@ pub const SECTION: Section = Section {
         primitive("=", "(= first other…)", "Whether the first has the same contents as each other one.", 2..=MANY, equal).inline(&[Intrinsic::Equal]),
         primitive("!=", "(!= first other…)", "Whether the first differs from each other one.", 2..=MANY, unequal).inline(&[Intrinsic::NotEqual]),
         primitive("<", "(< first other…)", "Whether the first is less than each other one; all numbers or all strings.", 2..=MANY,
-            |machine, all| ordered(machine, all, Ordering::is_lt)).inline(&[Intrinsic::Less]),
+            |runtime, all| ordered(runtime, all, Ordering::is_lt)).inline(&[Intrinsic::Less]),
         primitive(">", "(> first other…)", "Whether the first is greater than each other one.", 2..=MANY,
-            |machine, all| ordered(machine, all, Ordering::is_gt)).inline(&[Intrinsic::Greater]),
+            |runtime, all| ordered(runtime, all, Ordering::is_gt)).inline(&[Intrinsic::Greater]),
         primitive("<=", "(<= first other…)", "Whether the first is at most each other one.", 2..=MANY,
-            |machine, all| ordered(machine, all, Ordering::is_le)).inline(&[Intrinsic::LessOrEqual]),
+            |runtime, all| ordered(runtime, all, Ordering::is_le)).inline(&[Intrinsic::LessOrEqual]),
         primitive(">=", "(>= first other…)", "Whether the first is at least each other one.", 2..=MANY,
-            |machine, all| ordered(machine, all, Ordering::is_ge)).inline(&[Intrinsic::GreaterOrEqual]),
+            |runtime, all| ordered(runtime, all, Ordering::is_ge)).inline(&[Intrinsic::GreaterOrEqual]),
         primitive("is-identical", "(is-identical value…)", "Whether all are one and the same list, map or function, or equal atoms.", 0..=MANY, is_identical),
         keyword("and", "(and condition…)", "Whether all are true; stops at the first that is false.", 0..=MANY),
         keyword("or", "(or condition…)", "Whether one is true; stops at the first that is.", 0..=MANY),

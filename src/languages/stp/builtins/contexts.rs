@@ -3,30 +3,30 @@
 use super::control::keyword;
 use super::support::{MANY, map, primitive};
 use crate::languages::stp::{context, run};
-use crate::machine::{Machine, Outcome, Section};
+use crate::machine::{Outcome, Runtime, Section};
 use crate::value::{Symbol, Value};
 
-fn set_context(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let (context, new) = (context::of_caller(machine), context::entries(machine, map(arguments[0])?));
-    let old = context::entries(machine, context);
-    machine.charge(old.len() + new.len());
-    old.into_iter().for_each(|(key, _)| context::unbind(machine, context, key));
-    new.into_iter().for_each(|(key, value)| context::bind(machine, context, key, value));
+fn set_context(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (context, new) = (context::of_caller(runtime), context::entries(runtime, map(arguments[0])?));
+    let old = context::entries(runtime, context);
+    runtime.charge(old.len() + new.len());
+    old.into_iter().for_each(|(key, _)| context::unbind(runtime, context, key));
+    new.into_iter().for_each(|(key, value)| context::bind(runtime, context, key, value));
     Ok(Value::VOID)
 }
 
-fn context_of(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    match context::find(machine, context::of_caller(machine), arguments[0]) {
-        Some((owner, _)) => context::expose(machine, owner),
+fn context_of(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    match context::find(runtime, context::of_caller(runtime), arguments[0]) {
+        Some((owner, _)) => context::expose(runtime, owner),
         None => Ok(Value::NULL),
     }
 }
 
-fn get_primitives(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn get_primitives(runtime: &mut Runtime, _: &[Value]) -> Outcome {
     let topics = super::SECTIONS.iter().flat_map(Section::all_topics);
-    let names = topics.map(|topic| Symbol::new(topic.name)).filter(|&name| machine.builtin(name).is_some());
+    let names = topics.map(|topic| Symbol::new(topic.name)).filter(|&name| runtime.builtin(name).is_some());
     let names: Vec<Value> = names.map(Value::from).collect();
-    Ok(machine.heap.new_list(&names))
+    Ok(runtime.heap.new_list(&names))
 }
 
 #[rustfmt::skip]
@@ -39,12 +39,12 @@ pub const SECTION: Section = Section {
         keyword("let", "(let 'key value … expression)", "Evaluates the expression in a new context with these bindings, which can hold errors.", 1..=MANY),
         keyword("new-subcontext", "(new-subcontext expression)", "Evaluates the expression in a new context.", 1..=1),
         primitive("get-context", "(get-context)", "The current context as a live map, which also reads its parents.", 0..=0,
-            |machine, _| context::expose(machine, context::of_caller(machine))),
+            |runtime, _| context::expose(runtime, context::of_caller(runtime))),
         primitive("set-context", "(set-context map)", "Replaces the current context's own bindings.", 1..=1, set_context),
         primitive("context-of", "(context-of key)", "The nearest context that binds a key, or null.", 1..=1, context_of),
         primitive("get-primitives", "(get-primitives)", "The names of all primitives.", 0..=0, get_primitives),
         primitive("include", "(include name…)", "Runs files in the current context, and gives the last value.", 1..=MANY,
-            |machine, names| run::include(machine, context::of_caller(machine), names)),
+            |runtime, names| run::include(runtime, context::of_caller(runtime), names)),
     ],
     topics: &[],
 };

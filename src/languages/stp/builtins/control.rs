@@ -7,7 +7,7 @@ use crate::languages::stp::datum::Quotation;
 use crate::languages::stp::keyword::Keyword;
 use crate::languages::stp::number::integer;
 use crate::languages::stp::{bundle, context, run, thunk};
-use crate::machine::{Machine, Native, Outcome, Section, Signal, Topic};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic};
 use crate::value::{Kind, Symbol, Value};
 
 /// A primitive that decides itself which of its operands are evaluated.
@@ -21,15 +21,15 @@ pub const fn keyword(
 }
 
 /// Rebuilds the call with the primitive at its head, and evaluates that in the caller's context.
-fn call_as_value(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let Some(native) = machine.running_native() else { return Ok(Value::VOID) };
-    let mut code = vec![machine.native(native)];
+fn call_as_value(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let Some(native) = runtime.running_native() else { return Ok(Value::VOID) };
+    let mut code = vec![runtime.native(native)];
     if Keyword::of(Symbol::new(native.name())).is_some_and(Keyword::needs_code) {
-        let call = machine.call_note().and_then(|note| Quotation::load(&machine.heap, note));
+        let call = runtime.call_note().and_then(|note| Quotation::load(&runtime.heap, note));
         match call.filter(|call| call.syntax.operands().len() == arguments.len()) {
             Some(call) => {
-                let written = call.to_data(&mut machine.heap);
-                code.extend_from_slice(&machine.heap.list(written)[1..]);
+                let written = call.to_data(&mut runtime.heap);
+                code.extend_from_slice(&runtime.heap.list(written)[1..]);
             }
             // Through `call`, the values are the code.
             None => code.extend_from_slice(arguments),
@@ -37,52 +37,52 @@ fn call_as_value(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     } else {
         let as_thunk = |&argument: &Value| match argument.kind() {
             Kind::Thunk => argument,
-            _ => thunk::finished(&mut machine.heap, argument),
+            _ => thunk::finished(&mut runtime.heap, argument),
         };
         code.extend(arguments.iter().map(as_thunk));
     }
-    evaluate_here(machine, &code)
+    evaluate_here(runtime, &code)
 }
 
-fn evaluate_here(machine: &mut Machine, code: &[Value]) -> Outcome {
-    let code = machine.heap.new_list(code);
-    run::evaluate(machine, context::of_caller(machine), code)
+fn evaluate_here(runtime: &mut Runtime, code: &[Value]) -> Outcome {
+    let code = runtime.heap.new_list(code);
+    run::evaluate(runtime, context::of_caller(runtime), code)
 }
 
-fn eval(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    run::evaluate(machine, context::of_caller(machine), arguments[0])
+fn eval(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    run::evaluate(runtime, context::of_caller(runtime), arguments[0])
 }
 
-fn function(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    match machine.running_native().filter(|_| arguments[0].is(Kind::List)) {
+fn function(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    match runtime.running_native().filter(|_| arguments[0].is(Kind::List)) {
         Some(native) => {
-            let head = machine.native(native);
-            evaluate_here(machine, &[&[head], arguments].concat())
+            let head = runtime.native(native);
+            evaluate_here(runtime, &[&[head], arguments].concat())
         }
-        None => bundle::join(machine, arguments),
+        None => bundle::join(runtime, arguments),
     }
 }
 
-fn call(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn call(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let callee = bundle::function(arguments[0])?;
     Err(match arguments[1..] {
-        [list] if list.is(Kind::List) => Signal::call(callee, machine.heap.list(list)),
+        [list] if list.is(Kind::List) => Signal::call(callee, runtime.heap.list(list)),
         _ => Signal::call(callee, &arguments[1..]),
     })
 }
 
-fn exit(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let status = arguments.first().map_or(Ok(0), |&status| integer(machine, status))?;
+fn exit(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let status = arguments.first().map_or(Ok(0), |&status| integer(runtime, status))?;
     Err(u8::try_from(status)
         .map_or_else(|_| super::support::invalid("the status of exit is from 0 to 255"), Signal::exit))
 }
 
-fn assert(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn assert(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     match arguments[0].as_boolean() {
         Some(true) => Ok(Value::TRUE),
         Some(false) => {
             let message =
-                arguments.get(1).map_or("the condition is false".to_owned(), |&it| machine.plain(it));
+                arguments.get(1).map_or("the condition is false".to_owned(), |&it| runtime.plain(it));
             Err(Signal::fault("Assertion-Failed", message))
         }
         None => Err(Signal::expected("a Boolean", arguments[0])),

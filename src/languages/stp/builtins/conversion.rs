@@ -10,7 +10,7 @@ use crate::languages::stp::syntax::Syntax;
 use crate::languages::stp::token::parse_number;
 use crate::languages::stp::types::Type;
 use crate::languages::stp::{bundle, context, error};
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::source::is_blank;
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
@@ -20,137 +20,137 @@ fn has_named_type(heap: &mut Heap, value: Value, name: Value) -> Option<Value> {
     (name != b"Object").then(|| (name == Type::of(value).name().as_bytes()).into())
 }
 
-fn instance_of(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let name = match machine.as_native(arguments[1]) {
+fn instance_of(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let name = match runtime.as_native(arguments[1]) {
         Some(native) => native.name().into(),
         None if arguments[1].is(Kind::Error) => return Ok(arguments[1]),
-        None => string(machine, arguments[1])?,
+        None => string(runtime, arguments[1])?,
     };
     Ok((Type::named(&name) == Some(Type::of(arguments[0]))).into())
 }
 
 /// Converts the one operand, or the value of several as a list.
-fn convert(machine: &mut Machine, arguments: &[Value], to: fn(&mut Machine, Value) -> Outcome) -> Outcome {
-    let [head, _, ..] = *arguments else { return to(machine, arguments[0]) };
-    match machine.running_native() {
+fn convert(runtime: &mut Runtime, arguments: &[Value], to: fn(&mut Runtime, Value) -> Outcome) -> Outcome {
+    let [head, _, ..] = *arguments else { return to(runtime, arguments[0]) };
+    match runtime.running_native() {
         Some(again) if bundle::function(head).is_ok() => {
             static CONVERT: Native =
                 Native::internal("", |_, arguments| Err(Signal::call(arguments[0], &arguments[1..])));
-            Err(Signal::call_then(head, &arguments[1..], &CONVERT, machine.native(again)))
+            Err(Signal::call_then(head, &arguments[1..], &CONVERT, runtime.native(again)))
         }
         _ => {
-            let list = machine.heap.new_list(arguments);
-            to(machine, list)
+            let list = runtime.heap.new_list(arguments);
+            to(runtime, list)
         }
     }
 }
 
-fn cannot_convert(machine: &Machine, value: Value, to: Type) -> Signal {
-    invalid(format!("cannot convert {} to the type {}", error::describe(machine, value), to.name()))
+fn cannot_convert(runtime: &Runtime, value: Value, to: Type) -> Signal {
+    invalid(format!("cannot convert {} to the type {}", error::describe(runtime, value), to.name()))
 }
 
-fn to_string(machine: &mut Machine, value: Value) -> Outcome {
-    if value.is(Kind::Text) { Ok(value) } else { text::join(machine, &[value]) }
+fn to_string(runtime: &mut Runtime, value: Value) -> Outcome {
+    if value.is(Kind::Text) { Ok(value) } else { text::join(runtime, &[value]) }
 }
 
-fn to_rational(machine: &mut Machine, value: Value) -> Outcome {
-    let parsed = machine.heap.as_text(value).and_then(|text| parse_number(text.trim_matches(is_blank)).ok());
+fn to_rational(runtime: &mut Runtime, value: Value) -> Outcome {
+    let parsed = runtime.heap.as_text(value).and_then(|text| parse_number(text.trim_matches(is_blank)).ok());
     match parsed {
-        Some(number) => Ok(machine.heap.new_number(number)),
+        Some(number) => Ok(runtime.heap.new_number(number)),
         None if value.is_exact() => Ok(value),
-        None => Err(cannot_convert(machine, value, Type::Rational)),
+        None => Err(cannot_convert(runtime, value, Type::Rational)),
     }
 }
 
-fn to_boolean(machine: &mut Machine, value: Value) -> Outcome {
-    match machine.heap.as_text(value).as_deref().map(|text| text.trim_matches(is_blank)) {
+fn to_boolean(runtime: &mut Runtime, value: Value) -> Outcome {
+    match runtime.heap.as_text(value).as_deref().map(|text| text.trim_matches(is_blank)) {
         Some("true") => Ok(Value::TRUE),
         Some("false") => Ok(Value::FALSE),
         _ if value.is(Kind::Boolean) => Ok(value),
-        _ => Err(cannot_convert(machine, value, Type::Boolean)),
+        _ => Err(cannot_convert(runtime, value, Type::Boolean)),
     }
 }
 
-fn to_identifier(machine: &mut Machine, value: Value) -> Outcome {
+fn to_identifier(runtime: &mut Runtime, value: Value) -> Outcome {
     let spelled =
         |text: &str| read(text).ok()?.first().and_then(Syntax::name).filter(|name| name.name() == text);
-    let name = value.as_symbol().or_else(|| spelled(&machine.heap.as_text(value)?));
-    name.map(Value::from).ok_or_else(|| cannot_convert(machine, value, Type::Identifier))
+    let name = value.as_symbol().or_else(|| spelled(&runtime.heap.as_text(value)?));
+    name.map(Value::from).ok_or_else(|| cannot_convert(runtime, value, Type::Identifier))
 }
 
 /// A new list that stands for a structure or a string.
-fn list_form(machine: &mut Machine, value: Value) -> Result<Option<Value>, Signal> {
+fn list_form(runtime: &mut Runtime, value: Value) -> Result<Option<Value>, Signal> {
     let items = match Type::of(value) {
-        Type::String => return text::chars(machine, &[value]).map(Some),
-        Type::List => super::support::items(machine, value)?,
+        Type::String => return text::chars(runtime, &[value]).map(Some),
+        Type::List => super::support::items(runtime, value)?,
         Type::Map => {
-            let entries = context::entries(machine, value).into_iter().flat_map(|(key, value)| [key, value]);
+            let entries = context::entries(runtime, value).into_iter().flat_map(|(key, value)| [key, value]);
             [symbol!("Map").into()].into_iter().chain(entries).collect()
         }
-        Type::Function => match (&bundle::members(machine, value)[..], bundle::literal(machine, value)) {
-            ([_], Some(literal)) => return Ok(Some(literal.to_data(&mut machine.heap))),
+        Type::Function => match (&bundle::members(runtime, value)[..], bundle::literal(runtime, value)) {
+            ([_], Some(literal)) => return Ok(Some(literal.to_data(&mut runtime.heap))),
             (members, _) => {
                 let code = |&member: &Value| {
-                    bundle::literal(machine, member).map_or(member, |it| it.to_data(&mut machine.heap))
+                    bundle::literal(runtime, member).map_or(member, |it| it.to_data(&mut runtime.heap))
                 };
                 [symbol!("Function").into()].into_iter().chain(members.iter().map(code)).collect()
             }
         },
         _ => return Ok(None),
     };
-    machine.charge(items.len() / 4);
-    Ok(Some(machine.heap.new_list(&items)))
+    runtime.charge(items.len() / 4);
+    Ok(Some(runtime.heap.new_list(&items)))
 }
 
-fn to_list(machine: &mut Machine, value: Value) -> Outcome {
-    list_form(machine, value)?.ok_or_else(|| cannot_convert(machine, value, Type::List))
+fn to_list(runtime: &mut Runtime, value: Value) -> Outcome {
+    list_form(runtime, value)?.ok_or_else(|| cannot_convert(runtime, value, Type::List))
 }
 
-fn new_error(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn new_error(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let kind = match *arguments {
-        [kind, _] if kind.is(Kind::Text) => to_identifier(machine, kind)?,
+        [kind, _] if kind.is(Kind::Text) => to_identifier(runtime, kind)?,
         [kind, _] => {
             kind.as_symbol().ok_or_else(|| Signal::expected("an Identifier for the type", kind))?.into()
         }
         _ => Symbol::new("User-Error").into(),
     };
-    let description = text::join(machine, &arguments[arguments.len().saturating_sub(1)..])?;
-    Ok(error::new(machine, kind, description, Value::NULL))
+    let description = text::join(runtime, &arguments[arguments.len().saturating_sub(1)..])?;
+    Ok(error::new(runtime, kind, description, Value::NULL))
 }
 
 /// Copies lists and maps. What is shared in the original, or circular, is so in the copy.
-fn copy_deep(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn copy_deep(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (mut copies, mut unfilled) = (FxHashMap::default(), Vec::new());
-    let mut copy_of = |machine: &mut Machine, unfilled: &mut Vec<Value>, original: Value| {
+    let mut copy_of = |runtime: &mut Runtime, unfilled: &mut Vec<Value>, original: Value| {
         if !matches!(Type::of(original), Type::List | Type::Map) {
             return original;
         }
         *copies.entry(original).or_insert_with(|| {
             let copy = if original.is(Kind::List) {
-                machine.heap.copy_list(original, 0..usize::MAX)
+                runtime.heap.copy_list(original, 0..usize::MAX)
             } else {
-                context::copy(machine, original)
+                context::copy(runtime, original)
             };
             unfilled.push(copy);
             copy
         })
     };
-    let result = copy_of(machine, &mut unfilled, arguments[0]);
+    let result = copy_of(runtime, &mut unfilled, arguments[0]);
     while let Some(copy) = unfilled.pop() {
         // Keys stay as they are, since a map finds them by their contents.
         let slots: Vec<_> = if copy.is(Kind::List) {
-            (0..).map_while(|index| machine.heap.list_slot(copy, index)).collect()
+            (0..).map_while(|index| runtime.heap.list_slot(copy, index)).collect()
         } else {
-            machine
+            runtime
                 .heap
                 .table_entries(copy)
-                .filter_map(|(key, _)| machine.heap.table_slot(copy, key))
+                .filter_map(|(key, _)| runtime.heap.table_slot(copy, key))
                 .collect()
         };
-        machine.charge(4 + slots.len() / 2);
+        runtime.charge(4 + slots.len() / 2);
         for slot in slots {
-            let part = copy_of(machine, &mut unfilled, machine.heap.get(slot));
-            machine.heap.set(slot, part);
+            let part = copy_of(runtime, &mut unfilled, runtime.heap.get(slot));
+            runtime.heap.set(slot, part);
         }
     }
     Ok(result)
@@ -161,28 +161,28 @@ pub const SECTION: Section = Section {
     title: "Types",
     natives: &[
         Native::new("type-of", "(type-of value)", "The name of a value's type, as a string.", 1..=1,
-            |machine, arguments| machine.new_text(Type::of(arguments[0]).name()))
+            |runtime, arguments| runtime.new_text(Type::of(arguments[0]).name()))
             .inline(&[Intrinsic::Compute(1, Computation(|heap, value, _| Some(heap.new_ascii(Type::of(value).name().as_bytes()))))]),
         Native::new("instanceof", "(instanceof value type-name)", "Whether a value has the type with this name.", 2..=2, instance_of)
             .inline(&[Intrinsic::Compute(2, Computation(has_named_type))]),
         Native::new("is-atom", "(is-atom value)", "Whether a value is no list, map, function or error.", 1..=1,
             |_, arguments| Ok(Type::of(arguments[0]).is_atomic().into())),
         primitive("String", "(String value…)", "The plain form of a value; several operands are evaluated as one list.", 1..=MANY,
-            |machine, arguments| convert(machine, arguments, to_string)),
+            |runtime, arguments| convert(runtime, arguments, to_string)),
         primitive("Rational", "(Rational value…)", "The number that a string spells.", 1..=MANY,
-            |machine, arguments| convert(machine, arguments, to_rational)),
+            |runtime, arguments| convert(runtime, arguments, to_rational)),
         primitive("Boolean", "(Boolean value…)", "The Boolean that a string spells.", 1..=MANY,
-            |machine, arguments| convert(machine, arguments, to_boolean)),
+            |runtime, arguments| convert(runtime, arguments, to_boolean)),
         primitive("Identifier", "(Identifier value…)", "The identifier that a string spells.", 1..=MANY,
-            |machine, arguments| convert(machine, arguments, to_identifier)),
+            |runtime, arguments| convert(runtime, arguments, to_identifier)),
         primitive("List", "(List [value…])", "As as-list; several operands are evaluated as one list.", 0..=MANY,
-            |machine, arguments| if arguments.is_empty() { Ok(machine.heap.new_list(&[])) } else { convert(machine, arguments, to_list) }),
-        primitive("Pair", "(Pair first second)", "A list of two values.", 2..=2, |machine, arguments| Ok(machine.heap.new_list(arguments))),
+            |runtime, arguments| if arguments.is_empty() { Ok(runtime.heap.new_list(&[])) } else { convert(runtime, arguments, to_list) }),
+        primitive("Pair", "(Pair first second)", "A list of two values.", 2..=2, |runtime, arguments| Ok(runtime.heap.new_list(arguments))),
         primitive("Null", "(Null)", "Gives null.", 0..=0, |_, _| Ok(Value::NULL)),
         primitive("Void", "(Void)", "Gives void.", 0..=0, |_, _| Ok(Value::VOID)),
         primitive("Error", "(Error [type] description)", "An error with the properties type and desc; the type is User-Error unless named.", 0..=2, new_error),
         primitive("as-list", "(as-list structure)", "A new list for a list, a string, a function, or a map as (Map key value …).", 1..=1,
-            |machine, arguments| list_form(machine, arguments[0])?.ok_or_else(|| Signal::expected("a List, Map, Function or String", arguments[0]))),
+            |runtime, arguments| list_form(runtime, arguments[0])?.ok_or_else(|| Signal::expected("a List, Map, Function or String", arguments[0]))),
         primitive("copy-deep", "(copy-deep value)", "A copy in which every list and map is new.", 1..=1, copy_deep),
     ],
     topics: &[],

@@ -9,7 +9,7 @@ use crate::languages::stp::number::integer;
 use crate::languages::stp::print::primitive_name;
 use crate::languages::stp::types::Type;
 use crate::languages::stp::{bundle, context};
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Kind, Symbol, Value};
 
 const A_LIST: &[Intrinsic] =
@@ -19,7 +19,7 @@ static HELPERS: &[Native] = &[
     // Each of these gives its operand if that has the type, and else an error.
     Native::internal("@list", |_, arguments| list(arguments[0])).passing_errors().inline(A_LIST),
     Native::internal("@map", |_, arguments| map(arguments[0])).passing_errors(),
-    Native::internal("@string", |machine, arguments| string(machine, arguments[0]).map(|_| arguments[0]))
+    Native::internal("@string", |runtime, arguments| string(runtime, arguments[0]).map(|_| arguments[0]))
         .passing_errors(),
     Native::internal("@function", |_, arguments| bundle::function(arguments[0])).passing_errors(),
     Native::internal("@values", values).passing_errors().inline(A_LIST),
@@ -37,55 +37,55 @@ pub fn helper(name: Symbol) -> Option<&'static Native> {
 }
 
 /// A list itself, or the values of a map.
-fn values(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn values(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     match Type::of(arguments[0]) {
         Type::List => Ok(arguments[0]),
-        Type::Map => Ok(column(machine, arguments[0], |(_, value)| value)),
+        Type::Map => Ok(column(runtime, arguments[0], |(_, value)| value)),
         _ => Err(Signal::expected("a List or a Map", arguments[0])),
     }
 }
 
 /// The keys of a map, or null for anything else.
-fn keys(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn keys(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let is_map = Type::of(arguments[0]) == Type::Map;
-    Ok(if is_map { column(machine, arguments[0], |(key, _)| key) } else { Value::NULL })
+    Ok(if is_map { column(runtime, arguments[0], |(key, _)| key) } else { Value::NULL })
 }
 
-fn column(machine: &mut Machine, map: Value, pick: fn((Value, Value)) -> Value) -> Value {
-    let column: Vec<_> = context::entries(machine, map).into_iter().map(pick).collect();
-    machine.charge(column.len() / 4);
-    machine.heap.new_list(&column)
+fn column(runtime: &mut Runtime, map: Value, pick: fn((Value, Value)) -> Value) -> Value {
+    let column: Vec<_> = context::entries(runtime, map).into_iter().map(pick).collect();
+    runtime.charge(column.len() / 4);
+    runtime.heap.new_list(&column)
 }
 
 /// How many of a value, its index and its list to give to a function. A primitive gets the value alone.
-fn takes(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn takes(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let function = bundle::function(arguments[0])?;
     let most =
-        if primitive_name(machine, function).is_some() { 1 } else { bundle::capacity(machine, function) };
+        if primitive_name(runtime, function).is_some() { 1 } else { bundle::capacity(runtime, function) };
     Ok(Value::count(most.min(3)))
 }
 
 /// The characters of a string from one position up to another.
-fn slice(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn slice(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let text = Some(arguments[0]).filter(|text| text.is(Kind::Text));
     let text = text.ok_or_else(|| Signal::expected("a String", arguments[0]))?;
-    let (start, end) = (integer(machine, arguments[1])?, integer(machine, arguments[2])?);
-    let length = machine.heap.text_length(text);
+    let (start, end) = (integer(runtime, arguments[1])?, integer(runtime, arguments[2])?);
+    let length = runtime.heap.text_length(text);
     if start < 0 || end < start || end > length as i64 {
         let message = format!("cannot take the characters {start} to {end} of a string of length {length}");
         return Err(Signal::fault("Index-Out-Of-Bounds", message));
     }
-    machine.charge((end - start) as usize / 32);
-    Ok(machine.heap.copy_text(text, start as usize..end as usize))
+    runtime.charge((end - start) as usize / 32);
+    Ok(runtime.heap.copy_text(text, start as usize..end as usize))
 }
 
 /// A sorted copy of a list of numbers, or of strings.
-fn ascending(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let mut items = items(machine, arguments[0])?;
+fn ascending(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let mut items = items(runtime, arguments[0])?;
     for &item in items.iter().skip(1) {
-        order(machine, items[0], item)?;
+        order(runtime, items[0], item)?;
     }
-    machine.charge(items.len() * (items.len().max(1).ilog2() as usize) / 2);
-    items.sort_by(|&left, &right| order(machine, left, right).unwrap_or(Ordering::Equal));
-    Ok(machine.heap.new_list(&items))
+    runtime.charge(items.len() * (items.len().max(1).ilog2() as usize) / 2);
+    items.sort_by(|&left, &right| order(runtime, left, right).unwrap_or(Ordering::Equal));
+    Ok(runtime.heap.new_list(&items))
 }

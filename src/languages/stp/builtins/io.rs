@@ -2,30 +2,30 @@
 
 use super::support::{MANY, primitive};
 use crate::languages::stp::print::append_plain;
-use crate::machine::{Machine, Native, Outcome, Section, Signal, Stream};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, Stream};
 use crate::value::{Value, symbol};
 
-fn print(machine: &mut Machine, value: Value, text: String, end: &str) -> Outcome {
-    machine.write(Stream::Output, &(text + end))?;
+fn print(runtime: &mut Runtime, value: Value, text: String, end: &str) -> Outcome {
+    runtime.write(Stream::Output, &(text + end))?;
     Ok(value)
 }
 
-fn output(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let text = machine.in_a_row(arguments.iter().copied(), append_plain)?;
-    print(machine, Value::VOID, text, "\n")
+fn output(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let text = runtime.in_a_row(arguments.iter().copied(), append_plain)?;
+    print(runtime, Value::VOID, text, "\n")
 }
 
-fn input(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn input(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     /// A built-in that has to wait for input starts again, so the prompt is written by another.
-    static READ_LINE: Native = Native::internal("input", |machine, _| match machine.read_line()? {
-        Some(line) => machine.new_text(&line),
+    static READ_LINE: Native = Native::internal("input", |runtime, _| match runtime.read_line()? {
+        Some(line) => runtime.new_text(&line),
         None => Ok(Value::NULL),
     });
-    let prompt = machine.in_a_row(arguments.iter().copied(), append_plain)?;
+    let prompt = runtime.in_a_row(arguments.iter().copied(), append_plain)?;
     if !prompt.is_empty() {
-        machine.write(Stream::Output, &prompt)?;
+        runtime.write(Stream::Output, &prompt)?;
     }
-    Err(Signal::call(machine.native(&READ_LINE), &[]))
+    Err(Signal::call(runtime.native(&READ_LINE), &[]))
 }
 
 /// The year, month and day that are so many days after 1 January 1970.
@@ -48,8 +48,8 @@ fn civil_date(mut days: u64) -> [u64; 3] {
     }
 }
 
-fn date_and_time(machine: &mut Machine, _: &[Value]) -> Outcome {
-    let seconds = machine.now()? / 1_000_000;
+fn date_and_time(runtime: &mut Runtime, _: &[Value]) -> Outcome {
+    let seconds = runtime.now()? / 1_000_000;
     let parts = civil_date(seconds / 86_400).into_iter().chain([
         seconds / 3600 % 24,
         seconds / 60 % 60,
@@ -59,12 +59,12 @@ fn date_and_time(machine: &mut Machine, _: &[Value]) -> Outcome {
         .into_iter()
         .chain(parts.map(|it| Value::count(it as usize)))
         .collect();
-    Ok(machine.heap.new_list(&items))
+    Ok(runtime.heap.new_list(&items))
 }
 
-fn current_time_millis(machine: &mut Machine, _: &[Value]) -> Outcome {
-    let milliseconds = machine.now()? / 1000;
-    Ok(machine.heap.new_int(milliseconds as i64))
+fn current_time_millis(runtime: &mut Runtime, _: &[Value]) -> Outcome {
+    let milliseconds = runtime.now()? / 1000;
+    Ok(runtime.heap.new_int(milliseconds as i64))
 }
 
 #[rustfmt::skip]
@@ -73,13 +73,13 @@ pub const SECTION: Section = Section {
     natives: &[
         primitive("output", "(output value…)", "Prints the plain forms and a line break, and gives void.", 0..=MANY, output),
         primitive("input", "(input prompt…)", "Prints the plain forms and reads a line, or gives null at the end of input.", 0..=MANY, input),
-        primitive("printv", "(printv value)", "Prints the plain form, and gives the value.", 1..=1, |machine, all| print(machine, all[0], machine.plain(all[0]), "")),
-        primitive("printc", "(printc value)", "Prints the written form, and gives the value.", 1..=1, |machine, all| print(machine, all[0], machine.written(all[0]), "")),
-        primitive("printvln", "(printvln value)", "As printv, with a line break.", 1..=1, |machine, all| print(machine, all[0], machine.plain(all[0]), "\n")),
-        primitive("printcln", "(printcln value)", "As printc, with a line break.", 1..=1, |machine, all| print(machine, all[0], machine.written(all[0]), "\n")),
+        primitive("printv", "(printv value)", "Prints the plain form, and gives the value.", 1..=1, |runtime, all| print(runtime, all[0], runtime.plain(all[0]), "")),
+        primitive("printc", "(printc value)", "Prints the written form, and gives the value.", 1..=1, |runtime, all| print(runtime, all[0], runtime.written(all[0]), "")),
+        primitive("printvln", "(printvln value)", "As printv, with a line break.", 1..=1, |runtime, all| print(runtime, all[0], runtime.plain(all[0]), "\n")),
+        primitive("printcln", "(printcln value)", "As printc, with a line break.", 1..=1, |runtime, all| print(runtime, all[0], runtime.written(all[0]), "\n")),
         primitive("date-and-time", "(date-and-time)", "The time in UTC, as (Date-And-Time year month day hour minute second).", 0..=0, date_and_time),
         primitive("current-time-millis", "(current-time-millis)", "The milliseconds since 1970.", 0..=0, current_time_millis),
-        primitive("get-version", "(get-version)", "The version of STP, as a string.", 0..=0, |machine, _| machine.new_text("1")),
+        primitive("get-version", "(get-version)", "The version of STP, as a string.", 0..=0, |runtime, _| runtime.new_text("1")),
     ],
     topics: &[],
 };

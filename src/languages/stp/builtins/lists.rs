@@ -7,26 +7,26 @@ use super::support::{MANY, invalid, items, list, primitive};
 use crate::compiler::{Computation, Intrinsic, Storing};
 use crate::languages::stp::context::{self, TOP};
 use crate::languages::stp::number::{self, Operation, integer, rational};
-use crate::machine::{Machine, Native, Outcome, Section, Signal, Topic};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic};
 use crate::value::{Heap, Kind, Number, Value};
 
 /// Takes a list and an index, which may be past its end.
-pub static ITEMS_FROM: Native = Native::internal("", |machine, arguments| {
-    Ok(machine.heap.copy_list(arguments[0], arguments[1].as_count().unwrap_or(0)..usize::MAX))
+pub static ITEMS_FROM: Native = Native::internal("", |runtime, arguments| {
+    Ok(runtime.heap.copy_list(arguments[0], arguments[1].as_count().unwrap_or(0)..usize::MAX))
 });
 
 /// Takes the lists of a quotation, which nest no deeper than code does.
 pub static COPY_QUOTED: Native =
-    Native::internal("quote", |machine, arguments| Ok(copy_quoted(machine, arguments[0])));
+    Native::internal("quote", |runtime, arguments| Ok(copy_quoted(runtime, arguments[0])));
 
-fn copy_quoted(machine: &mut Machine, quoted: Value) -> Value {
-    let copy = machine.heap.copy_list(quoted, 0..usize::MAX);
-    machine.charge(machine.heap.list(copy).len() / 8);
+fn copy_quoted(runtime: &mut Runtime, quoted: Value) -> Value {
+    let copy = runtime.heap.copy_list(quoted, 0..usize::MAX);
+    runtime.charge(runtime.heap.list(copy).len() / 8);
     let mut index = 0;
-    while let Some(slot) = machine.heap.list_slot(copy, index) {
-        if machine.heap.get(slot).is(Kind::List) {
-            let inner = copy_quoted(machine, machine.heap.get(slot));
-            machine.heap.set(slot, inner);
+    while let Some(slot) = runtime.heap.list_slot(copy, index) {
+        if runtime.heap.get(slot).is(Kind::List) {
+            let inner = copy_quoted(runtime, runtime.heap.get(slot));
+            runtime.heap.set(slot, inner);
         }
         index += 1;
     }
@@ -42,21 +42,21 @@ fn get_quickly(heap: &mut Heap, structure: Value, key: Value) -> Option<Value> {
     Some(heap.new_character(character))
 }
 
-fn get(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn get(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (structure, key) = (arguments[0], arguments[1]);
     match structure.kind() {
         Kind::List => {
-            let index = usize::try_from(integer(machine, key)?).ok();
+            let index = usize::try_from(integer(runtime, key)?).ok();
             Ok(index
-                .and_then(|index| machine.heap.list(structure).get(index).copied())
+                .and_then(|index| runtime.heap.list(structure).get(index).copied())
                 .unwrap_or(Value::NULL))
         }
         Kind::Text => {
-            integer(machine, key)?;
-            Ok(get_quickly(&mut machine.heap, structure, key).unwrap_or(Value::NULL))
+            integer(runtime, key)?;
+            Ok(get_quickly(&mut runtime.heap, structure, key).unwrap_or(Value::NULL))
         }
         _ if structure.is(Kind::Table) || structure == TOP => {
-            maps::look_up(machine, structure, key, Value::NULL)
+            maps::look_up(runtime, structure, key, Value::NULL)
         }
         _ => Err(Signal::expected("a List, String or Map", structure)),
     }
@@ -74,17 +74,17 @@ fn length_quickly(heap: &Heap, structure: Value) -> Option<Value> {
     Some(Value::count(length))
 }
 
-fn length(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn length(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     match arguments[0] {
-        TOP => Ok(Value::count(context::entries(machine, TOP).len())),
-        other => length_quickly(&machine.heap, other)
+        TOP => Ok(Value::count(context::entries(runtime, TOP).len())),
+        other => length_quickly(&runtime.heap, other)
             .ok_or_else(|| Signal::expected("a List, String or Map", other)),
     }
 }
 
 /// An index into a list, which may also be `slack` past its last item.
-fn index(machine: &Machine, list: Value, index: Value, slack: usize) -> Result<usize, Signal> {
-    let (length, index) = (machine.heap.list(self::list(list)?).len(), integer(machine, index)?);
+fn index(runtime: &Runtime, list: Value, index: Value, slack: usize) -> Result<usize, Signal> {
+    let (length, index) = (runtime.heap.list(self::list(list)?).len(), integer(runtime, index)?);
     usize::try_from(index).ok().filter(|&index| index < length + slack).ok_or_else(|| {
         let expected = (length + slack)
             .checked_sub(1)
@@ -96,14 +96,14 @@ fn index(machine: &Machine, list: Value, index: Value, slack: usize) -> Result<u
     })
 }
 
-fn add(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn add(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let list = list(arguments[0])?;
     if let [_, at, item] = *arguments {
-        let at = index(machine, list, at, 1)?;
-        machine.charge((machine.heap.list(list).len() - at) / 32);
-        machine.heap.list_insert(list, at, item);
+        let at = index(runtime, list, at, 1)?;
+        runtime.charge((runtime.heap.list(list).len() - at) / 32);
+        runtime.heap.list_insert(list, at, item);
     } else {
-        machine.heap.list_push(list, arguments[1]);
+        runtime.heap.list_push(list, arguments[1]);
     }
     Ok(list)
 }
@@ -120,40 +120,40 @@ fn set_quickly(heap: &mut Heap, list: Value, index: Value, item: Value) -> bool 
     index.and_then(|index| heap.list_slot(list, index as usize)).map(|slot| heap.set(slot, item)).is_some()
 }
 
-fn set(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    index(machine, arguments[0], arguments[1], 0)?;
-    set_quickly(&mut machine.heap, arguments[0], arguments[1], arguments[2]);
+fn set(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    index(runtime, arguments[0], arguments[1], 0)?;
+    set_quickly(&mut runtime.heap, arguments[0], arguments[1], arguments[2]);
     Ok(arguments[0])
 }
 
-fn remove(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let at = index(machine, arguments[0], arguments[1], 0)?;
-    machine.charge((machine.heap.list(arguments[0]).len() - at) / 32);
-    machine.heap.list_remove(arguments[0], at);
+fn remove(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let at = index(runtime, arguments[0], arguments[1], 0)?;
+    runtime.charge((runtime.heap.list(arguments[0]).len() - at) / 32);
+    runtime.heap.list_remove(arguments[0], at);
     Ok(arguments[0])
 }
 
-fn sublist(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn sublist(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (start, end) =
-        (index(machine, arguments[0], arguments[1], 1)?, index(machine, arguments[0], arguments[2], 1)?);
+        (index(runtime, arguments[0], arguments[1], 1)?, index(runtime, arguments[0], arguments[2], 1)?);
     if start > end {
         return Err(Signal::fault(
             "Index-Out-Of-Bounds",
             format!("the start {start} is after the end {end}"),
         ));
     }
-    machine.charge((end - start) / 16);
-    Ok(machine.heap.copy_list(arguments[0], start..end))
+    runtime.charge((end - start) / 16);
+    Ok(runtime.heap.copy_list(arguments[0], start..end))
 }
 
-fn range(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn range(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (start, end, step) = match *arguments {
         [start, end, step] => (start, end, step),
         [start, end] => (start, end, Value::int(1)),
         _ => (Value::ZERO, arguments[0], Value::int(1)),
     };
     let (mut next, end, step) =
-        (rational(machine, start)?, rational(machine, end)?, rational(machine, step)?);
+        (rational(runtime, start)?, rational(runtime, end)?, rational(runtime, step)?);
     let steps =
         end.subtract(&next).divide(&step).ok_or_else(|| invalid("the step of a range cannot be 0"))?;
     let count = match steps {
@@ -166,58 +166,58 @@ fn range(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     };
     let mut numbers = Vec::new();
     if let (&Number::Int(start), &Number::Int(step)) = (&next, &step) {
-        machine.reserve(count, size_of::<Value>())?;
+        runtime.reserve(count, size_of::<Value>())?;
         let integers = (0..count as i64).map(|index| start.wrapping_add(index.wrapping_mul(step)));
-        numbers.extend(integers.map(|integer| machine.heap.new_int(integer)));
+        numbers.extend(integers.map(|integer| runtime.heap.new_int(integer)));
     } else {
-        machine.reserve(count, 128 + next.bytes() + step.bytes())?;
+        runtime.reserve(count, 128 + next.bytes() + step.bytes())?;
         for index in 0..count {
             if index > 0 {
-                next = Operation::Add.apply(machine, &next, &step)?;
+                next = Operation::Add.apply(runtime, &next, &step)?;
             }
-            numbers.push(machine.heap.new_number(next.clone()));
+            numbers.push(runtime.heap.new_number(next.clone()));
         }
     }
-    Ok(machine.heap.new_list(&numbers))
+    Ok(runtime.heap.new_list(&numbers))
 }
 
-fn append(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let lengths = arguments.iter().map(|&operand| Ok(machine.heap.list(list(operand)?).len()));
+fn append(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let lengths = arguments.iter().map(|&operand| Ok(runtime.heap.list(list(operand)?).len()));
     let length: usize = lengths.sum::<Result<_, Signal>>()?;
-    machine.reserve(length, size_of::<Value>())?;
+    runtime.reserve(length, size_of::<Value>())?;
     let mut all = Vec::with_capacity(length);
-    arguments.iter().for_each(|&list| all.extend_from_slice(machine.heap.list(list)));
-    Ok(machine.heap.new_list(&all))
+    arguments.iter().for_each(|&list| all.extend_from_slice(runtime.heap.list(list)));
+    Ok(runtime.heap.new_list(&all))
 }
 
-fn reverse(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let mut items = items(machine, arguments[0])?;
+fn reverse(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let mut items = items(runtime, arguments[0])?;
     items.reverse();
-    Ok(machine.heap.new_list(&items))
+    Ok(runtime.heap.new_list(&items))
 }
 
-fn shuffle(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let mut items = items(machine, arguments[0])?;
-    machine.random()?.shuffle(&mut items);
-    Ok(machine.heap.new_list(&items))
+fn shuffle(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let mut items = items(runtime, arguments[0])?;
+    runtime.random()?.shuffle(&mut items);
+    Ok(runtime.heap.new_list(&items))
 }
 
-fn random(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let length = machine.heap.list(list(arguments[0])?).len();
-    let index = machine
+fn random(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let length = runtime.heap.list(list(arguments[0])?).len();
+    let index = runtime
         .random()?
         .choice(0..length)
         .ok_or_else(|| invalid("random needs a list that is not empty"))?;
-    Ok(machine.heap.list(arguments[0])[index])
+    Ok(runtime.heap.list(arguments[0])[index])
 }
 
-fn flatten(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn flatten(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     // The lists that are being walked, each with the index of its next item.
     let (mut path, mut open) = (vec![(list(arguments[0])?, 0)], FxHashSet::from_iter([arguments[0]]));
     let (mut leaves, mut visits) = (Vec::new(), 0_usize);
     while let Some((list, index)) = path.last_mut() {
         *index += 1;
-        match machine.heap.list(*list).get(*index - 1).copied() {
+        match runtime.heap.list(*list).get(*index - 1).copied() {
             Some(item) if !item.is(Kind::List) => leaves.push(item),
             Some(item) if open.insert(item) => path.push((item, 0)),
             Some(_) => return Err(invalid("cannot flatten a list that holds itself")),
@@ -229,10 +229,10 @@ fn flatten(machine: &mut Machine, arguments: &[Value]) -> Outcome {
         // A few lists that share their parts can stand for an immense tree.
         visits += 1;
         if visits.is_power_of_two() {
-            machine.reserve(visits, size_of::<Value>())?;
+            runtime.reserve(visits, size_of::<Value>())?;
         }
     }
-    Ok(machine.heap.new_list(&leaves))
+    Ok(runtime.heap.new_list(&leaves))
 }
 
 #[rustfmt::skip]
@@ -240,7 +240,7 @@ pub const SECTION: Section = Section {
     title: "Lists",
     natives: &[
         Native::new("list", "(list value…)", "A new list of the operands, which may be errors.", 0..=MANY,
-            |machine, items| Ok(machine.heap.new_list(items))).inline(&[Intrinsic::MakeList]),
+            |runtime, items| Ok(runtime.heap.new_list(items))).inline(&[Intrinsic::MakeList]),
         primitive("get", "(get structure index)", "An item, a character or an entry, or null; also written structure[index].", 2..=2, get)
             .inline(&[Intrinsic::ListGetOr(Computation(get_quickly))]),
         primitive("length", "(length structure)", "How many items, characters or entries there are.", 1..=1, length)

@@ -3,7 +3,7 @@
 use super::support::{MANY, invalid, map, primitive};
 use crate::compiler::{Gathering, Intrinsic, Storing};
 use crate::languages::stp::{context, error, thunk};
-use crate::machine::{Machine, Native, Outcome, Section, Signal, Topic};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic};
 use crate::value::{Heap, Kind, Value, symbol};
 
 const NEW_MAP: &[Intrinsic] = &[Intrinsic::Gather(Gathering(|heap, entries| {
@@ -13,10 +13,10 @@ const NEW_MAP: &[Intrinsic] = &[Intrinsic::Gather(Gathering(|heap, entries| {
 
 /// `get-prop` and `safe-prop` with a key as it is written. They give the unbound value if it is not there.
 pub static MEMBER: Native =
-    Native::internal("get-prop", |machine, arguments| member(machine, arguments, Value::UNBOUND))
+    Native::internal("get-prop", |runtime, arguments| member(runtime, arguments, Value::UNBOUND))
         .inline(&[Intrinsic::TableGet]);
 pub static SAFE_MEMBER: Native =
-    Native::internal("safe-prop", |machine, arguments| safe_member(machine, arguments, Value::UNBOUND))
+    Native::internal("safe-prop", |runtime, arguments| safe_member(runtime, arguments, Value::UNBOUND))
         .passing_errors()
         .inline(&[Intrinsic::TableGet]);
 
@@ -31,41 +31,41 @@ pub fn get_quickly(heap: &Heap, table: Value, key: Value) -> Option<Value> {
 }
 
 /// What a map holds or inherits under a key, or else `missing`.
-pub fn look_up(machine: &Machine, map: Value, key: Value, missing: Value) -> Outcome {
-    thunk::force(machine, context::inherited(machine, map, key).unwrap_or(missing))
+pub fn look_up(runtime: &Runtime, map: Value, key: Value, missing: Value) -> Outcome {
+    thunk::force(runtime, context::inherited(runtime, map, key).unwrap_or(missing))
 }
 
-fn member(machine: &mut Machine, arguments: &[Value], missing: Value) -> Outcome {
+fn member(runtime: &mut Runtime, arguments: &[Value], missing: Value) -> Outcome {
     let (object, key) = (arguments[0], arguments[1]);
     if !object.is(Kind::Error) {
         return look_up(
-            machine,
+            runtime,
             map(object).map_err(|_| Signal::expected("a Map or an Error", object))?,
             key,
             missing,
         );
     }
-    let name = key.as_symbol().map(|name| name.name().into()).or(machine.heap.as_text(key));
+    let name = key.as_symbol().map(|name| name.name().into()).or(runtime.heap.as_text(key));
     Ok(match name.as_deref() {
-        Some("type") => machine.heap.field(object, error::TYPE),
-        Some("desc") => machine.heap.field(object, error::DESCRIPTION),
+        Some("type") => runtime.heap.field(object, error::TYPE),
+        Some("desc") => runtime.heap.field(object, error::DESCRIPTION),
         _ => missing,
     })
 }
 
-fn safe_member(machine: &mut Machine, arguments: &[Value], missing: Value) -> Outcome {
-    if arguments[0] == Value::NULL { Ok(Value::NULL) } else { member(machine, arguments, missing) }
+fn safe_member(runtime: &mut Runtime, arguments: &[Value], missing: Value) -> Outcome {
+    if arguments[0] == Value::NULL { Ok(Value::NULL) } else { member(runtime, arguments, missing) }
 }
 
-fn new_map(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn new_map(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     if arguments.len() % 2 == 1 {
         return Err(invalid("a map is made of pairs of a key and a value, but the last key has no value"));
     }
-    Ok(machine.heap.new_table_of(arguments))
+    Ok(runtime.heap.new_table_of(arguments))
 }
 
-fn put(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    context::bind(machine, map(arguments[0])?, arguments[1], arguments[2]);
+fn put(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    context::bind(runtime, map(arguments[0])?, arguments[1], arguments[2]);
     Ok(arguments[0])
 }
 
@@ -80,8 +80,8 @@ fn put_quickly(heap: &mut Heap, map: Value, key: Value, value: Value) -> bool {
     is_plain
 }
 
-fn remove(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    context::unbind(machine, map(arguments[0])?, arguments[1]);
+fn remove(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    context::unbind(runtime, map(arguments[0])?, arguments[1]);
     Ok(arguments[0])
 }
 
@@ -92,9 +92,9 @@ pub const SECTION: Section = Section {
         primitive("Map", "Map(key: value, …)", "A new map. A key that is an identifier is taken as written.", 0..=MANY, new_map).inline(NEW_MAP),
         primitive("Object", "Object(key: value, …)", "The same as Map.", 0..=MANY, new_map).inline(NEW_MAP),
         Native::new("get-prop", "(get-prop map key)", "The value for a key, or null; also written map.key.", 2..=2,
-            |machine, arguments| member(machine, arguments, Value::NULL)).inline(&[Intrinsic::TableGet]),
+            |runtime, arguments| member(runtime, arguments, Value::NULL)).inline(&[Intrinsic::TableGet]),
         primitive("safe-prop", "(safe-prop map key)", "As get-prop, but null has every key as null; also written map?.key.", 2..=2,
-            |machine, arguments| safe_member(machine, arguments, Value::NULL)).inline(&[Intrinsic::TableGet]),
+            |runtime, arguments| safe_member(runtime, arguments, Value::NULL)).inline(&[Intrinsic::TableGet]),
         primitive("put-prop", "(put-prop map key value)", "Sets a key, and gives the changed map.", 3..=3, put).inline(&[Intrinsic::Store(Storing(put_quickly))]),
         primitive("remove-prop", "(remove-prop map key)", "Removes a key, and gives the changed map.", 2..=2, remove),
     ],

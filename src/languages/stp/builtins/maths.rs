@@ -12,7 +12,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::languages::stp::number::{bounded, overflow, rational, too_long};
 use crate::languages::stp::series;
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Number, Value, simplest_fraction};
 
 pub const MATHS: Section = Section { title: "Powers and angles", natives: NATIVES, topics: &[] };
@@ -23,9 +23,9 @@ const ACCURACY: u64 = 1_000_000_000_000_000;
 /// Declares a function of one number that gives an approximation.
 macro_rules! function {
     ($name:literal, $summary:literal, $operand:ident, $function:expr) => {
-        Native::new($name, concat!("(", $name, " x)"), $summary, 1..=1, |machine, arguments| {
-            let x = $operand(machine, arguments[0])?;
-            approximate(machine, &$function(&x))
+        Native::new($name, concat!("(", $name, " x)"), $summary, 1..=1, |runtime, arguments| {
+            let x = $operand(runtime, arguments[0])?;
+            approximate(runtime, &$function(&x))
         })
         .passing_errors()
     };
@@ -50,36 +50,36 @@ static NATIVES: &[Native] = &[
     function!("atan", "The angle whose tangent is x.", fraction, series::arctangent),
 ];
 
-fn fraction(machine: &Machine, value: Value) -> Result<BigRational, Signal> {
-    Ok(rational(machine, value)?.to_ratio().unwrap_or_default())
+fn fraction(runtime: &Runtime, value: Value) -> Result<BigRational, Signal> {
+    Ok(rational(runtime, value)?.to_ratio().unwrap_or_default())
 }
 
 /// An operand that must pass a test, which `expected` puts in words.
 fn in_domain(
-    machine: &Machine,
+    runtime: &Runtime,
     value: Value,
     expected: &str,
     test: impl Fn(&BigRational) -> bool,
 ) -> Result<BigRational, Signal> {
-    Some(fraction(machine, value)?).filter(test).ok_or_else(|| {
-        let name = machine.running_native().map_or("", Native::name);
+    Some(fraction(runtime, value)?).filter(test).ok_or_else(|| {
+        let name = runtime.running_native().map_or("", Native::name);
         Signal::fault(
             "Invalid-Argument",
-            format!("{name} expected {expected}, found {}", machine.brief(value)),
+            format!("{name} expected {expected}, found {}", runtime.brief(value)),
         )
     })
 }
 
-fn within_one(machine: &Machine, value: Value) -> Result<BigRational, Signal> {
-    in_domain(machine, value, "a number from -1 to 1", |x| x.numer().abs() <= *x.denom())
+fn within_one(runtime: &Runtime, value: Value) -> Result<BigRational, Signal> {
+    in_domain(runtime, value, "a number from -1 to 1", |x| x.numer().abs() <= *x.denom())
 }
 
-fn approximate(machine: &mut Machine, close: &BigRational) -> Outcome {
-    machine.charge(1000 + close.denom().bits() as usize);
+fn approximate(runtime: &mut Runtime, close: &BigRational) -> Outcome {
+    runtime.charge(1000 + close.denom().bits() as usize);
     // Cutting it down to the bits that count lets the search use machine integers.
     let short = series::shortened(close);
     let margin = BigRational::new_raw(short.numer() / ACCURACY, short.denom().clone());
-    bounded(machine, simplest_fraction(&short, &margin).into())
+    bounded(runtime, simplest_fraction(&short, &margin).into())
 }
 
 fn tangent(x: &BigRational) -> BigRational {
@@ -93,27 +93,27 @@ fn tangent(x: &BigRational) -> BigRational {
 }
 
 /// A rational logarithm has such small terms that it is the simplest fraction near itself.
-fn logarithm(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn logarithm(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (base, x) = if let &[base, x] = arguments { (base, x) } else { (Value::int(10), arguments[0]) };
     let base =
-        in_domain(machine, base, "a positive base other than 1", |it| it.is_positive() && !it.is_one())?;
-    let x = in_domain(machine, x, "a positive number", BigRational::is_positive)?;
-    approximate(machine, &series::quotient(&series::logarithm(&x), &series::logarithm(&base)))
+        in_domain(runtime, base, "a positive base other than 1", |it| it.is_positive() && !it.is_one())?;
+    let x = in_domain(runtime, x, "a positive number", BigRational::is_positive)?;
+    approximate(runtime, &series::quotient(&series::logarithm(&x), &series::logarithm(&base)))
 }
 
-fn power(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    rational(machine, arguments[0])?;
-    arguments[1..].iter().try_fold(arguments[0], |base, &exponent| raise(machine, base, exponent))
+fn power(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    rational(runtime, arguments[0])?;
+    arguments[1..].iter().try_fold(arguments[0], |base, &exponent| raise(runtime, base, exponent))
 }
 
-fn raise(machine: &mut Machine, base: Value, exponent: Value) -> Outcome {
+fn raise(runtime: &mut Runtime, base: Value, exponent: Value) -> Outcome {
     let count = exponent.as_int().and_then(|count| u32::try_from(count).ok());
     if let Some(small) = base.as_int().zip(count).and_then(|(base, count)| base.checked_pow(count)) {
-        return Ok(machine.heap.new_int(small));
+        return Ok(runtime.heap.new_int(small));
     }
-    let y = fraction(machine, exponent)?;
+    let y = fraction(runtime, exponent)?;
     let has_root = |x: &BigRational| y.denom().is_odd() || !x.is_negative();
-    let x = in_domain(machine, base, "a base that is not negative for an even root", has_root)?;
+    let x = in_domain(runtime, base, "a base that is not negative for an even root", has_root)?;
     if x.is_zero() && y.is_negative() {
         return Err(Signal::fault("Division-By-Zero", "0 has no negative power"));
     }
@@ -122,10 +122,10 @@ fn raise(machine: &mut Machine, base: Value, exponent: Value) -> Outcome {
     let size = if y.is_negative() { x.abs().recip() } else { x.abs() };
     match exact_root(&size, y.denom()) {
         Some(root) => {
-            let result = whole_power(machine, &root, &y.numer().abs())?;
-            bounded(machine, signed(result).into())
+            let result = whole_power(runtime, &root, &y.numer().abs())?;
+            bounded(runtime, signed(result).into())
         }
-        None => approximate(machine, &signed(irrational_power(&size, &y.abs())?)),
+        None => approximate(runtime, &signed(irrational_power(&size, &y.abs())?)),
     }
 }
 
@@ -141,7 +141,7 @@ fn exact_root(x: &BigRational, degree: &BigInt) -> Option<BigRational> {
     Some(BigRational::new_raw(root(x.numer())?, root(x.denom())?))
 }
 
-fn whole_power(machine: &mut Machine, x: &BigRational, count: &BigInt) -> Result<BigRational, Signal> {
+fn whole_power(runtime: &mut Runtime, x: &BigRational, count: &BigInt) -> Result<BigRational, Signal> {
     if x.is_zero() || x.is_one() {
         return Ok(if count.is_zero() { BigRational::one() } else { x.clone() });
     }
@@ -149,7 +149,7 @@ fn whole_power(machine: &mut Machine, x: &BigRational, count: &BigInt) -> Result
     let longest = x.numer().max(x.denom());
     let bits = longest.to_f64().map_or(f64::INFINITY, f64::log2).min(longest.bits() as f64) * factors;
     check_size(x.to_f64().map_or(0.0, f64::log2) * factors, bits)?;
-    machine.charge(bits as usize / 4);
+    runtime.charge(bits as usize / 4);
     Ok(BigRational::new_raw(x.numer().pow(factors as u32), x.denom().pow(factors as u32)))
 }
 

@@ -28,7 +28,7 @@ use support::MANY;
 
 use super::error::operand_count_message;
 use super::keyword::Keyword;
-use crate::machine::{Machine, Section, Topic};
+use crate::machine::{Runtime, Section, Topic};
 use crate::source::Diagnostic;
 use crate::value::{Symbol, Value};
 
@@ -62,9 +62,9 @@ pub fn library_of(name: Symbol) -> Option<&'static str> {
 }
 
 /// The message for a call of a primitive with the wrong number of operands.
-pub fn arity_error(machine: &Machine, name: Symbol, primitive: Value, count: usize) -> Option<String> {
-    let (arity, expected) = match machine.as_native(primitive) {
-        Some(native) => (native.arity.clone(), machine.arity_text(primitive)),
+pub fn arity_error(runtime: &Runtime, name: Symbol, primitive: Value, count: usize) -> Option<String> {
+    let (arity, expected) = match runtime.as_native(primitive) {
+        Some(native) => (native.arity.clone(), runtime.arity_text(primitive)),
         None => described_arity(name)?,
     };
     match Keyword::of(name) {

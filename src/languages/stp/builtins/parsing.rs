@@ -4,14 +4,14 @@ use super::support::{primitive, string};
 use crate::languages::stp::datum::to_data;
 use crate::languages::stp::read::read;
 use crate::languages::stp::token::{Lexer, TokenKind, parse_number};
-use crate::machine::{Machine, Outcome, Section, Signal};
+use crate::machine::{Outcome, Runtime, Section, Signal};
 use crate::source::SyntaxError;
 use crate::value::{Symbol, Value, symbol};
 
 /// The text of an operand that is to be read, paid for.
-fn code(machine: &mut Machine, value: Value) -> Result<String, Signal> {
-    let text = string(machine, value)?.into_owned();
-    machine.reserve(text.len(), 16)?;
+fn code(runtime: &mut Runtime, value: Value) -> Result<String, Signal> {
+    let text = string(runtime, value)?.into_owned();
+    runtime.reserve(text.len(), 16)?;
     Ok(text)
 }
 
@@ -20,19 +20,19 @@ fn parse_error(text: &str, error: &SyntaxError) -> Signal {
     Signal::fault("Parse-Error", format!("{} (at index {offset} of the string)", error.message))
 }
 
-fn parse(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let text = code(machine, arguments[0])?;
+fn parse(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let text = code(runtime, arguments[0])?;
     let forms = read(&text).map_err(|error| parse_error(&text, &error))?;
-    let forms: Vec<_> = forms.iter().map(|form| to_data(&mut machine.heap, form, Value::NULL)).collect();
+    let forms: Vec<_> = forms.iter().map(|form| to_data(&mut runtime.heap, form, Value::NULL)).collect();
     match forms[..] {
         [] => Err(Signal::fault("Parse-Error", "expected an expression, but the string has none")),
         [only] => Ok(only),
-        _ => Ok(machine.heap.new_list(&[&[symbol!("begin").into()], &forms[..]].concat())),
+        _ => Ok(runtime.heap.new_list(&[&[symbol!("begin").into()], &forms[..]].concat())),
     }
 }
 
-fn tokenize(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let text = code(machine, arguments[0])?;
+fn tokenize(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let text = code(runtime, arguments[0])?;
     let (mut lexer, mut tokens) = (Lexer::new(&text), Vec::new());
     // The start of the last token, in bytes and in characters.
     let (mut bytes, mut offset) = (0, 0);
@@ -52,12 +52,12 @@ fn tokenize(machine: &mut Machine, arguments: &[Value]) -> Outcome {
         let parts = [
             symbol!("Token").into(),
             Symbol::new(kind).into(),
-            machine.heap.new_text(token.text),
+            runtime.heap.new_text(token.text),
             Value::count(offset),
         ];
-        tokens.push(machine.heap.new_list(&parts));
+        tokens.push(runtime.heap.new_list(&parts));
     }
-    Ok(machine.heap.new_list(&tokens))
+    Ok(runtime.heap.new_list(&tokens))
 }
 
 #[rustfmt::skip]
@@ -66,7 +66,7 @@ pub const SECTION: Section = Section {
     natives: &[
         primitive("parse", "(parse string)", "The expression in a string, as data; several come in a begin.", 1..=1, parse),
         primitive("is-valid-expression", "(is-valid-expression string)", "Whether parse accepts a string.", 1..=1,
-            |machine, arguments| Ok(read(&code(machine, arguments[0])?).is_ok_and(|forms| !forms.is_empty()).into())),
+            |runtime, arguments| Ok(read(&code(runtime, arguments[0])?).is_ok_and(|forms| !forms.is_empty()).into())),
         primitive("tokenize", "(tokenize string)", "The tokens of a string, each as (Token KIND text offset).", 1..=1, tokenize),
     ],
     topics: &[],

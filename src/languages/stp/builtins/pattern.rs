@@ -3,7 +3,7 @@
 use fancy_regex::{Captures, Match, Regex};
 
 use crate::languages::pattern::{compiled, explain};
-use crate::machine::{Machine, Native, Outcome, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::Value;
 
 pub const PATTERNS: Section = Section { title: "Regular expressions", natives: NATIVES, topics: &[] };
@@ -23,13 +23,13 @@ enum Piece<'r> {
     Group(usize),
 }
 
-fn replace(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn replace(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let string = |index: usize| {
-        machine.heap.as_text(arguments[index]).ok_or_else(|| Signal::expected("a String", arguments[index]))
+        runtime.heap.as_text(arguments[index]).ok_or_else(|| Signal::expected("a String", arguments[index]))
     };
     let (pattern, replacement, text) = (string(0)?, string(1)?, string(2)?);
     let bad_pattern = |reason: String| {
-        let pattern = machine.brief(arguments[0]);
+        let pattern = runtime.brief(arguments[0]);
         Signal::fault("Invalid-Argument", format!("regex cannot use the pattern {pattern}: {reason}"))
     };
     let regex = compiled(&pattern).map_err(bad_pattern)?;
@@ -40,7 +40,7 @@ fn replace(machine: &mut Machine, arguments: &[Value]) -> Outcome {
         result.push_str(text.get(done..hit.start).unwrap_or_default());
         // What is past the limit is refused below, so it need not be put together.
         for piece in &pieces {
-            if result.len() <= machine.settings().max_memory {
+            if result.len() <= runtime.settings().max_memory {
                 result.push_str(match *piece {
                     Piece::Text(text) => text,
                     Piece::Group(number) => {
@@ -65,9 +65,9 @@ fn replace(machine: &mut Machine, arguments: &[Value]) -> Outcome {
         }
     }
     result.push_str(&text[done..]);
-    machine.charge(work);
-    machine.reserve(result.len(), 1)?;
-    Ok(machine.heap.new_text(&result))
+    runtime.charge(work);
+    runtime.reserve(result.len(), 1)?;
+    Ok(runtime.heap.new_text(&result))
 }
 
 /// Splits a replacement. A `$` that starts no group stands for itself.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use crate::languages::stp::types::Type;
-use crate::machine::{Builtin, Machine, Native, Outcome, Signal};
+use crate::machine::{Builtin, Native, Outcome, Runtime, Signal};
 use crate::value::{Kind, Value};
 
 pub const MANY: usize = Native::MANY;
@@ -26,9 +26,9 @@ pub fn list(value: Value) -> Outcome {
 }
 
 /// The items of an operand that must be a list, paid for.
-pub fn items(machine: &mut Machine, value: Value) -> Result<Vec<Value>, Signal> {
-    let items = machine.heap.list(list(value)?).to_vec();
-    machine.charge(items.len() / 8);
+pub fn items(runtime: &mut Runtime, value: Value) -> Result<Vec<Value>, Signal> {
+    let items = runtime.heap.list(list(value)?).to_vec();
+    runtime.charge(items.len() / 8);
     Ok(items)
 }
 
@@ -38,8 +38,8 @@ pub fn map(value: Value) -> Outcome {
 }
 
 /// An operand that must be a string.
-pub fn string(machine: &Machine, value: Value) -> Result<Cow<'_, str>, Signal> {
-    machine.heap.as_text(value).ok_or_else(|| Signal::expected("a String", value))
+pub fn string(runtime: &Runtime, value: Value) -> Result<Cow<'_, str>, Signal> {
+    runtime.heap.as_text(value).ok_or_else(|| Signal::expected("a String", value))
 }
 
 pub fn invalid(message: impl Into<String>) -> Signal {

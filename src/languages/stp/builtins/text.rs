@@ -4,11 +4,11 @@ use super::support::{MANY, invalid, items, primitive, string};
 use crate::compiler::{Gathering, Intrinsic};
 use crate::languages::stp::number::integer;
 use crate::languages::stp::print::append_plain;
-use crate::machine::{Machine, Outcome, Section};
+use crate::machine::{Outcome, Runtime, Section};
 use crate::value::{Heap, Kind, Value};
 
-pub fn join(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    machine.join(arguments, append_plain)
+pub fn join(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    runtime.join(arguments, append_plain)
 }
 
 /// Joins integers and short ASCII strings without a buffer on Rust's heap.
@@ -25,35 +25,35 @@ fn join_quickly(heap: &mut Heap, parts: &[Value]) -> Option<Value> {
     Some(heap.new_ascii(&buffer[..length]))
 }
 
-fn join_list(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let items = items(machine, arguments[0])?;
+fn join_list(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let items = items(runtime, arguments[0])?;
     let separator =
         |index: usize| if index + 1 == items.len() { arguments[arguments.len() - 1] } else { arguments[1] };
     let parts = items
         .iter()
         .enumerate()
         .flat_map(|(index, &item)| (index > 0).then(|| separator(index)).into_iter().chain([item]));
-    let text = machine.in_a_row(parts, append_plain)?;
-    machine.new_text(&text)
+    let text = runtime.in_a_row(parts, append_plain)?;
+    runtime.new_text(&text)
 }
 
 /// A list with one value, of at most `size` bytes, for each character of a string.
 fn each_character(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     text: Value,
     size: usize,
     mut make: impl FnMut(&mut Heap, char) -> Value,
 ) -> Outcome {
-    let text = string(machine, text)?.into_owned();
-    machine.reserve(text.chars().count(), size)?;
-    let values: Vec<_> = text.chars().map(|character| make(&mut machine.heap, character)).collect();
-    Ok(machine.heap.new_list(&values))
+    let text = string(runtime, text)?.into_owned();
+    runtime.reserve(text.chars().count(), size)?;
+    let values: Vec<_> = text.chars().map(|character| make(&mut runtime.heap, character)).collect();
+    Ok(runtime.heap.new_list(&values))
 }
 
-pub fn chars(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+pub fn chars(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     // Strings never change, so each ASCII character is made only once.
     let mut made = [Value::NULL; 128];
-    each_character(machine, arguments[0], 16, |heap, character| match made.get_mut(character as usize) {
+    each_character(runtime, arguments[0], 16, |heap, character| match made.get_mut(character as usize) {
         Some(known) if *known != Value::NULL => *known,
         Some(new) => {
             *new = heap.new_character(character);
@@ -63,31 +63,31 @@ pub fn chars(machine: &mut Machine, arguments: &[Value]) -> Outcome {
     })
 }
 
-fn code_points(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    each_character(machine, arguments[0], 8, |_, character| Value::count(character as usize))
+fn code_points(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    each_character(runtime, arguments[0], 8, |_, character| Value::count(character as usize))
 }
 
-fn from_code_points(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn from_code_points(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let mut text = String::new();
-    for item in items(machine, arguments[0])? {
-        let number = integer(machine, item)?;
+    for item in items(runtime, arguments[0])? {
+        let number = integer(runtime, item)?;
         let character = u32::try_from(number).ok().and_then(char::from_u32);
         text.push(
             character.ok_or_else(|| invalid(format!("{number} is not the code point of a character")))?,
         );
     }
-    machine.new_text(&text)
+    runtime.new_text(&text)
 }
 
-fn split(machine: &mut Machine, arguments: &[Value]) -> Outcome {
+fn split(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (text, separator) =
-        (string(machine, arguments[0])?.into_owned(), string(machine, arguments[1])?.into_owned());
+        (string(runtime, arguments[0])?.into_owned(), string(runtime, arguments[1])?.into_owned());
     if separator.is_empty() {
-        return chars(machine, arguments);
+        return chars(runtime, arguments);
     }
-    machine.reserve(text.len() / 32 + text.matches(&separator).count(), 32)?;
-    let pieces: Vec<_> = text.split(&separator).map(|piece| machine.heap.new_text(piece)).collect();
-    Ok(machine.heap.new_list(&pieces))
+    runtime.reserve(text.len() / 32 + text.matches(&separator).count(), 32)?;
+    let pieces: Vec<_> = text.split(&separator).map(|piece| runtime.heap.new_text(piece)).collect();
+    Ok(runtime.heap.new_list(&pieces))
 }
 
 #[rustfmt::skip]
@@ -103,12 +103,12 @@ pub const SECTION: Section = Section {
         primitive("codes-to-string", "(codes-to-string list)", "The string with these code points.", 1..=1, from_code_points),
         primitive("codepoints-to-string", "(codepoints-to-string list)", "The same as codes-to-string.", 1..=1, from_code_points),
         primitive("to-uppercase", "(to-uppercase string)", "The string in capital letters.", 1..=1,
-            |machine, arguments| machine.new_text(&string(machine, arguments[0])?.to_uppercase())),
+            |runtime, arguments| runtime.new_text(&string(runtime, arguments[0])?.to_uppercase())),
         primitive("to-lowercase", "(to-lowercase string)", "The string in small letters.", 1..=1,
-            |machine, arguments| machine.new_text(&string(machine, arguments[0])?.to_lowercase())),
+            |runtime, arguments| runtime.new_text(&string(runtime, arguments[0])?.to_lowercase())),
         primitive("value-string", "(value-string value)", "The plain form, as printv shows it.", 1..=1, join),
         primitive("code-string", "(code-string value)", "The written form, as printc shows it.", 1..=1,
-            |machine, arguments| machine.new_text(&machine.written(arguments[0]))),
+            |runtime, arguments| runtime.new_text(&runtime.written(arguments[0]))),
     ],
     topics: &[],
 };

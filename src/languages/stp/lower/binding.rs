@@ -112,8 +112,8 @@ impl Lowering<'_> {
         // again must mean the same by it.
         let runs_again = self.unit.purpose == Some(Purpose::Entry) && self.unit.source.is_excerpt();
         let name = key.name().filter(|_| runs_again && self.scopes.is_outermost())?;
-        let (_, value) = context::find(self.machine, self.unit.context, name.into())?;
-        if value.is(Kind::Symbol) || Some(value) == self.machine.builtin(name) {
+        let (_, value) = context::find(self.runtime, self.unit.context, name.into())?;
+        if value.is(Kind::Symbol) || Some(value) == self.runtime.builtin(name) {
             return None;
         }
         self.defined.insert(name).then_some(name)
@@ -150,7 +150,7 @@ impl Lowering<'_> {
             // A loop need not note again and again where a global was defined.
             let is_defined = self.counters.as_ref().is_some_and(|counters| {
                 !self.unit.analysis.exposes_contexts
-                    && (counters.contains(&name) || self.machine.is_defined(name))
+                    && (counters.contains(&name) || self.runtime.is_defined(name))
             });
             // In a library it must, since a reload goes by which form defined what.
             let is_repeated =

@@ -105,7 +105,7 @@ impl Lowering<'_> {
         let callee = self.value(head);
         let timings: Vec<_> = operands.iter().map(|operand| self.timing(operand)).collect();
         // If the callee turns out to be no function, the list is its own value.
-        let note = Some(Quotation::store(&mut self.machine.heap, syntax, self.unit.embedded));
+        let note = Some(Quotation::store(&mut self.runtime.heap, syntax, self.unit.embedded));
         let (holder, is_quiet) = (self.tree.temporary(), !syntax.marks().assigns);
         let (callee_time, arguments) = if timings.iter().all(|timing| matches!(timing, Timing::Now)) {
             (CalleeTime::First, self.values(operands))

@@ -46,7 +46,7 @@ impl Lowering<'_> {
         if syntax.is_list() && syntax.items().is_empty() {
             return self.call_builtin(symbol!("list"), Vec::new(), span);
         }
-        let data = datum::to_data(&mut self.machine.heap, syntax, self.unit.embedded);
+        let data = datum::to_data(&mut self.runtime.heap, syntax, self.unit.embedded);
         let data = self.tree.constant(data, span);
         if syntax.is_list() { self.call_native(&lists::COPY_QUOTED, vec![data], span) } else { data }
     }

@@ -81,7 +81,7 @@ impl Lowering<'_> {
             rest: inputs.arguments,
             arity: Arity::Lenient(Value::NULL),
             lazy,
-            note: Quotation::store(&mut self.machine.heap, syntax, self.unit.embedded),
+            note: Quotation::store(&mut self.runtime.heap, syntax, self.unit.embedded),
             ..match inputs.arguments {
                 Some(arguments) => {
                     Lambda::new(Role::Function, Vec::new(), self.unpacked(arguments, &inputs, body))
@@ -91,7 +91,7 @@ impl Lowering<'_> {
         };
         let body = self.tree.lambda(lambda, span);
         let Some(next) = inputs.next else { return body };
-        let no_match = self.machine.native(&bundle::NO_MATCH);
+        let no_match = self.runtime.native(&bundle::NO_MATCH);
         let bindings = vec![(next, self.tree.constant(no_match, span))];
         self.tree.add(Node::Let { bindings, body }, span)
     }

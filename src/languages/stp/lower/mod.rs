@@ -26,7 +26,7 @@ use super::keyword::Keyword;
 use super::syntax::{Shape, Syntax};
 use super::{CORELIB, builtins, error, reload};
 use crate::compiler::{DebugNode, Expect, ExprId, Intrinsic, Label, Node, Role, Tree, VarId};
-use crate::machine::{Machine, Native, Outcome, Purpose};
+use crate::machine::{Native, Outcome, Purpose, Runtime};
 use crate::source::{Source, Span};
 use crate::value::{Symbol, Value};
 use scopes::Scopes;
@@ -45,7 +45,7 @@ pub struct Unit<'u> {
 }
 
 /// Compiles an expression into a closure without parameters.
-pub fn compile(machine: &mut Machine, unit: Unit, syntax: &Syntax) -> Outcome {
+pub fn compile(runtime: &mut Runtime, unit: Unit, syntax: &Syntax) -> Outcome {
     let (locals, span) = (unit.locals, syntax.span);
     let role = if unit.purpose.is_some() { Role::TopLevel } else { Role::Evaluated };
     let is_file =
@@ -62,15 +62,15 @@ pub fn compile(machine: &mut Machine, unit: Unit, syntax: &Syntax) -> Outcome {
         reflects: syntax.marks().reflects(),
         is_in_function: false,
         unit,
-        machine,
+        runtime,
     };
     let body = lowering.in_given_contexts(span, |this| this.value(syntax));
     let tree = lowering.tree;
-    machine.compile_form(tree, body, role, locals)
+    runtime.compile_form(tree, body, role, locals)
 }
 
 struct Lowering<'l> {
-    machine: &'l mut Machine,
+    runtime: &'l mut Runtime,
     unit: Unit<'l>,
     tree: Tree,
     scopes: Scopes,
@@ -135,7 +135,7 @@ impl Lowering<'_> {
             return lower(self);
         }
         self.escapable(demand, start, |this, label| {
-            let test = this.machine.form_test(&mut this.tree, start);
+            let test = this.runtime.form_test(&mut this.tree, start);
             let (test, form) = (this.checked(test, Demand::Checked(label)), this.conditionally(lower));
             this.when(test, form, start)
         })
@@ -192,17 +192,17 @@ impl Lowering<'_> {
     /// The message for a keyword with the wrong number of operands.
     fn arity_error(&self, syntax: &Syntax) -> Option<String> {
         let name = syntax.items().first()?.symbol()?;
-        builtins::arity_error(self.machine, name, self.builtin(name)?, syntax.operands().len())
+        builtins::arity_error(self.runtime, name, self.builtin(name)?, syntax.operands().len())
     }
 
     /// What a name means before any program has run.
     fn builtin(&self, name: Symbol) -> Option<Value> {
         if !self.unit.source.is_corelib() {
-            return self.machine.builtin(name);
+            return self.runtime.builtin(name);
         }
         // While the core library itself runs, nothing counts as built in yet.
         let is_first = self.unit.source.name() == CORELIB;
-        self.machine.builtin(name).or_else(|| self.machine.global(name).filter(|_| is_first))
+        self.runtime.builtin(name).or_else(|| self.runtime.global(name).filter(|_| is_first))
     }
 
     /// Whether a name, as the head of a list, surely means the primitive.
@@ -216,7 +216,7 @@ impl Lowering<'_> {
         // The built-in libraries must work whatever a program does with the primitives' names.
         self.unit.source.is_corelib()
             || !may_be_bound
-                && context::find(self.machine, self.unit.context, name.into()) == builtin.map(|it| (TOP, it))
+                && context::find(self.runtime, self.unit.context, name.into()) == builtin.map(|it| (TOP, it))
     }
 
     /// The primitive that a head surely means.
@@ -251,10 +251,10 @@ impl Lowering<'_> {
         };
         let callee = match self.tree[call.callee].node {
             Node::Constant(callee) => Some(callee),
-            Node::Global(name) => self.machine.global(name),
+            Node::Global(name) => self.runtime.global(name),
             _ => None,
         };
-        callee.and_then(|callee| self.machine.as_native(callee)).is_some_and(|native| {
+        callee.and_then(|callee| self.runtime.as_native(callee)).is_some_and(|native| {
             let computes = |intrinsic: &Intrinsic| match *intrinsic {
                 Intrinsic::Compute(count, _) => count == call.arguments.len(),
                 other => matches!(other, Intrinsic::Gather(_)),
@@ -320,7 +320,7 @@ impl Lowering<'_> {
     }
 
     fn call_native(&mut self, native: &'static Native, arguments: Vec<ExprId>, span: Span) -> ExprId {
-        let callee = self.machine.native(native);
+        let callee = self.runtime.native(native);
         self.tree.call_value(callee, arguments, span)
     }
 
@@ -338,7 +338,7 @@ impl Lowering<'_> {
 
     /// An expression that gives an error.
     fn raise(&mut self, kind: &str, message: &str, demand: Demand, span: Span) -> ExprId {
-        let fields = [Symbol::new(kind).into(), self.machine.heap.new_text(message)];
+        let fields = [Symbol::new(kind).into(), self.runtime.heap.new_text(message)];
         let fields = fields.map(|field| self.tree.constant(field, span));
         let error = self.call_native(&error::RAISE, fields.to_vec(), span);
         self.checked(error, demand)

@@ -25,7 +25,7 @@ impl Lowering<'_> {
         span: Span,
         lower: impl FnOnce(&mut Self) -> ExprId,
     ) -> ExprId {
-        let locals = self.machine.declare_locals(&mut self.tree, self.unit.locals);
+        let locals = self.runtime.declare_locals(&mut self.tree, self.unit.locals);
         let table = locals.iter().rposition(|&(name, ..)| name == context::variable());
         if let Some(index) = table {
             self.unit.context = locals[index].2;
@@ -110,7 +110,7 @@ impl Lowering<'_> {
 
     /// Whether a global is bound, and nothing in the file can unbind it.
     pub(super) fn is_lasting_global(&self, name: Symbol) -> bool {
-        self.machine.global(name).is_some() && !self.unit.analysis.exposes_contexts
+        self.runtime.global(name).is_some() && !self.unit.analysis.exposes_contexts
     }
 
     /// The innermost context that is a table, or the top.
@@ -187,7 +187,7 @@ impl Lowering<'_> {
                 .ensure(contents, Expect::Bound, |this, _| this.peek_from(variable.hides, name, span));
         }
         if self.unit.source.is_corelib() && innermost.is_none() {
-            let helper = builtins::helper(name).map(|helper| self.machine.native(helper));
+            let helper = builtins::helper(name).map(|helper| self.runtime.native(helper));
             if let Some(builtin) = helper.or(self.builtin(name)) {
                 return self.tree.constant(builtin, span);
             }
@@ -195,7 +195,7 @@ impl Lowering<'_> {
         if self.scopes.table().is_some() {
             let operands = vec![self.nearest_table(span), self.tree.constant(name.into(), span)];
             self.call_native(&context::LOOK_UP, operands, span)
-        } else if self.machine.global(name).is_some() || self.unit.analysis.top_keys.contains(&name) {
+        } else if self.runtime.global(name).is_some() || self.unit.analysis.top_keys.contains(&name) {
             self.tree.add(Node::Global(name), span)
         } else {
             // The name is most likely meant as itself, which a fault would be a slow way to find out.
@@ -211,7 +211,7 @@ impl Lowering<'_> {
                 return variable.may_wait;
             }
         }
-        context::find(self.machine, self.unit.context, name.into())
+        context::find(self.runtime, self.unit.context, name.into())
             .is_some_and(|(_, value)| value.is(Kind::Thunk))
     }
 
@@ -250,7 +250,7 @@ impl Lowering<'_> {
             || self.scopes.table().is_some()
             || self.unit.purpose == Some(Purpose::Entry) && self.is_in_function;
         !self.unit.source.is_corelib()
-            && (may_be_later || self.machine.global(context::rebound_atoms()).is_some())
+            && (may_be_later || self.runtime.global(context::rebound_atoms()).is_some())
     }
 
     /// The value of an atom that is not an identifier, or of the empty list.
@@ -259,7 +259,7 @@ impl Lowering<'_> {
         if syntax.is_list() {
             return self.quote(syntax, span);
         }
-        let value = datum::to_data(&mut self.machine.heap, syntax, self.unit.embedded);
+        let value = datum::to_data(&mut self.runtime.heap, syntax, self.unit.embedded);
         let itself = self.tree.constant(value, span);
         if value.is(Kind::Thunk) {
             return self.forced(itself, span);

@@ -4,7 +4,7 @@ use super::text::string;
 use crate::languages::theory::native::fault;
 use crate::languages::theory::native::{computed, proper_list};
 use crate::languages::theory::reading;
-use crate::machine::{Machine, Native, Outcome, Search, Signal};
+use crate::machine::{Native, Outcome, Runtime, Search, Signal};
 use crate::source::Source;
 use crate::value::{Kind, Symbol, Value};
 
@@ -32,7 +32,7 @@ pub static NATIVES: [Native; 8] = [
         "(error message)",
         "Raises an error with exactly this string.",
         1..=1,
-        |machine, arguments| Err(fault(string(machine, arguments[0])?)),
+        |runtime, arguments| Err(fault(string(runtime, arguments[0])?)),
     ),
     Native::new(
         "exit",
@@ -46,9 +46,9 @@ pub static NATIVES: [Native; 8] = [
         "(eval string)",
         "Reads one expression and runs it in the current frame.",
         1..=1,
-        |machine, it| {
-            let text = string(machine, it[0])?.into_owned();
-            reading::evaluate(machine, &text)
+        |runtime, it| {
+            let text = string(runtime, it[0])?.into_owned();
+            reading::evaluate(runtime, &text)
         },
     ),
     Native::new(
@@ -56,10 +56,10 @@ pub static NATIVES: [Native; 8] = [
         "(defined? string)",
         "Whether a variable with this name is bound.",
         1..=1,
-        |machine, it| {
-            let name = Symbol::existing(&string(machine, it[0])?).filter(|name| !name.is_hidden());
-            name.inspect(|&name| machine.note_use(crate::machine::Name::Variable(name)));
-            Ok(Value::boolean(name.and_then(|name| machine.global(name)).is_some()))
+        |runtime, it| {
+            let name = Symbol::existing(&string(runtime, it[0])?).filter(|name| !name.is_hidden());
+            name.inspect(|&name| runtime.note_use(crate::machine::Name::Variable(name)));
+            Ok(Value::boolean(name.and_then(|name| runtime.global(name)).is_some()))
         },
     ),
     Native::new(
@@ -74,24 +74,24 @@ pub static NATIVES: [Native; 8] = [
 /// What `include` calls.
 pub static LOAD: Native = Native::internal("include", load);
 
-fn load(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    static RUN: Native = Native::internal("load", |machine, arguments| {
-        machine
+fn load(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    static RUN: Native = Native::internal("load", |runtime, arguments| {
+        runtime
             .heap
             .foreign::<Source>(arguments[0])
-            .map_or(Ok(Value::VOID), |it| machine.run_library(it, Value::NULL))
+            .map_or(Ok(Value::VOID), |it| runtime.run_library(it, Value::NULL))
     });
     static VOID: Native = Native::internal("load", |_, _| Ok(Value::VOID));
 
-    let name = string(machine, arguments[0])?.into_owned();
-    let source = machine.find_source(&name, Search::default())?;
-    if machine.libraries().any(|library| library.source.is_same_file(&source))
-        || machine.running_sources().any(|running| running.is_same_file(&source))
+    let name = string(runtime, arguments[0])?.into_owned();
+    let source = runtime.find_source(&name, Search::default())?;
+    if runtime.libraries().any(|library| library.source.is_same_file(&source))
+        || runtime.running_sources().any(|running| running.is_same_file(&source))
     {
         return Ok(Value::VOID);
     }
-    let source = machine.heap.new_foreign(source, 0);
-    Err(Signal::call_then(machine.native(&RUN), &[source], &VOID, Value::NULL))
+    let source = runtime.heap.new_foreign(source, 0);
+    Err(Signal::call_then(runtime.native(&RUN), &[source], &VOID, Value::NULL))
 }
 
 /// Goes on after a call with just its result.
@@ -109,22 +109,22 @@ pub static RESULT_OF_TRY: Native = Native::internal("try", |_, arguments| Ok(arg
 pub static CAUGHT: Native = computed!("catch", 1, |heap, error, _| heap.field(error, 0));
 
 /// Takes a value, and what to call it.
-pub static NOT_BOOLEAN: Native = Native::internal("", |machine, arguments| {
+pub static NOT_BOOLEAN: Native = Native::internal("", |runtime, arguments| {
     let what = arguments[1].as_symbol().map_or("", Symbol::name);
-    Err(fault(format!("expected a boolean as {what}, found {}", machine.brief(arguments[0]))))
+    Err(fault(format!("expected a boolean as {what}, found {}", runtime.brief(arguments[0]))))
 });
 
 /// Makes a list of the machine's own kind, which no program has, and so marks its items for [`APPLY`].
-pub static SPREAD: Native = Native::internal("%", |machine, arguments| {
-    let items = proper_list(machine, arguments[0])?;
-    Ok(machine.heap.new_list(&items))
+pub static SPREAD: Native = Native::internal("%", |runtime, arguments| {
+    let items = proper_list(runtime, arguments[0])?;
+    Ok(runtime.heap.new_list(&items))
 });
 
 /// Takes the arguments of a call, some of them to be spread, and then the procedure.
-pub static APPLY: Native = Native::internal("", |machine, arguments| {
+pub static APPLY: Native = Native::internal("", |runtime, arguments| {
     let Some((&callee, parts)) = arguments.split_last() else { return Ok(Value::VOID) };
     let items = parts.iter().flat_map(|part| {
-        if part.is(Kind::List) { machine.heap.list(*part) } else { std::slice::from_ref(part) }
+        if part.is(Kind::List) { runtime.heap.list(*part) } else { std::slice::from_ref(part) }
     });
     Err(Signal::call(callee, &items.copied().collect::<Vec<_>>()))
 });

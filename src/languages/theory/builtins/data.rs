@@ -9,7 +9,7 @@ use crate::languages::theory::fraction::is_rational;
 use crate::languages::theory::native::computed;
 use crate::languages::theory::number::Numeric;
 use crate::languages::theory::object;
-use crate::machine::{Machine, Native, Outcome, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
 
 const MANY: usize = Native::MANY;
@@ -33,8 +33,8 @@ pub static NATIVES: [Native; 10] = [
         all_equal,
     )
     .inline(&[Intrinsic::Equal]),
-    Native::new("!=", "(!= a b …)", "Whether any of them differ.", 1..=MANY, |machine, arguments| {
-        Ok(Value::boolean(all_equal(machine, arguments)? == Value::FALSE))
+    Native::new("!=", "(!= a b …)", "Whether any of them differ.", 1..=MANY, |runtime, arguments| {
+        Ok(Value::boolean(all_equal(runtime, arguments)? == Value::FALSE))
     })
     .inline(&[Intrinsic::NotEqual]),
     connective!("&", "Whether all are #t. Every argument is evaluated.", true, &),
@@ -43,16 +43,16 @@ pub static NATIVES: [Native; 10] = [
     Native::new("not", "(not boolean)", "The other boolean.", 1..=1, |_, it| {
         Ok(Value::boolean(!boolean(it[0])?))
     }),
-    Native::new("cons", "(cons a b)", "A new pair.", 2..=2, |machine, it| {
-        Ok(machine.heap.cons(it[0], it[1]))
+    Native::new("cons", "(cons a b)", "A new pair.", 2..=2, |runtime, it| {
+        Ok(runtime.heap.cons(it[0], it[1]))
     })
     .inline(&[Intrinsic::Cons]),
-    Native::new("car", "(car pair)", "The first half of a pair.", 1..=1, |machine, it| {
-        Ok(pair(machine, it[0])?.0)
+    Native::new("car", "(car pair)", "The first half of a pair.", 1..=1, |runtime, it| {
+        Ok(pair(runtime, it[0])?.0)
     })
     .inline(&[Intrinsic::PairPath("a")]),
-    Native::new("cdr", "(cdr pair)", "The second half of a pair.", 1..=1, |machine, it| {
-        Ok(pair(machine, it[0])?.1)
+    Native::new("cdr", "(cdr pair)", "The second half of a pair.", 1..=1, |runtime, it| {
+        Ok(pair(runtime, it[0])?.1)
     })
     .inline(&[Intrinsic::PairPath("d")]),
     Native::new(
@@ -60,7 +60,7 @@ pub static NATIVES: [Native; 10] = [
         "(list x …)",
         "A chain of pairs that ends in null.",
         0..=MANY,
-        |machine, arguments| Ok(machine.heap.new_chain(arguments, Value::NULL)),
+        |runtime, arguments| Ok(runtime.heap.new_chain(arguments, Value::NULL)),
     ),
 ];
 
@@ -111,12 +111,12 @@ fn boolean(value: Value) -> Result<bool, Signal> {
     value.as_boolean().ok_or_else(|| Signal::expected("a boolean", value))
 }
 
-fn pair(machine: &Machine, value: Value) -> Result<(Value, Value), Signal> {
-    machine.heap.pair(value).ok_or_else(|| Signal::expected("a pair", value))
+fn pair(runtime: &Runtime, value: Value) -> Result<(Value, Value), Signal> {
+    runtime.heap.pair(value).ok_or_else(|| Signal::expected("a pair", value))
 }
 
-fn all_equal(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    Ok(Value::boolean(arguments[1..].iter().all(|&other| equal(machine, arguments[0], other))))
+fn all_equal(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    Ok(Value::boolean(arguments[1..].iter().all(|&other| equal(runtime, arguments[0], other))))
 }
 
 #[inline]
@@ -137,16 +137,16 @@ const UNWATCHED_PAIRS: usize = 10_000;
 
 /// Even a pair and itself must be compared part by part, as it may hold a procedure or NaN.
 #[inline]
-pub fn equal(machine: &mut Machine, left: Value, right: Value) -> bool {
+pub fn equal(runtime: &mut Runtime, left: Value, right: Value) -> bool {
     if left.is(Kind::Pair) && right.is(Kind::Pair) {
-        equal_pairs(machine, left, right)
+        equal_pairs(runtime, left, right)
     } else {
-        equal_atoms(&machine.heap, left, right)
+        equal_atoms(&runtime.heap, left, right)
     }
 }
 
-fn equal_pairs(machine: &mut Machine, left: Value, right: Value) -> bool {
-    let (heap, mut next, mut pending) = (&machine.heap, Some((left, right)), Vec::new());
+fn equal_pairs(runtime: &mut Runtime, left: Value, right: Value) -> bool {
+    let (heap, mut next, mut pending) = (&runtime.heap, Some((left, right)), Vec::new());
     let (mut pairs, mut seen, mut is_equal) = (0, FxHashSet::default(), true);
     while let Some((left, right)) = next.take().or_else(|| pending.pop()).filter(|_| is_equal) {
         let Some(((left_car, left_cdr), (right_car, right_cdr))) = heap.pair(left).zip(heap.pair(right))
@@ -164,6 +164,6 @@ fn equal_pairs(machine: &mut Machine, left: Value, right: Value) -> bool {
             next = None;
         }
     }
-    machine.charge(pairs / 2);
+    runtime.charge(pairs / 2);
     is_equal
 }

@@ -4,35 +4,35 @@ use super::data::equal;
 use super::numbers::number;
 use crate::languages::theory::native::fault;
 use crate::languages::theory::object::items;
-use crate::machine::{Machine, Native, Signal};
+use crate::machine::{Native, Runtime, Signal};
 use crate::value::Value;
 
 pub static NATIVES: [Native; 5] = [
     // (count-items name list)
-    Native::internal("count-items", |machine, it| Ok(Value::count(search(machine, it, |_, _| Ok(false))?.0))),
+    Native::internal("count-items", |runtime, it| Ok(Value::count(search(runtime, it, |_, _| Ok(false))?.0))),
     // (copy-items name list count), where the count is whole and not negative.
-    Native::internal("copy-items", |machine, arguments| {
-        let (length, _) = search(machine, arguments, |_, _| Ok(false))?;
-        let count = if length == 0 { 0 } else { number(machine, arguments[2])?.number.to_real() as usize };
-        machine.reserve(count.saturating_mul(length), 2 * size_of::<Value>())?;
-        let copied: Vec<_> = items(&machine.heap, arguments[1]).collect();
-        Ok((0..count).fold(Value::NULL, |rest, _| machine.heap.new_chain(&copied, rest)))
+    Native::internal("copy-items", |runtime, arguments| {
+        let (length, _) = search(runtime, arguments, |_, _| Ok(false))?;
+        let count = if length == 0 { 0 } else { number(runtime, arguments[2])?.number.to_real() as usize };
+        runtime.reserve(count.saturating_mul(length), 2 * size_of::<Value>())?;
+        let copied: Vec<_> = items(&runtime.heap, arguments[1]).collect();
+        Ok((0..count).fold(Value::NULL, |rest, _| runtime.heap.new_chain(&copied, rest)))
     }),
     // (find-item name list x) gives the first index of x, or null.
-    Native::internal("find-item", |machine, arguments| {
+    Native::internal("find-item", |runtime, arguments| {
         let (index, rest) =
-            search(machine, arguments, |machine, item| Ok(equal(machine, item, arguments[2])))?;
+            search(runtime, arguments, |runtime, item| Ok(equal(runtime, item, arguments[2])))?;
         Ok(if rest == Value::NULL { rest } else { Value::count(index) })
     }),
     // (find-entry name dictionary key) gives the value, or void.
-    Native::internal("find-entry", |machine, arguments| {
-        let (_, rest) = search_key(machine, arguments)?;
-        Ok(machine.heap.pair(rest).map_or(Value::VOID, |(entry, _)| machine.heap.cdr(entry)))
+    Native::internal("find-entry", |runtime, arguments| {
+        let (_, rest) = search_key(runtime, arguments)?;
+        Ok(runtime.heap.pair(rest).map_or(Value::VOID, |(entry, _)| runtime.heap.cdr(entry)))
     }),
     // (put-entry name dictionary key value)
-    Native::internal("put-entry", |machine, arguments| {
-        let (index, rest) = search_key(machine, arguments)?;
-        let heap = &mut machine.heap;
+    Native::internal("put-entry", |runtime, arguments| {
+        let (index, rest) = search_key(runtime, arguments)?;
+        let heap = &mut runtime.heap;
         let mut entries: Vec<_> = items(heap, arguments[1]).take(index).collect();
         entries.push(heap.cons(arguments[2], arguments[3]));
         let after = heap.pair(rest).map_or(Value::NULL, |(_, after)| after);
@@ -40,35 +40,35 @@ pub static NATIVES: [Native; 5] = [
     }),
 ];
 
-fn unexpected(machine: &Machine, name: Value, expected: &str, found: Value) -> Signal {
-    fault(format!("{}: expected {expected}, found {}", machine.plain(name), machine.brief(found)))
+fn unexpected(runtime: &Runtime, name: Value, expected: &str, found: Value) -> Signal {
+    fault(format!("{}: expected {expected}, found {}", runtime.plain(name), runtime.brief(found)))
 }
 
 /// The index of the first item that is wanted and the list from there on, or the length and null.
 #[inline]
 fn search(
-    machine: &mut Machine,
+    runtime: &mut Runtime,
     arguments: &[Value],
-    is_wanted: impl Fn(&mut Machine, Value) -> Result<bool, Signal>,
+    is_wanted: impl Fn(&mut Runtime, Value) -> Result<bool, Signal>,
 ) -> Result<(usize, Value), Signal> {
     let (mut index, mut rest) = (0, arguments[1]);
     while rest != Value::NULL {
-        let Some((item, next)) = machine.heap.pair(rest) else {
-            return Err(unexpected(machine, arguments[0], "a list", arguments[1]));
+        let Some((item, next)) = runtime.heap.pair(rest) else {
+            return Err(unexpected(runtime, arguments[0], "a list", arguments[1]));
         };
-        if is_wanted(machine, item)? {
+        if is_wanted(runtime, item)? {
             break;
         }
         index += 1;
         rest = next;
     }
-    machine.charge(index / 4);
+    runtime.charge(index / 4);
     Ok((index, rest))
 }
 
-fn search_key(machine: &mut Machine, arguments: &[Value]) -> Result<(usize, Value), Signal> {
-    search(machine, arguments, |machine, entry| match machine.heap.pair(entry) {
-        Some((key, _)) => Ok(equal(machine, key, arguments[2])),
-        None => Err(unexpected(machine, arguments[0], "a pair of a key and a value", entry)),
+fn search_key(runtime: &mut Runtime, arguments: &[Value]) -> Result<(usize, Value), Signal> {
+    search(runtime, arguments, |runtime, entry| match runtime.heap.pair(entry) {
+        Some((key, _)) => Ok(equal(runtime, key, arguments[2])),
+        None => Err(unexpected(runtime, arguments[0], "a pair of a key and a value", entry)),
     })
 }

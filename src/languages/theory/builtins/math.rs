@@ -33,9 +33,9 @@ macro_rules! function {
             concat!("(", $name, $parameters, ")"),
             $summary,
             $count..=$count,
-            |machine, arguments| {
-                let (x, y) = (number(machine, arguments[0])?, number(machine, arguments[$count - 1])?);
-                Ok($function(x.number.to_real(), y.number.to_real()).into_value(&mut machine.heap))
+            |runtime, arguments| {
+                let (x, y) = (number(runtime, arguments[0])?, number(runtime, arguments[$count - 1])?);
+                Ok($function(x.number.to_real(), y.number.to_real()).into_value(&mut runtime.heap))
             },
         )
         .inline(&[Intrinsic::Compute(
@@ -86,9 +86,9 @@ pub static NATIVES: [Native; 34] = [
         "(random)",
         "A random real from 0 up to, but not including, 1.",
         0..=0,
-        |machine, _| {
-            let draw = machine.random()?.f64();
-            Ok(machine.heap.new_real(draw))
+        |runtime, _| {
+            let draw = runtime.random()?.f64();
+            Ok(runtime.heap.new_real(draw))
         },
     ),
 ];

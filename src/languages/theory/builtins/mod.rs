@@ -19,7 +19,7 @@ pub use data::{EQUAL_TO_NUMBER, EQUAL_TO_TEXT, IS_SAME};
 pub use streams::APPLY_RULES;
 
 use super::topics;
-use crate::machine::{Machine, Native, Section};
+use crate::machine::{Native, Runtime, Section};
 use crate::value::Symbol;
 
 pub static SECTIONS: [Section; 15] = [
@@ -41,11 +41,11 @@ pub static SECTIONS: [Section; 15] = [
 ];
 
 /// Defines the built-ins, and under hidden names those that only the library may call.
-pub fn prepare(machine: &mut Machine) {
-    machine.define_natives();
+pub fn prepare(runtime: &mut Runtime) {
+    runtime.define_natives();
     for native in &library::NATIVES {
-        let value = machine.native(native);
-        machine.define_global(Symbol::hidden(native.name()), value);
+        let value = runtime.native(native);
+        runtime.define_global(Symbol::hidden(native.name()), value);
     }
 }
 

@@ -6,22 +6,22 @@ use std::ops::Range;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::theory::native::own_fault;
 use crate::languages::theory::print::{self};
-use crate::machine::{Machine, Native, Outcome, Signal, Stream};
+use crate::machine::{Native, Outcome, Runtime, Signal, Stream};
 use crate::value::{Heap, Kind, Value};
 
 const MANY: usize = Native::MANY;
 
 macro_rules! character {
     ($name:literal, $summary:literal, $text:literal) => {
-        Native::new($name, concat!("(", $name, ")"), $summary, 0..=0, |machine, _| {
-            Ok(machine.heap.new_text($text))
+        Native::new($name, concat!("(", $name, ")"), $summary, 0..=0, |runtime, _| {
+            Ok(runtime.heap.new_text($text))
         })
     };
 }
 
 pub static NATIVES: [Native; 12] = [
-    Native::new("strlen", "(strlen string)", "The number of characters.", 1..=1, |machine, arguments| {
-        Ok(Value::count(length(machine, arguments[0])?))
+    Native::new("strlen", "(strlen string)", "The number of characters.", 1..=1, |runtime, arguments| {
+        Ok(Value::count(length(runtime, arguments[0])?))
     })
     .inline(&[Intrinsic::Length(Kind::Text)]),
     Native::new(
@@ -29,7 +29,7 @@ pub static NATIVES: [Native; 12] = [
         "(strcat x …)",
         "Joins strings, and the source forms of other values.",
         0..=MANY,
-        |machine, it| machine.join(it, print::SOURCE),
+        |runtime, it| runtime.join(it, print::SOURCE),
     ),
     Native::new(
         "charat",
@@ -54,15 +54,15 @@ pub static NATIVES: [Native; 12] = [
         "(strcar string)",
         "The first character, as a string.",
         1..=1,
-        |machine, arguments| {
-            nonempty_length(machine, arguments[0])?;
-            Ok(part(machine, arguments[0], 0..1))
+        |runtime, arguments| {
+            nonempty_length(runtime, arguments[0])?;
+            Ok(part(runtime, arguments[0], 0..1))
         },
     )
     .inline(&[Intrinsic::Compute(1, Computation(|heap, text, _| character_at(heap, text, 0)))]),
-    Native::new("strcdr", "(strcdr string)", "All but the first character.", 1..=1, |machine, arguments| {
-        let length = nonempty_length(machine, arguments[0])?;
-        Ok(part(machine, arguments[0], 1..length))
+    Native::new("strcdr", "(strcdr string)", "All but the first character.", 1..=1, |runtime, arguments| {
+        let length = nonempty_length(runtime, arguments[0])?;
+        Ok(part(runtime, arguments[0], 1..length))
     }),
     character!("newline", "A string with a line break.", "\n"),
     character!("tab", "A string with a tab.", "\t"),
@@ -73,17 +73,17 @@ pub static NATIVES: [Native; 12] = [
         "(i2s code …)",
         "The string with these ASCII codes, each from 1 to 127.",
         0..=MANY,
-        |machine, codes| {
+        |runtime, codes| {
             let text = spell(codes, "an integer from 1 to 127", |character| {
                 matches!(character, '\u{1}'..='\u{7f}')
             })?;
-            Ok(machine.heap.new_text(&text))
+            Ok(runtime.heap.new_text(&text))
         },
     ),
-    Native::new("s2i", "(s2i string)", "The list of a string's code points.", 1..=1, |machine, arguments| {
-        machine.reserve(length(machine, arguments[0])?, 2 * size_of::<Value>())?;
-        let codes: Vec<_> = string(machine, arguments[0])?.chars().map(code).collect();
-        Ok(machine.heap.new_chain(&codes, Value::NULL))
+    Native::new("s2i", "(s2i string)", "The list of a string's code points.", 1..=1, |runtime, arguments| {
+        runtime.reserve(length(runtime, arguments[0])?, 2 * size_of::<Value>())?;
+        let codes: Vec<_> = string(runtime, arguments[0])?.chars().map(code).collect();
+        Ok(runtime.heap.new_chain(&codes, Value::NULL))
     }),
 ];
 
@@ -93,9 +93,9 @@ pub static CONSOLE: [Native; 4] = [
         "(display x x …)",
         "Prints strings bare and other values in written form.",
         1..=MANY,
-        |machine, it| {
-            let text = machine.in_a_row(it.iter().copied(), print::WRITTEN)?;
-            machine.write(Stream::Output, &text).map(|()| Value::VOID)
+        |runtime, it| {
+            let text = runtime.in_a_row(it.iter().copied(), print::WRITTEN)?;
+            runtime.write(Stream::Output, &text).map(|()| Value::VOID)
         },
     ),
     Native::new(
@@ -103,8 +103,8 @@ pub static CONSOLE: [Native; 4] = [
         "(putchar code …)",
         "Prints the characters with these code points.",
         0..=MANY,
-        |machine, codes| {
-            machine.write(Stream::Output, &spell(codes, "a code point", |_| true)?).map(|()| Value::VOID)
+        |runtime, codes| {
+            runtime.write(Stream::Output, &spell(codes, "a code point", |_| true)?).map(|()| Value::VOID)
         },
     ),
     Native::new(
@@ -112,36 +112,36 @@ pub static CONSOLE: [Native; 4] = [
         "(getchar)",
         "The next code point of the input, or void at its end.",
         0..=0,
-        |machine, _| Ok(machine.read_char()?.map_or(Value::VOID, code)),
+        |runtime, _| Ok(runtime.read_char()?.map_or(Value::VOID, code)),
     ),
     Native::new(
         "current-seconds",
         "(current-seconds)",
         "The whole seconds since 1970.",
         0..=0,
-        |machine, _| Ok(Value::count((machine.now()? / 1_000_000) as usize)),
+        |runtime, _| Ok(Value::count((runtime.now()? / 1_000_000) as usize)),
     ),
 ];
 
-pub fn string(machine: &Machine, value: Value) -> Result<Cow<'_, str>, Signal> {
-    machine.heap.as_text(value).ok_or_else(|| Signal::expected("a string", value))
+pub fn string(runtime: &Runtime, value: Value) -> Result<Cow<'_, str>, Signal> {
+    runtime.heap.as_text(value).ok_or_else(|| Signal::expected("a string", value))
 }
 
-fn length(machine: &Machine, text: Value) -> Result<usize, Signal> {
+fn length(runtime: &Runtime, text: Value) -> Result<usize, Signal> {
     text.is(Kind::Text)
-        .then(|| machine.heap.text_length(text))
+        .then(|| runtime.heap.text_length(text))
         .ok_or_else(|| Signal::expected("a string", text))
 }
 
-fn nonempty_length(machine: &Machine, text: Value) -> Result<usize, Signal> {
-    match length(machine, text)? {
-        0 => Err(own_fault(machine, "the string is empty, so index 0 is out of range")),
+fn nonempty_length(runtime: &Runtime, text: Value) -> Result<usize, Signal> {
+    match length(runtime, text)? {
+        0 => Err(own_fault(runtime, "the string is empty, so index 0 is out of range")),
         length => Ok(length),
     }
 }
 
 /// An index into a text, which must lie in `allowed`.
-fn index(machine: &Machine, value: Value, allowed: Range<usize>) -> Result<usize, Signal> {
+fn index(runtime: &Runtime, value: Value, allowed: Range<usize>) -> Result<usize, Signal> {
     match value.as_count().filter(|index| allowed.contains(index)) {
         Some(index) => Ok(index),
         None if !value.is(Kind::Int) && !value.is(Kind::Big) => {
@@ -152,7 +152,7 @@ fn index(machine: &Machine, value: Value, allowed: Range<usize>) -> Result<usize
                 Some(last) => format!("expected {} to {last}", allowed.start),
                 None => "the string is empty".to_owned(),
             };
-            Err(own_fault(machine, &format!("the index {} is out of range: {range}", machine.brief(value))))
+            Err(own_fault(runtime, &format!("the index {} is out of range: {range}", runtime.brief(value))))
         }
     }
 }
@@ -163,21 +163,21 @@ fn character_at(heap: &mut Heap, text: Value, index: usize) -> Option<Value> {
     Some(heap.new_text(character.encode_utf8(&mut [0; 4])))
 }
 
-fn part(machine: &mut Machine, text: Value, range: Range<usize>) -> Value {
-    machine.charge(range.len() / 32);
-    machine.heap.copy_text(text, range)
+fn part(runtime: &mut Runtime, text: Value, range: Range<usize>) -> Value {
+    runtime.charge(range.len() / 32);
+    runtime.heap.copy_text(text, range)
 }
 
-fn charat(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let index = index(machine, arguments[1], 0..length(machine, arguments[0])?)?;
-    Ok(part(machine, arguments[0], index..index + 1))
+fn charat(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let index = index(runtime, arguments[1], 0..length(runtime, arguments[0])?)?;
+    Ok(part(runtime, arguments[0], index..index + 1))
 }
 
-fn substr(machine: &mut Machine, arguments: &[Value]) -> Outcome {
-    let length = length(machine, arguments[0])?;
-    let begin = index(machine, arguments[1], 0..length + 1)?;
-    let end = index(machine, arguments[2], begin..length + 1)?;
-    Ok(part(machine, arguments[0], begin..end))
+fn substr(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let length = length(runtime, arguments[0])?;
+    let begin = index(runtime, arguments[1], 0..length + 1)?;
+    let end = index(runtime, arguments[2], begin..length + 1)?;
+    Ok(part(runtime, arguments[0], begin..end))
 }
 
 fn code(character: char) -> Value {

@@ -51,7 +51,7 @@ impl Lowering<'_> {
         let functions: Vec<_> =
             states.iter().map(|state| self.tree.variable(tape::state_name(state.name))).collect();
         let indexes = states.iter().enumerate().rev().map(|(index, state)| (state.name, index)).collect();
-        let note = self.machine.heap.new_object(
+        let note = self.runtime.heap.new_object(
             Kind::Tuple,
             STATE,
             &[pending.name.map_or(Value::NULL, Value::from)],
@@ -221,7 +221,7 @@ impl Lowering<'_> {
             })
             .collect();
         work.extend(transition.output.iter().map(|output| self.call_with_cells(output, context, None)));
-        let name = self.machine.heap.new_text(target.name());
+        let name = self.runtime.heap.new_text(target.name());
         let shown = self.tree.constant(name, span);
         let (taking, next) = (self.show(work, shown, transition.anchor), self.go_to(target, context, span));
         self.sequence(vec![taking], next, span)

@@ -40,8 +40,8 @@ impl Lowering<'_> {
     /// that. It is a shortcut for the real call, which the debugger can step into.
     pub(super) fn inline(&mut self, callee: &Expr, arguments: &[Rc<Expr>], span: Span) -> Option<ExprId> {
         let (&Form::Name(name), [argument]) = (&callee.form, arguments) else { return None };
-        let procedure = self.machine.global(name).filter(|_| !has_spread(arguments))?;
-        let library_name = object::library_name(self.machine, procedure)?.name();
+        let procedure = self.runtime.global(name).filter(|_| !has_spread(arguments))?;
+        let library_name = object::library_name(self.runtime, procedure)?.name();
         let number = ["zero?", "one?", "two?"].iter().position(|&known| known == library_name)?;
         let (variable, value) = (self.tree.temporary(), self.expression(argument));
         let [compared, passed] = [(); 2].map(|()| self.tree.local(variable, span));
@@ -59,7 +59,7 @@ impl Lowering<'_> {
 
     pub(super) fn builtin(&mut self, native: &'static Native, arguments: &[Rc<Expr>], span: Span) -> ExprId {
         if has_spread(arguments) {
-            let callee = self.machine.native(native);
+            let callee = self.runtime.native(native);
             let callee = self.tree.constant(callee, span);
             return self.call(callee, arguments, span);
         }
@@ -118,7 +118,7 @@ impl Lowering<'_> {
         match &self.tree[expr].node {
             Node::Constant(value) => value.is(Kind::Text),
             Node::Call(call) => matches!(self.tree[call.callee].node, Node::Constant(callee)
-                if self.machine.as_native(callee).is_some_and(native::gives_text)),
+                if self.runtime.as_native(callee).is_some_and(native::gives_text)),
             _ => false,
         }
     }

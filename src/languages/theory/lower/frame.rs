@@ -43,7 +43,7 @@ impl Lowering<'_> {
 
     fn is_private(&self, frame: &Frame, name: Symbol) -> bool {
         frame.is_closed
-            || self.is_main && self.scope.mark() < MAX_PRIVATE && sharing::is_unshared(self.machine, name)
+            || self.is_main && self.scope.mark() < MAX_PRIVATE && sharing::is_unshared(self.runtime, name)
     }
 
     pub(super) fn open_frame(&self, is_closed: bool) -> Frame {

@@ -18,7 +18,7 @@ use super::builtins::{self, CAUGHT, MISPLACED_SPREAD, NOT_BOOLEAN, TRY};
 use super::read;
 use super::syntax::{Expr, Facts, Form, Literal};
 use crate::compiler::{DebugNode, Expect, ExprId, Lambda, Names, Node, Role, Tree};
-use crate::machine::{Machine, Native, Outcome};
+use crate::machine::{Native, Outcome, Runtime};
 use crate::source::{Source, Span};
 use crate::value::{Symbol, Value, symbol};
 use frame::Private;
@@ -42,24 +42,24 @@ impl Unit<'_> {
 }
 
 /// Compiles an expression into a closure without parameters. `name` is for a procedure that it makes.
-pub fn compile(machine: &mut Machine, expr: &Expr, name: Option<Symbol>, unit: &Unit) -> Outcome {
+pub fn compile(runtime: &mut Runtime, expr: &Expr, name: Option<Symbol>, unit: &Unit) -> Outcome {
     let (tree, is_library, is_main) = (Tree::new(unit.source), unit.source.is_corelib(), unit.is_main);
     if !is_library && !is_main {
-        sharing::note(machine, expr);
+        sharing::note(runtime, expr);
     }
     let top_forms = unit.top_forms.iter().map(Rc::as_ptr).collect();
     let mut lowering =
-        Lowering { machine, tree, scope: Names::default(), is_library, is_main, defining: None, top_forms };
+        Lowering { runtime, tree, scope: Names::default(), is_library, is_main, defining: None, top_forms };
     // Only a paused frame of the library has variables that are not hidden.
-    for (name, variable, _) in lowering.machine.declare_locals(&mut lowering.tree, unit.locals) {
+    for (name, variable, _) in lowering.runtime.declare_locals(&mut lowering.tree, unit.locals) {
         lowering.scope.bind(name, Some(Private::Lexical(variable)));
     }
     let body = lowering.named(expr, name);
-    lowering.machine.compile_form(lowering.tree, body, unit.role, unit.locals)
+    lowering.runtime.compile_form(lowering.tree, body, unit.role, unit.locals)
 }
 
 struct Lowering<'m> {
-    machine: &'m mut Machine,
+    runtime: &'m mut Runtime,
     tree: Tree,
     /// The variables of the procedure being lowered, and where the private ones are.
     scope: Names<Option<Private>>,
@@ -77,7 +77,7 @@ impl Lowering<'_> {
     }
 
     fn native(&mut self, native: &'static Native, arguments: Vec<ExprId>, span: Span) -> ExprId {
-        let callee = self.machine.native(native);
+        let callee = self.runtime.native(native);
         self.tree.call_value(callee, arguments, span)
     }
 
@@ -103,7 +103,7 @@ impl Lowering<'_> {
             return lowered;
         }
         let (test, replaced) =
-            (self.machine.form_test(&mut self.tree, span), self.tree.constant(Value::VOID, span));
+            (self.runtime.form_test(&mut self.tree, span), self.tree.constant(Value::VOID, span));
         self.tree.branch(test, lowered, replaced, span)
     }
 
@@ -111,7 +111,7 @@ impl Lowering<'_> {
         let span = expr.span();
         match &expr.form {
             Form::Literal(literal) => {
-                let value = literal.to_value(&mut self.machine.heap);
+                let value = literal.to_value(&mut self.runtime.heap);
                 self.tree.constant(value, span)
             }
             Form::Name(name) => self.read(*name, span),
@@ -176,7 +176,7 @@ impl Lowering<'_> {
                 self.tree.add(Node::Ensure { value, expect: Expect::Bound, found, otherwise }, span)
             }
             (None, Some(native)) => {
-                let value = self.machine.native(native);
+                let value = self.runtime.native(native);
                 self.tree.constant(value, span)
             }
             (None, None) => self.tree.add(Node::Global(self.global(name)), span),

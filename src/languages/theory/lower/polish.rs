@@ -119,10 +119,10 @@ impl Lowering<'_> {
         match item.form {
             Form::Procedure(ref procedure) => Guess::Procedure(procedure.prefix_arity),
             Form::Name(name) if polish.captures.iter().all(|&(captured, _)| captured != name) => {
-                let value = self.machine.global(name);
+                let value = self.runtime.global(name);
                 match (
                     self.defining,
-                    value.and_then(|value| Some((value, object::prefix_arity(self.machine, value)?))),
+                    value.and_then(|value| Some((value, object::prefix_arity(self.runtime, value)?))),
                 ) {
                     (Some((own, arity)), _) if own == name => Guess::Procedure(arity),
                     (_, Some((procedure, arity))) => Guess::Known(procedure, arity),
@@ -156,7 +156,7 @@ impl Lowering<'_> {
         let is_builtin = |guess: &Guess| match *guess {
             Guess::Operand { .. } => true,
             Guess::Known(callee, _) => {
-                self.machine.as_native(callee).is_some_and(|it| !native::sees_variables(it))
+                self.runtime.as_native(callee).is_some_and(|it| !native::sees_variables(it))
             }
             Guess::Procedure(_) => false,
         };
@@ -309,7 +309,7 @@ impl Lowering<'_> {
                 (0..arity - popped.len()).map(|it| self.read(operand_name(it), span)).collect();
             arguments.extend(popped.into_iter().rev().map(|slot| self.load(slot, span)));
             result = match guess {
-                Guess::Known(callee, _) if let Some(native) = self.machine.as_native(callee) => {
+                Guess::Known(callee, _) if let Some(native) = self.runtime.as_native(callee) => {
                     self.call_builtin(native, arguments, span)
                 }
                 _ => {

@@ -45,7 +45,7 @@ impl Lowering<'_> {
             captures.push((name, variable));
         }
         let library_name = name.filter(|&name| self.is_library && read::is_library_variable(name));
-        let note = object::new_note(&mut self.machine.heap, procedure, library_name);
+        let note = object::new_note(&mut self.runtime.heap, procedure, library_name);
         let pending = PendingProcedure { name, note, captures, span };
         let defining = name.map(|name| (name, procedure.prefix_arity)).or(self.defining);
         let around = (mem::take(&mut self.scope), mem::replace(&mut self.defining, defining));
@@ -62,7 +62,7 @@ impl Lowering<'_> {
             Body::Automaton(states) => self.automaton(&pending, procedure.prefix_arity, states),
             Body::Rules(_) => {
                 let (stream, rules) =
-                    (self.tree.temporary(), self.machine.heap.new_foreign(procedure.clone(), 0));
+                    (self.tree.temporary(), self.runtime.heap.new_foreign(procedure.clone(), 0));
                 let arguments = vec![self.tree.local(stream, span), self.tree.constant(rules, span)];
                 let body = self.native(&APPLY_RULES, arguments, span);
                 self.tree.lambda(pending.lambda(vec![stream], None, body), span)

@@ -8,45 +8,45 @@ use crate::compiler::Names;
 use crate::languages::theory::builtins;
 use crate::languages::theory::native;
 use crate::languages::theory::syntax::{Body, Expr, Facts, Form, Literal};
-use crate::machine::Machine;
+use crate::machine::Runtime;
 use crate::value::{Kind, Symbol, Value, symbol};
 
 fn table_name() -> Symbol {
     symbol!(hidden "shared names")
 }
 
-pub fn prepare(machine: &mut Machine) {
-    let table = machine.heap.new_table();
-    machine.define_global(table_name(), table);
+pub fn prepare(runtime: &mut Runtime) {
+    let table = runtime.heap.new_table();
+    runtime.define_global(table_name(), table);
 }
 
 /// Counts every name as shared from now on, because not all the code that will run can be known.
-pub fn share_all(machine: &mut Machine) {
-    if table(machine).is_some() && !machine.is_trial() {
-        machine.set_global(table_name(), Value::FALSE);
+pub fn share_all(runtime: &mut Runtime) {
+    if table(runtime).is_some() && !runtime.is_trial() {
+        runtime.set_global(table_name(), Value::FALSE);
     }
 }
 
-fn table(machine: &Machine) -> Option<Value> {
-    machine.global(table_name()).filter(|table| table.is(Kind::Table))
+fn table(runtime: &Runtime) -> Option<Value> {
+    runtime.global(table_name()).filter(|table| table.is(Kind::Table))
 }
 
 /// Whether none of the code that has been noted can see a variable from another procedure.
-pub fn is_unshared(machine: &Machine, name: Symbol) -> bool {
+pub fn is_unshared(runtime: &Runtime, name: Symbol) -> bool {
     !Facts::of_name(name).reads_operands()
-        && table(machine).is_some_and(|table| machine.heap.table_get(table, name.into()).is_none())
+        && table(runtime).is_some_and(|table| runtime.heap.table_get(table, name.into()).is_none())
 }
 
 /// Adds the names that the procedures in an expression use freely.
-pub fn note(machine: &mut Machine, expr: &Expr) {
-    let Some(table) = table(machine).filter(|_| !machine.is_trial()) else { return };
+pub fn note(runtime: &mut Runtime, expr: &Expr) {
+    let Some(table) = table(runtime).filter(|_| !runtime.is_trial()) else { return };
     let mut search = Search::default();
     search.visit(expr);
     if search.uses_computed_names {
-        return share_all(machine);
+        return share_all(runtime);
     }
     for name in search.free {
-        machine.heap.table_set(table, name.into(), Value::TRUE);
+        runtime.heap.table_set(table, name.into(), Value::TRUE);
     }
 }
 
