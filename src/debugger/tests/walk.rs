@@ -129,7 +129,11 @@ impl Walk<'_> {
 
     fn random_variable(&mut self) -> String {
         let locals = self.walker.debugger.locals().variables;
-        self.random.choice(&locals).map_or(RATE, |(name, _)| name).to_owned()
+        let debugger = &self.walker.debugger;
+        // A macro can make a variable that is listed, but whose name cannot be typed.
+        let can_be_named = |name: &&str| debugger.variable(name).locate(debugger.machine()).is_some();
+        let chosen = self.random.choice(&locals).map(|(name, _)| name.as_str());
+        chosen.filter(can_be_named).unwrap_or(RATE).to_owned()
     }
 
     /// Makes a move that stays within the recorded run, and fails if it is refused without a reason.
