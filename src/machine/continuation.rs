@@ -11,7 +11,7 @@
 //! It holds `count` frames from depth `first` on, and `parent` has those below. Depths and bases
 //! count from the task's first frame.
 
-use super::{Frame, Machine, Next};
+use super::{Frame, Next, Runtime};
 use crate::value::{CodeId, Kind, Value};
 
 const PARENT: usize = 0;
@@ -23,7 +23,7 @@ fn count(value: Value) -> usize {
     value.as_count().unwrap_or(0)
 }
 
-impl Machine {
+impl Runtime {
     /// The base of the call that the current frame is making.
     fn call_base(&self) -> usize {
         self.current.base() + usize::from(self.last_op(self.current).callee().unwrap_or(0))
@@ -46,7 +46,7 @@ impl Machine {
         }
     }
 
-    /// Due when a register of a waiting frame is written from outside.
+    /// Must be called when the debugger or a built-in writes a register of a waiting frame.
     pub(super) fn stop_sharing_frames(&mut self) {
         self.frames.iter_mut().for_each(|frame| frame.flags &= !Frame::CAPTURED);
     }
@@ -99,7 +99,8 @@ impl Machine {
         self.current = self.frames.pop().unwrap_or(self.current);
         self.share_frames_with(continuation);
         self.charge(1);
-        (self.stack[call_base], self.next) = (value, Next::Resume);
+        self.stack[call_base] = value;
+        self.next = Next::Resume;
     }
 
     /// Adds the frames that the stack lacks from one part of a continuation, up to the depth `end`,

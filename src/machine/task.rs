@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use super::codes::Internal;
 use super::dynamic::Shadowed;
-use super::{Failure, FileId, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Stop};
+use super::{
+    Failure, FileId, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Runtime, Stop,
+};
 use crate::compiler::{Tree, VarId};
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -35,7 +37,7 @@ pub(super) struct Level {
     /// The depth of the frame whose variables the task works on.
     pub frame: Option<usize>,
     /// An environment with copies of those, or null. In place of an outer one it has a vector with
-    /// their names and first values by turns.
+    /// each name followed by its first value.
     pub locals: Value,
     /// The continuation that was last made or entered, or null.
     pub continuation: Value,
@@ -45,25 +47,25 @@ pub(super) struct Level {
     pub includes_once: bool,
 }
 
-static START: Native = Native::internal("load", |machine, arguments| {
-    let Some(task) = machine.heap.foreign::<Task>(arguments[0]) else {
-        return machine.language.prepare(machine);
+static START: Native = Native::internal("load", |runtime, arguments| {
+    let Some(task) = runtime.heap.foreign::<Task>(arguments[0]) else {
+        return runtime.language.prepare(runtime);
     };
     let program = |source, purpose| Program { source, purpose, scope: Value::NULL, locals: arguments[1] };
     match Task::clone(&task) {
-        Task::Run { source, purpose } => machine.run_program(program(source, purpose)),
-        Task::InFrame { source, .. } => machine.run_program(program(source, Purpose::Entry)),
+        Task::Run { source, purpose } => runtime.run_program(program(source, purpose)),
+        Task::InFrame { source, .. } => runtime.run_program(program(source, Purpose::Entry)),
         Task::Reload { source, file, .. } => {
-            let scope = machine.file(file).map_or(Value::NULL, |file| file.scope);
-            machine.run_source(Program { scope, ..program(source, Purpose::Reload) }, Some(file))
+            let scope = runtime.file(file).map_or(Value::NULL, |file| file.scope);
+            runtime.run_source(Program { scope, ..program(source, Purpose::Reload) }, Some(file))
         }
-        Task::LiftRebindings => machine.language.lift_rebindings(machine),
-        Task::RestoreRebindings => machine.language.restore_rebindings(machine),
-        Task::Expand { source, fully } => machine.language.expand(machine, &source, fully),
+        Task::LiftRebindings => runtime.language.lift_rebindings(runtime),
+        Task::RestoreRebindings => runtime.language.restore_rebindings(runtime),
+        Task::Expand { source, fully } => runtime.language.expand(runtime, &source, fully),
     }
 });
 
-impl Machine {
+impl Runtime {
     /// The depth of the current task's first frame.
     pub(super) fn floor(&self) -> usize {
         self.levels.last().map_or(0, |level| level.floor)
@@ -74,6 +76,26 @@ impl Machine {
         self.levels.len()
     }
 
+    /// A frame's variables, outermost first.
+    fn visible_variables(&self, depth: Option<usize>) -> Vec<(Symbol, Place)> {
+        let scopes = depth.and_then(|depth| self.frame(depth)).map(|frame| self.variables(&frame));
+        scopes.into_iter().flatten().rev().flat_map(|scope| scope.places).collect()
+    }
+
+    /// Declares in a tree the variables of a `Program`'s `locals`, and gives them with their present
+    /// values, outermost first: of two with one name the later counts. Hidden and unbound ones are among them.
+    pub fn declare_locals(&self, tree: &mut Tree, locals: Value) -> Vec<(Symbol, VarId, Value)> {
+        let Some((&names, values)) =
+            (locals != Value::NULL).then(|| self.heap.fields(locals)).and_then(<[_]>::split_first)
+        else {
+            return Vec::new();
+        };
+        let names = self.heap.fields(names).iter().step_by(2).filter_map(|name| name.as_symbol());
+        names.zip(values).map(|(name, &value)| (name, tree.outer_variable(name), value)).collect()
+    }
+}
+
+impl Machine {
     /// Makes a task the current one. [`Machine::run`] then runs it, and [`Machine::leave`] ends it.
     pub fn begin(&mut self, task: Task) {
         let frame = if let Task::InFrame { depth, .. } = task { Some(depth) } else { None };
@@ -95,8 +117,9 @@ impl Machine {
         let (start, interrupted) = (self.native(&START), self.next.clone());
         let suspended = self.suspend_bindings(frame);
         self.interrupt(Internal::Halt, &[start, task, locals]);
+        let floor = self.depth();
         self.levels.push(Level {
-            floor: self.depth(),
+            floor,
             interrupted,
             frame,
             locals,
@@ -105,24 +128,6 @@ impl Machine {
             includes_once,
         });
         self.open_task();
-    }
-
-    /// A frame's variables, outermost first.
-    fn visible_variables(&self, depth: Option<usize>) -> Vec<(Symbol, Place)> {
-        let scopes = depth.and_then(|depth| self.frame(depth)).map(|frame| self.variables(&frame));
-        scopes.into_iter().flatten().rev().flat_map(|scope| scope.places).collect()
-    }
-
-    /// Declares in a tree the variables of a `Program`'s `locals`, and gives them with their present
-    /// values, outermost first: of two with one name the later counts. Hidden and unbound ones are among them.
-    pub fn declare_locals(&self, tree: &mut Tree, locals: Value) -> Vec<(Symbol, VarId, Value)> {
-        let Some((&names, values)) =
-            (locals != Value::NULL).then(|| self.heap.fields(locals)).and_then(<[_]>::split_first)
-        else {
-            return Vec::new();
-        };
-        let names = self.heap.fields(names).iter().step_by(2).filter_map(|name| name.as_symbol());
-        names.zip(values).map(|(name, &value)| (name, tree.outer_variable(name), value)).collect()
     }
 
     /// The value of the task that has finished.
@@ -140,7 +145,8 @@ impl Machine {
         self.resume_bindings(level.suspended);
         self.frames.truncate(level.floor);
         self.current = self.frames.pop().unwrap_or(self.current);
-        (self.next, self.soft_error) = (level.interrupted, None);
+        self.next = level.interrupted;
+        self.soft_error = None;
         let mut has_assigned = false;
         for (index, (_, place)) in self.visible_variables(level.frame).into_iter().enumerate() {
             let first = self.heap.field(self.heap.field(level.locals, 0), 2 * index + 1);
@@ -156,21 +162,25 @@ impl Machine {
     }
 
     /// Runs a task on a budget, shows `read` its result, and puts everything back. The task fails if
-    /// it writes to what existed before or turns to the host.
+    /// it writes to what existed before or uses the host.
     pub fn trial<T>(
         &mut self,
         task: Task,
         budget: u64,
         read: impl FnOnce(&Machine, Result<Value, Diagnostic>) -> T,
     ) -> T {
-        let (saved_state, code_count, collect_at) = (self.state.clone(), self.codes.len(), self.collect_at);
-        let (tracking, soft_error) = (std::mem::take(&mut self.tracking), self.soft_error.take());
+        let saved_state = self.state.clone();
+        let code_count = self.codes.len();
+        let collect_at = self.collect_at;
+        let tracking = std::mem::take(&mut self.tracking);
+        let soft_error = self.soft_error.take();
         self.is_trial = true;
         self.heap.begin_trial();
         self.pace_collector();
         self.set_timer(None);
         self.begin(task);
-        let (stop, value) = (self.run(budget, &mut NoHooks), self.result());
+        let stop = self.run(budget, &mut NoHooks);
+        let value = self.result();
         let has_written = self.leave()
             || self.heap.was_written()
             || self.state.globals.differs_from(&saved_state.globals)
@@ -185,8 +195,10 @@ impl Machine {
         let answer = read(self, result);
         self.heap.undo_trial();
         self.codes.truncate(code_count);
-        (self.state, self.collect_at, self.tracking, self.soft_error) =
-            (saved_state, collect_at, tracking, soft_error);
+        self.state = saved_state;
+        self.collect_at = collect_at;
+        self.tracking = tracking;
+        self.soft_error = soft_error;
         self.is_trial = false;
         self.clear_above_top();
         answer
@@ -203,7 +215,8 @@ impl Machine {
             return Err(failure);
         }
         self.leave();
-        (self.host, self.settings) = (host, settings);
+        self.host = host;
+        self.settings = settings;
         self.state.globals.seal();
         self.set_steps(0);
         self.alert_probes();

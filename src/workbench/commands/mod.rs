@@ -74,6 +74,8 @@ impl Command {
         match self {
             Command::Session(index) => {
                 let session::Command { name, description, .. } = COMMANDS[index];
+                // The editor has a `find` too, which settings files know by that name.
+                let name = if name == "find" { "find-value" } else { name };
                 Facts { name, description, keys: keymap::session_keys(name) }
             }
             Command::App(action) => facts!(action),

@@ -19,7 +19,7 @@ use super::syntax::{Marks, Shape, Signature, Syntax, without_block};
 use super::types::Type;
 use super::{Stp, builtins, diagnose};
 use crate::compiler::Names;
-use crate::machine::{FindLibrary, Machine, NameLog, Outline, Referent};
+use crate::machine::{FindLibrary, Machine, NameLog, Outline, Referent, Runtime};
 use crate::source::{Diagnostic, Source, Span, nearest_name, with_deep_stack};
 use crate::value::{Symbol, symbol};
 
@@ -43,12 +43,12 @@ fn walk(
     library: FindLibrary,
     log: NameLog,
 ) -> (Vec<Diagnostic>, NameLog) {
-    let Ok(machine) = Machine::sealed(&Stp) else { return (Vec::new(), log) };
+    let Ok(runtime) = Machine::sealed(&Stp) else { return (Vec::new(), log) };
     let forms = without_block(forms);
     let (defined, found_all) = Outline::names_with_includes(&Stp, source, library);
     let computes_files = |syntax: &Syntax| syntax.operands().iter().any(|it| file_name(it).is_none());
     let mut checker = Checker {
-        machine: &machine,
+        runtime: &runtime,
         source,
         included: defined.into_iter().skip(outline(source).definitions.len()).collect(),
         unforeseen: dynamically_bound_names(&forms),
@@ -99,7 +99,7 @@ struct Context {
 }
 
 struct Checker<'c> {
-    machine: &'c Machine,
+    runtime: &'c Runtime,
     source: &'c Rc<Source>,
     included: FxHashSet<Symbol>,
     unforeseen: FxHashSet<Symbol>,
@@ -206,7 +206,7 @@ impl Checker<'_> {
 
     /// Whether a library or the language binds a name.
     fn is_given(&self, name: Symbol) -> bool {
-        self.included.contains(&name) || self.machine.global(name).is_some()
+        self.included.contains(&name) || self.runtime.global(name).is_some()
     }
 
     fn is_rebound(&self, name: Symbol) -> bool {
@@ -215,12 +215,12 @@ impl Checker<'_> {
 
     fn is_unbound(&self, name: Symbol) -> bool {
         let is_helper = self.source.is_corelib() && builtins::helper(name).is_some();
-        self.knows_all_names && !is_helper && !self.is_rebound(name) && self.machine.global(name).is_none()
+        self.knows_all_names && !is_helper && !self.is_rebound(name) && self.runtime.global(name).is_none()
     }
 
     fn near_name(&self, name: Symbol) -> Option<&'static str> {
         let variables = self.variables.iter().map(|variable| variable.name);
-        let known = variables.chain(self.included.iter().copied()).chain(self.machine.global_names());
+        let known = variables.chain(self.included.iter().copied()).chain(self.runtime.global_names());
         (self.warnings.len() < MOST_WARNINGS).then(|| nearest_name(name.name(), known.map(Symbol::name)))?
     }
 
@@ -235,8 +235,8 @@ impl Checker<'_> {
         };
         self.note_use(head);
         let primitive = head.symbol().filter(|&name| head.name().is_none() || !self.is_rebound(name));
-        if let Some((name, builtin)) = primitive.and_then(|name| Some((name, self.machine.builtin(name)?))) {
-            let arity_error = builtins::arity_error(self.machine, name, builtin, operands.len());
+        if let Some((name, builtin)) = primitive.and_then(|name| Some((name, self.runtime.builtin(name)?))) {
+            let arity_error = builtins::arity_error(self.runtime, name, builtin, operands.len());
             arity_error
                 .into_iter()
                 .for_each(|message| self.warn(builtins::with_signature(message, name), syntax.span));
