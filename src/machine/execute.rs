@@ -4,21 +4,21 @@ use std::hint::cold_path;
 
 use super::cursor::Cursor;
 use super::footprint::Access;
-use super::{Frame, Machine, Next, fast};
+use super::{Frame, Next, Runtime, fast};
 use crate::compiler::{Interest, Op};
 use crate::value::{Kind, Value};
 
-/// Why the loop returned. `Machine::current` is up to date, and past the operation in question.
+/// Why the loop returned. `Runtime::current` is up to date, and past the operation in question.
 pub(super) enum Exit {
-    /// The slice of ticks is used up, or `Machine::next` says what to do.
+    /// The slice of ticks is used up, or `Runtime::next` says what to do.
     Yield,
-    /// The last operation needs `Machine::finish_op`.
+    /// The last operation needs `Runtime::finish_op`.
     Unfinished,
     /// A built-in waits for the host.
     Blocked,
 }
 
-impl Machine {
+impl Runtime {
     /// Code with probes has one before most other operations, so its loop looks for that first.
     /// With `ONE_OP` it returns after a single operation.
     #[inline(never)]
@@ -156,11 +156,15 @@ impl Machine {
                 let mut calls_hooks = self.wake.is_due(steps, self.frames.len());
                 if $interest.get() != Interest::None && !calls_hooks {
                     cold_path();
-                    let (interest, filter, passes) = ($interest.get(), $filter.get(), $passes);
-                    let value = self.stack[$base.base(self) + usize::from(filter)];
-                    let is_wanted = filter == 0 || self.wake.filter.accepts(value);
-                    calls_hooks = is_wanted && interest == Interest::Call;
-                    passes.set(passes.get() + u32::from(is_wanted && !calls_hooks));
+                    let filter = usize::from($filter.get());
+                    let is_wanted =
+                        || filter == 0 || self.wake.filter.accepts(self.stack[$base.base(self) + filter]);
+                    match $interest.get() {
+                        Interest::None | Interest::Call => calls_hooks = is_wanted(),
+                        Interest::Count => $passes.set($passes.get() + u32::from(is_wanted())),
+                        Interest::Entry => calls_hooks = self.frames.len() < self.wake.call_depths.entries,
+                        Interest::Return => calls_hooks = self.frames.len() < self.wake.call_depths.returns,
+                    }
                 }
                 if calls_hooks {
                     self.next = Next::Probes { next: $first, end: $first + u32::from($count) };

@@ -3,7 +3,7 @@
 //! A probe that nobody waits for only adds to the count of steps. The hooks are called for a probe in two
 //! cases: its step is due, or they have said that they are interested in it.
 
-use super::{Machine, Next};
+use super::{Machine, Next, Runtime};
 use crate::compiler::{Code, Interest, Op, Operand, Probe, ProbeKind, Register};
 use crate::value::{Kind, Value};
 
@@ -21,12 +21,19 @@ pub struct SoftError {
 /// steps, so a question about a whole run lets the loop sift and count.
 #[derive(Clone, Copy, Default)]
 pub struct Listening {
-    /// They are called for [`ProbeKind::Return`] too.
-    pub sees_returns: bool,
+    /// With this they are called for [`ProbeKind::Return`] too, and the loop may leave out deep entries and returns.
+    pub call_depths: Option<CallDepths>,
     /// The loop may count passes in place of calling them; see [`Code::take_passes`]. The first pass is always a call.
     pub counts: bool,
     /// The loop may leave out steps after an expression whose value this refuses.
     pub filter: ValueFilter,
+}
+
+/// Only frames below these depths are of interest.
+#[derive(Clone, Copy, Default)]
+pub struct CallDepths {
+    pub entries: usize,
+    pub returns: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -83,6 +90,7 @@ pub(super) struct Wake {
     step: u64,
     depth: usize,
     pub filter: ValueFilter,
+    pub call_depths: CallDepths,
 }
 
 impl Wake {
@@ -121,11 +129,6 @@ impl Hooks for NoHooks {
 }
 
 impl Machine {
-    /// The steps passed. While paused at a step, it is that step's number.
-    pub fn steps(&self) -> u64 {
-        self.state.steps
-    }
-
     pub fn set_steps(&mut self, steps: u64) {
         self.state.steps = steps;
         self.heap.set_clock(steps + 1);
@@ -137,43 +140,13 @@ impl Machine {
         self.codes.all().for_each(|code| code.alert_probes());
     }
 
-    /// The probe that the machine is paused at.
-    pub fn current_probe(&self) -> Option<Probe> {
-        self.code_at(self.current).probes.get(self.probe_index()?).copied()
-    }
-
-    /// That probe's index among those of its code.
-    pub fn probe_index(&self) -> Option<usize> {
-        let Next::Probes { next, .. } = self.next else { return None };
-        (next as usize).checked_sub(1)
-    }
-
-    /// The strand that has the stack. It is 0 until the language says otherwise.
-    pub fn strand(&self) -> u64 {
-        self.state.strands.current
-    }
-
     /// The strand that had the stack before, if it will never have it again.
     pub fn ended_strand(&self) -> Option<u64> {
         self.state.strands.just_ended
     }
 
-    /// Notes that the stack goes to another strand. The hooks are called for its first probe.
-    pub fn switch_strand(&mut self, next: u64, has_ended: bool) {
-        self.state.strands = Strands { current: next, just_ended: has_ended.then_some(self.strand()) };
-        self.wake = Wake { check_at: 0, depth: usize::MAX, ..self.wake };
-    }
-
     /// The number of the latest soft error.
     pub fn soft_error_count(&self) -> u64 {
-        self.state.soft_errors
-    }
-
-    /// Reports an error that the program survives, and gives its number.
-    pub fn report(&mut self, message: String, is_latent: bool) -> u64 {
-        self.state.soft_errors += 1;
-        self.soft_error = Some(SoftError { number: self.state.soft_errors, message, is_latent });
-        self.state.clock.end_slice();
         self.state.soft_errors
     }
 
@@ -182,12 +155,9 @@ impl Machine {
             if self.tracking.is_on() || self.tracking.has_news { 0 } else { hooks.wake_at() },
             hooks.wake_depth(),
         );
-        self.wake = Wake {
-            check_at: if depth > 0 { 0 } else { step },
-            step,
-            depth,
-            filter: hooks.listening().filter,
-        };
+        let Listening { filter, call_depths, .. } = hooks.listening();
+        let check_at = if depth > 0 { 0 } else { step };
+        self.wake = Wake { check_at, step, depth, filter, call_depths: call_depths.unwrap_or_default() };
     }
 
     /// Passes the probes from `next` to `end` one by one, and gives whether the hooks paused at one.
@@ -210,10 +180,11 @@ impl Machine {
             self.next = Next::Probes { next: index + 1, end };
             match probe.kind {
                 ProbeKind::Wrote(register) => {
-                    self.stamp_register(self.current.base() + usize::from(register));
+                    let index = self.current.base() + usize::from(register);
+                    self.stamp_register(index);
                     continue;
                 }
-                ProbeKind::Return(_) if !listening.sees_returns => continue,
+                ProbeKind::Return(_) if listening.call_depths.is_none() => continue,
                 ProbeKind::Enter | ProbeKind::Return(_) => {}
                 ProbeKind::Before | ProbeKind::After(_) => self.set_steps(self.state.steps + 1),
             }
@@ -232,6 +203,43 @@ impl Machine {
     }
 }
 
+impl Runtime {
+    /// The steps passed. While paused at a step, it is that step's number.
+    pub fn steps(&self) -> u64 {
+        self.state.steps
+    }
+
+    /// The probe that the machine is paused at.
+    pub fn current_probe(&self) -> Option<Probe> {
+        self.code_at(self.current).probes.get(self.probe_index()?).copied()
+    }
+
+    /// That probe's index among those of its code.
+    pub fn probe_index(&self) -> Option<usize> {
+        let Next::Probes { next, .. } = self.next else { return None };
+        (next as usize).checked_sub(1)
+    }
+
+    /// The strand that has the stack. It is 0 until the language says otherwise.
+    pub fn strand(&self) -> u64 {
+        self.state.strands.current
+    }
+
+    /// Notes that the stack goes to another strand. The hooks are called for its first probe.
+    pub fn switch_strand(&mut self, next: u64, has_ended: bool) {
+        self.state.strands = Strands { current: next, just_ended: has_ended.then_some(self.strand()) };
+        self.wake = Wake { check_at: 0, depth: usize::MAX, ..self.wake };
+    }
+
+    /// Reports an error that the program survives, and gives its number.
+    pub fn report(&mut self, message: String, is_latent: bool) -> u64 {
+        self.state.soft_errors += 1;
+        self.soft_error = Some(SoftError { number: self.state.soft_errors, message, is_latent });
+        self.state.clock.end_slice();
+        self.state.soft_errors
+    }
+}
+
 /// What the loop is to do at an operation of which these probes interest the hooks, and the register
 /// whose value it may filter by, or 0.
 fn interest_in<'p>(
@@ -239,8 +247,13 @@ fn interest_in<'p>(
     listening: Listening,
 ) -> (Interest, Register) {
     let Some(first) = probes.next() else { return (Interest::None, 0) };
+    let mut probes = probes.peekable();
     let wanted = if listening.counts { Interest::Count } else { Interest::Call };
     match first.kind {
+        ProbeKind::Enter if listening.call_depths.is_some() && probes.peek().is_none() => {
+            (Interest::Entry, 0)
+        }
+        ProbeKind::Return(_) if listening.call_depths.is_some() => (Interest::Return, 0),
         _ if listening.filter == ValueFilter::Any => (wanted, 0),
         _ if probes.any(|other| other.kind != first.kind) => (Interest::Call, 0),
         ProbeKind::After(Operand::Register(register @ 1..)) => (wanted, register),

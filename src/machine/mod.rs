@@ -5,9 +5,11 @@
 //! - **It can be cloned.** All of a program's state is in [`Machine`]. A language has none of its
 //!   own: it keeps what it needs in the heap and in hidden globals.
 //! - **It does not recurse.** A built-in that needs a call returns a [`Signal`] that asks for it.
-//! - **It runs on a budget** of ticks. A tick is a call of a closure or a pass of a loop, and
-//!   built-ins pay for long work.
+//! - **It runs on a budget** of *fuel*. A call of a closure or a pass of a loop costs one unit,
+//!   and built-ins pay more for long work.
 //! - **It is deterministic.** Whatever comes from outside comes through the [`Host`].
+//!
+//! Whoever runs a program holds a [`Machine`]. Languages and their built-ins get only the [`Runtime`] inside it.
 
 mod bridge;
 mod call;
@@ -44,6 +46,7 @@ mod trace;
 mod unwind;
 
 use std::cell::RefCell;
+use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -51,12 +54,12 @@ pub use files::{FileId, LoadedFile};
 pub use footprint::{Footprint, Stage};
 pub use forms::Forms;
 pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
-pub use hooks::{Hooks, Listening, NoHooks, SoftError, ValueFilter};
+pub use hooks::{CallDepths, Hooks, Listening, NoHooks, SoftError, ValueFilter};
 pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
 pub use io::Written;
 pub use language::{
-    Analysis, Definition, Evaluation, FindLibrary, Inspection, Language, Outline, Profile, Program,
-    Prominence, Purpose, Reloading, Style, View, ViewPart,
+    Analysis, Definition, Evaluation, FindLibrary, Inspection, Language, NameLog, NameTokens, Occurrence,
+    Outline, Profile, Program, Prominence, Purpose, Referent, Reloading, Style, TextRules, View, ViewPart,
 };
 pub use library::Search;
 pub use native::{Builtin, Native, Section, Topic};
@@ -80,7 +83,7 @@ pub struct Settings {
     pub probes: bool,
     /// The most bytes that live data and the stack may take together.
     pub max_memory: usize,
-    /// The most calls and passes of loops, with the work of built-ins counted in. Whoever runs the machine keeps to it.
+    /// The most fuel that a program may use. The caller of `Machine::run` enforces it.
     pub max_steps: Option<u64>,
     /// The most bytes that a debugger's checkpoints and journal may take together.
     pub max_recording: usize,
@@ -145,7 +148,7 @@ impl Frame {
 enum Next {
     /// Runs the next operation.
     Fetch,
-    /// The same, but the last operation is still the place to show. So it is while the loop runs.
+    /// As `Fetch`, but the last operation is still the place to show. This is the state while the loop runs.
     Resume,
     /// Passes the rest of the last operation's probes.
     Probes { next: u32, end: u32 },
@@ -170,13 +173,13 @@ struct RunState {
     /// The steps passed: the debugger's time.
     steps: u64,
     soft_errors: u64,
-    /// How often frames have been abandoned, by a continuation or by unwinding.
-    jumps: u64,
     strands: hooks::Strands,
 }
 
+/// The state of a program, with what a language and its built-ins may do to it: use the heap and the
+/// globals, raise faults, reach the host, compile, pay fuel and read frames.
 #[derive(Clone)]
-pub struct Machine {
+pub struct Runtime {
     pub heap: Heap,
     /// The registers of all frames. It reaches at least `codes.margin` past every frame's base.
     stack: Vec<Value>,
@@ -208,6 +211,28 @@ pub struct Machine {
     host: Rc<RefCell<dyn Host>>,
 }
 
+/// A [`Runtime`] as its owner holds it. Only this can start, run, end and debug tasks, so no built-in can.
+#[derive(Clone)]
+pub struct Machine {
+    runtime: Runtime,
+}
+
+impl Deref for Machine {
+    type Target = Runtime;
+
+    #[inline(always)]
+    fn deref(&self) -> &Runtime {
+        &self.runtime
+    }
+}
+
+impl DerefMut for Machine {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Runtime {
+        &mut self.runtime
+    }
+}
+
 impl Machine {
     /// A machine with the language's built-ins defined and its own libraries run.
     pub fn new(
@@ -216,7 +241,7 @@ impl Machine {
         host: Rc<RefCell<dyn Host>>,
     ) -> Result<Machine, Failure> {
         let codes = codes::Codes::new();
-        let mut machine = Machine {
+        let runtime = Runtime {
             heap: Heap::default(),
             stack: Vec::new(),
             base_limit: 0,
@@ -239,6 +264,7 @@ impl Machine {
             settings: Rc::new(settings),
             host,
         };
+        let mut machine = Machine { runtime };
         machine.make_room(0);
         machine.pace_collector();
         machine.prepare()?;
@@ -250,7 +276,9 @@ impl Machine {
         let settings = Settings { max_memory: 128 << 20, ..Settings::default() };
         Machine::new(language, settings, Rc::new(RefCell::new(NoHost)))
     }
+}
 
+impl Runtime {
     pub fn language(&self) -> &'static dyn Language {
         self.language
     }

@@ -33,13 +33,12 @@ use std::time::{Duration, Instant};
 
 pub use command::{COMMANDS, Command};
 pub use files::read_again;
-pub use help::Completion;
 pub use printer::{AnswerText, EventPrinter};
 pub use reader::{entry_source, is_unfinished, read_entry};
 pub use request::{Place, Request};
 pub use watcher::Watcher;
 
-use crate::debugger::{Debugger, Event, Events, Refusal, State};
+use crate::debugger::{Debugger, Event, Events, Polled, Query, Refusal, State};
 use crate::machine::{self, Answer, HostError, Language, Settings};
 use crate::source::{Diagnostic, with_deep_stack};
 use host::System;
@@ -132,6 +131,12 @@ impl Session {
         if let Err(refusal) = with_deep_stack(|| self.perform(request)) {
             self.refuse(refusal);
         }
+    }
+
+    /// Works on a view's own question for about this long at most; see [`Debugger::poll`].
+    pub fn poll<T>(&mut self, query: &mut Query<T>, time: Duration) -> Polled<T> {
+        let start = Instant::now();
+        with_deep_stack(|| self.debugger.poll(query, || start.elapsed() < time))
     }
 
     /// Reports a refusal in its turn among the events.

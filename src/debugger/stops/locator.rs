@@ -64,7 +64,8 @@ impl Resolution {
         let is_definition = includes_body && first.is_some_and(|(code, _)| code.role == Role::TopLevel);
         let body = starts.iter().find(is_body).filter(|_| is_definition);
         self.found = first.into_iter().chain(body).map(|(_, probe)| probe.span).collect();
-        (self.looks_ahead, self.is_exhausted) = (true, true);
+        self.looks_ahead = true;
+        self.is_exhausted = true;
     }
 }
 
@@ -98,6 +99,12 @@ impl Locator {
     pub fn is_at(&self, code: &Code, probe: &Probe) -> bool {
         probe.kind == ProbeKind::Before
             && self.resolution(code).is_some_and(|resolution| resolution.found.contains(&probe.span))
+    }
+
+    /// Whether this probe is the step after it.
+    pub fn is_after(&self, code: &Code, probe: &Probe) -> bool {
+        matches!(probe.kind, ProbeKind::After(_))
+            && self.is_at(code, &Probe { kind: ProbeKind::Before, ..*probe })
     }
 
     pub fn is_interested(&self, code: &Code, probe: &Probe) -> bool {

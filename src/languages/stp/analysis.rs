@@ -3,8 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::keyword::Keyword;
+use super::outline::key_span;
 use super::syntax::{Signature, Syntax, pairs};
-use crate::machine::Machine;
+use crate::machine::Runtime;
+use crate::source::Span;
 use crate::value::Symbol;
 
 #[derive(Default)]
@@ -25,8 +27,15 @@ pub struct FileAnalysis {
 #[derive(Clone, Copy)]
 pub struct Key {
     pub name: Symbol,
+    pub span: Span,
     /// It is bound there only if no context has it yet.
     pub reaches_out: bool,
+}
+
+/// The quoted keys among the operands of an assignment or a `let`.
+pub fn quoted_keys(operands: &[Syntax], reaches_out: bool) -> impl Iterator<Item = Key> {
+    pairs(operands)
+        .filter_map(move |(key, _)| Some(Key { name: key.quoted_name()?, span: key_span(key), reaches_out }))
 }
 
 /// Adds the quoted keys of the assignments that run in the same context as some expressions.
@@ -42,8 +51,7 @@ pub fn own_keys(expressions: &[Syntax], keys: &mut Vec<Key>) {
             (keyword, _) => {
                 own_keys(syntax.items(), keys);
                 if keyword.is_some_and(Keyword::assigns) {
-                    let names = pairs(syntax.operands()).filter_map(|(key, _)| key.quoted_name());
-                    keys.extend(names.map(|name| Key { name, reaches_out: keyword != Some(Keyword::Def) }));
+                    keys.extend(quoted_keys(syntax.operands(), keyword != Some(Keyword::Def)));
                 }
             }
         }
@@ -51,8 +59,8 @@ pub fn own_keys(expressions: &[Syntax], keys: &mut Vec<Key>) {
 }
 
 impl FileAnalysis {
-    pub fn of(machine: &Machine, forms: &[Syntax]) -> FileAnalysis {
-        let mut walk = Walk { machine, analysis: FileAnalysis::default(), found: Found::default() };
+    pub fn of(runtime: &Runtime, forms: &[Syntax]) -> FileAnalysis {
+        let mut walk = Walk { runtime, analysis: FileAnalysis::default(), found: Found::default() };
         forms.iter().for_each(|form| walk.visit(form, false));
         let Walk { mut analysis, found, .. } = walk;
         let mut top_keys = Vec::new();
@@ -63,7 +71,7 @@ impl FileAnalysis {
             || found.as_head.iter().any(|name| analysis.keys.contains(name));
         // An unquoted key is just itself the first time.
         analysis.rebinds_atoms |= analysis.exposes_contexts
-            || found.unquoted.iter().any(|name| found.bindings[name] > 1 || machine.global(*name).is_some());
+            || found.unquoted.iter().any(|name| found.bindings[name] > 1 || runtime.global(*name).is_some());
         analysis
     }
 }
@@ -79,7 +87,7 @@ struct Found {
 }
 
 struct Walk<'m> {
-    machine: &'m Machine,
+    runtime: &'m Runtime,
     analysis: FileAnalysis,
     found: Found,
 }
@@ -122,8 +130,8 @@ impl Walk<'_> {
 
     /// Notices a global that earlier code has made another name for a keyword.
     fn visit_name(&mut self, name: Symbol) {
-        let value = self.machine.global(name).filter(|&value| Some(value) != self.machine.builtin(name));
-        let native = value.and_then(|value| self.machine.as_native(value));
+        let value = self.runtime.global(name).filter(|&value| Some(value) != self.runtime.builtin(name));
+        let native = value.and_then(|value| self.runtime.as_native(value));
         self.analysis.reflects_everywhere |=
             native.is_some_and(|native| needs_context(Symbol::new(native.name())));
     }

@@ -2,7 +2,7 @@
 
 use super::context::{self, TOP};
 use super::{error, thunk};
-use crate::machine::{Binding, FrameView, Machine, Place, ScopeKind, ScopeView, Variables};
+use crate::machine::{Binding, FrameView, Place, Runtime, ScopeKind, ScopeView, Variables};
 use crate::value::{Kind, Symbol, Value, symbol};
 
 /// What opened a context. The scope of the context's variables has a hidden, debug-only one that tells.
@@ -29,35 +29,35 @@ impl ContextKind {
 }
 
 /// The contexts of a frame, innermost first, and then the top.
-pub fn scopes(machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-    let of_frame = |frame: &FrameView| contexts(machine, machine.variables(frame), frame.code.title());
+pub fn scopes(runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+    let of_frame = |frame: &FrameView| contexts(runtime, runtime.variables(frame), frame.code.title());
     let mut scopes = frame.map(of_frame).unwrap_or_default();
-    let mut top = machine.global_scope();
+    let mut top = runtime.global_scope();
     top.bindings
-        .extend(machine.global(context::rebound_atoms()).into_iter().flat_map(|it| bindings(machine, it)));
+        .extend(runtime.global(context::rebound_atoms()).into_iter().flat_map(|it| bindings(runtime, it)));
     scopes.push(top);
     scopes
 }
 
 /// The contexts that a closure was made in, innermost first.
-pub fn captured_scopes(machine: &Machine, closure: Value) -> Vec<ScopeView> {
-    let mut scopes = contexts(machine, machine.captured_variables(closure), "");
+pub fn captured_scopes(runtime: &Runtime, closure: Value) -> Vec<ScopeView> {
+    let mut scopes = contexts(runtime, runtime.captured_variables(closure), "");
     scopes.push(ScopeView::global(Vec::new()));
     scopes
 }
 
 /// The contexts in the machine's own variables, and then the tables around them. Empty ones are left out.
-fn contexts(machine: &Machine, variables: Vec<Variables>, title: &str) -> Vec<ScopeView> {
+fn contexts(runtime: &Runtime, variables: Vec<Variables>, title: &str) -> Vec<ScopeView> {
     let (mut direct, mut owners) = (Vec::<ScopeView>::new(), Vec::new());
     // To the machine, a call's parameters and its other variables are scopes of their own.
     let mut call_of = None;
     for scope in variables {
-        let (mut view, kind) = (machine.scope_view(&scope, title), ContextKind::of(&scope));
+        let (mut view, kind) = (runtime.scope_view(&scope, title), ContextKind::of(&scope));
         if let Some(kind @ (ContextKind::Block | ContextKind::Let)) = kind {
             view.title = format!("{} in {}", kind.marker(), view.title);
         }
         let table = scope.places.iter().find(|&&(name, _)| name == context::variable());
-        owners.extend(table.map(|&(_, place)| (machine.read_place(place), view.clone())));
+        owners.extend(table.map(|&(_, place)| (runtime.read_place(place), view.clone())));
         match direct.last_mut().filter(|_| kind.is_none() && call_of == Some((scope.function, scope.kind))) {
             Some(call) => {
                 call.bindings.splice(..0, view.bindings);
@@ -69,9 +69,9 @@ fn contexts(machine: &Machine, variables: Vec<Variables>, title: &str) -> Vec<Sc
         }
     }
     let innermost = owners.first().map_or(TOP, |&(table, _)| table);
-    let tables = context::chain(&machine.heap, innermost).filter(|&it| it != TOP);
+    let tables = context::chain(&runtime.heap, innermost).filter(|&it| it != TOP);
     direct.extend(tables.map(|table| {
-        let bindings = bindings(machine, table);
+        let bindings = bindings(runtime, table);
         match owners.iter().rfind(|(owned, _)| *owned == table) {
             Some((_, owner)) => ScopeView { bindings, ..owner.clone() },
             None => ScopeView { title: "(enclosing)".to_owned(), kind: ScopeKind::Outer, bindings },
@@ -81,14 +81,14 @@ fn contexts(machine: &Machine, variables: Vec<Variables>, title: &str) -> Vec<Sc
     direct
 }
 
-fn bindings(machine: &Machine, table: Value) -> Vec<Binding> {
-    let keys = machine.heap.table_entries(table).map(|(key, _)| key);
-    keys.map(|key| Binding::new(machine.brief(key), Place::Entry(table, key))).collect()
+fn bindings(runtime: &Runtime, table: Value) -> Vec<Binding> {
+    let keys = runtime.heap.table_entries(table).map(|(key, _)| key);
+    keys.map(|key| Binding::new(runtime.brief(key), Place::Entry(table, key))).collect()
 }
 
 /// The parts of the values that are not simply lists, maps or closures.
-pub fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Option<Vec<(String, Place)>> {
-    let heap = &machine.heap;
+pub fn parts(runtime: &Runtime, value: Value, skip: usize, take: usize) -> Option<Vec<(String, Place)>> {
+    let heap = &runtime.heap;
     let parts: Vec<_> = match value.kind() {
         Kind::Error => [("type", error::TYPE), ("desc", error::DESCRIPTION)]
             .map(|(label, field)| (label.to_owned(), Place::Computed(heap.field(value, field))))
@@ -99,7 +99,7 @@ pub fn parts(machine: &Machine, value: Value, skip: usize, take: usize) -> Optio
         }
         Kind::Record => Vec::new(),
         _ if value == TOP => {
-            let top = scopes(machine, None).into_iter().flat_map(|scope| scope.bindings);
+            let top = scopes(runtime, None).into_iter().flat_map(|scope| scope.bindings);
             top.map(|binding| (binding.name, binding.place)).collect()
         }
         _ => return None,

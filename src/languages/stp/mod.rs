@@ -24,6 +24,7 @@ mod series;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod text_rules;
 mod thunk;
 mod token;
 mod types;
@@ -32,8 +33,9 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Machine, Name, Outcome,
-    Outline, Place, Profile, Program, Purpose, Reloading, ScopeView, Section, Style, TopForm,
+    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Occurrence, Outcome,
+    Outline, Place, Profile, Program, Purpose, Reloading, Runtime, ScopeView, Section, Style, TextRules,
+    TopForm,
 };
 use crate::source::{Diagnostic, Source, SyntaxError};
 use crate::value::Value;
@@ -47,7 +49,6 @@ static PROFILE: Profile = Profile {
     name: "stp",
     title: "STP",
     extensions: &["stp"],
-    comment: ";",
     dialect: Dialect { rest_is_list: true, equates_texts: true, ..Dialect::PLAIN },
     libraries: &[
         (CORELIB, include_str!("../../../corelib/corelib.stp")),
@@ -71,10 +72,10 @@ impl Language for Stp {
 }
 
 impl Evaluation for Stp {
-    fn prepare(&self, machine: &mut Machine) -> Outcome {
-        machine.define_natives();
+    fn prepare(&self, runtime: &mut Runtime) -> Outcome {
+        runtime.define_natives();
         let Some(source) = PROFILE.library(CORELIB) else { return Ok(Value::VOID) };
-        machine.run_program(Program {
+        runtime.run_program(Program {
             source,
             purpose: Purpose::Script,
             scope: Value::NULL,
@@ -82,24 +83,28 @@ impl Evaluation for Stp {
         })
     }
 
-    fn run(&self, machine: &mut Machine, program: &Program) -> Outcome {
-        run::program(machine, program)
+    fn run(&self, runtime: &mut Runtime, program: &Program) -> Outcome {
+        run::program(runtime, program)
     }
 
-    fn fault(&self, machine: &mut Machine, fault: Fault) -> Outcome {
-        error::answer(machine, fault)
+    fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
+        error::answer(runtime, fault)
     }
 
-    fn call(&self, machine: &mut Machine, callee: Value, arguments: &[Value]) -> Outcome {
-        run::call(machine, callee, arguments)
+    fn call(&self, runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {
+        run::call(runtime, callee, arguments)
     }
 
-    fn print(&self, machine: &Machine, value: Value, style: Style, limit: usize) -> String {
-        print::print(machine, value, style, limit)
+    fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
+        print::print(runtime, value, style, limit)
     }
 }
 
 impl Analysis for Stp {
+    fn text_rules(&self) -> &'static TextRules {
+        &text_rules::RULES
+    }
+
     fn is_unfinished(&self, text: &str) -> bool {
         read::read(text).is_err_and(|error| error.unfinished)
     }
@@ -112,41 +117,45 @@ impl Analysis for Stp {
         outline::outline(source)
     }
 
+    fn occurrences(&self, source: &Rc<Source>, library: FindLibrary) -> Vec<Occurrence> {
+        check::names(source, library).finish(self, source)
+    }
+
     fn top_forms(&self, source: &Rc<Source>) -> Result<Vec<TopForm>, Diagnostic> {
         reload::top_forms(source)
     }
 }
 
 impl Inspection for Stp {
-    fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-        inspect::scopes(machine, frame)
+    fn scopes(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+        inspect::scopes(runtime, frame)
     }
 
-    fn captured_scopes(&self, machine: &Machine, closure: Value) -> Vec<ScopeView> {
-        inspect::captured_scopes(machine, closure)
+    fn captured_scopes(&self, runtime: &Runtime, closure: Value) -> Vec<ScopeView> {
+        inspect::captured_scopes(runtime, closure)
     }
 
-    fn type_name(&self, _: &Machine, value: Value) -> Option<&'static str> {
+    fn type_name(&self, _: &Runtime, value: Value) -> Option<&'static str> {
         value.is(crate::value::Kind::Table).then_some("Map")
     }
 
     fn parts(
         &self,
-        machine: &Machine,
+        runtime: &Runtime,
         value: Value,
         skip: usize,
         take: usize,
     ) -> Option<Vec<(String, Place)>> {
-        inspect::parts(machine, value, skip, take)
+        inspect::parts(runtime, value, skip, take)
     }
 }
 
 impl Reloading for Stp {
-    fn binding(&self, machine: &Machine, scope: Value, name: Name) -> Option<Value> {
-        reload::binding(machine, scope, name)
+    fn binding(&self, runtime: &Runtime, scope: Value, name: Name) -> Option<Value> {
+        reload::binding(runtime, scope, name)
     }
 
-    fn rebind(&self, machine: &mut Machine, scope: Value, name: Name, value: Option<Value>) {
-        reload::rebind(machine, scope, name, value);
+    fn rebind(&self, runtime: &mut Runtime, scope: Value, name: Name, value: Option<Value>) {
+        reload::rebind(runtime, scope, name, value);
     }
 }

@@ -1,6 +1,6 @@
 //! What the debugger asks of a language to show a paused program. None of it runs code.
 
-use crate::machine::{Binding, FrameView, Machine, Place, ScopeView};
+use crate::machine::{Binding, FrameView, Place, Runtime, ScopeView};
 use crate::value::{Kind, Symbol, Value};
 
 /// How much room a value deserves in a list of variables.
@@ -39,18 +39,18 @@ pub enum ViewPart {
 /// The defaults suit a language whose variables are the compiler's own.
 pub trait Inspection {
     /// The variables that a frame can see, or the top level if there is none; innermost scope first.
-    fn scopes(&self, machine: &Machine, frame: Option<&FrameView>) -> Vec<ScopeView> {
-        machine.scopes(frame)
+    fn scopes(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+        runtime.scopes(frame)
     }
 
     /// The scopes that a closure keeps alive, innermost first. If they lie in the global scope, that ends the list, empty.
-    fn captured_scopes(&self, machine: &Machine, closure: Value) -> Vec<ScopeView> {
-        let scopes = machine.captured_variables(closure).into_iter().map(|it| machine.scope_view(&it, ""));
+    fn captured_scopes(&self, runtime: &Runtime, closure: Value) -> Vec<ScopeView> {
+        let scopes = runtime.captured_variables(closure).into_iter().map(|it| runtime.scope_view(&it, ""));
         scopes.filter(|scope| !scope.bindings.is_empty()).chain([ScopeView::global(Vec::new())]).collect()
     }
 
     /// What the language calls the type of a list, a table or a record, if it has a word of its own.
-    fn type_name(&self, _machine: &Machine, _value: Value) -> Option<&'static str> {
+    fn type_name(&self, _runtime: &Runtime, _value: Value) -> Option<&'static str> {
         None
     }
 
@@ -63,7 +63,7 @@ pub trait Inspection {
     }
 
     /// The arguments of a frame's call, if they are not the first variables of its outermost scope.
-    fn arguments(&self, _machine: &Machine, _frame: &FrameView) -> Option<Vec<Binding>> {
+    fn arguments(&self, _runtime: &Runtime, _frame: &FrameView) -> Option<Vec<Binding>> {
         None
     }
 
@@ -71,7 +71,7 @@ pub trait Inspection {
     /// they are not simply its items, entries or captured variables.
     fn parts(
         &self,
-        _machine: &Machine,
+        _runtime: &Runtime,
         _value: Value,
         _skip: usize,
         _take: usize,
@@ -79,12 +79,12 @@ pub trait Inspection {
         None
     }
 
-    fn views(&self, _machine: &Machine, _frame: Option<&FrameView>) -> Vec<View> {
+    fn views(&self, _runtime: &Runtime, _frame: Option<&FrameView>) -> Vec<View> {
         Vec::new()
     }
 
     /// The function that a name stands for at the top level.
-    fn function(&self, machine: &Machine, name: Symbol) -> Option<Value> {
-        machine.global(name)
+    fn function(&self, runtime: &Runtime, name: Symbol) -> Option<Value> {
+        runtime.global(name)
     }
 }

@@ -69,7 +69,9 @@ impl Drawing<'_> {
         let title = width_of(&node.heading()).min(WIDEST_LABEL) + 2 * usize::from(node.is_current);
         let remark = if node.shape == Shape::Kept { KEPT.len() } else { 0 };
         let link = node.link.map_or(0, |_| node.link_name().len());
-        if node.shape == Shape::Pair { title + 2 } else { title.max(link + remark) + 4 }
+        // A piece of the border stays between the two words.
+        let foot = link + remark + usize::from(link > 0 && remark > 0);
+        if node.shape == Shape::Pair { title + 2 } else { title.max(foot) + 4 }
     }
 
     fn padding_of(&self, node: &Node) -> usize {

@@ -26,7 +26,7 @@ use super::keyword::{self, Keyword, Meaning};
 use super::library;
 use super::syntax::{Binding, Datum, Name, Scopes, Syntax, bad_syntax, endless_expansion};
 use crate::compiler::{ExprId, Node, Tree, VarId};
-use crate::machine::{Machine, Native};
+use crate::machine::{NameLog, Native, Runtime};
 use crate::source::{MAX_NESTING, Source, Span, SyntaxError};
 use crate::value::{Symbol, Value};
 
@@ -96,12 +96,13 @@ impl<'f> Form<'f> {
 const TOP_LEVEL: usize = 1;
 
 pub struct Lowering<'l> {
-    pub machine: &'l mut Machine,
+    pub runtime: &'l mut Runtime,
     pub tree: Tree,
     pub scopes: Scopes,
     pub progress: Progress,
     /// The globals that the form defines. They are no longer syntax, if they were.
     pub defined: Vec<Symbol>,
+    pub log: NameLog,
     flavour: Flavour,
     is_reload: bool,
     /// The list that the origins in the syntax refer to.
@@ -131,21 +132,22 @@ pub struct FormContext<'s> {
 }
 
 impl<'l> Lowering<'l> {
-    pub fn new(machine: &'l mut Machine, context: &FormContext, progress: Progress) -> Lowering<'l> {
+    pub fn new(runtime: &'l mut Runtime, context: &FormContext, progress: Progress) -> Lowering<'l> {
         let (mut tree, mut scopes) = (Tree::new(context.source), Scopes::default());
         let mut unready = FxHashSet::default();
         scopes.open();
-        for (name, variable, value) in machine.declare_locals(&mut tree, context.locals) {
+        for (name, variable, value) in runtime.declare_locals(&mut tree, context.locals) {
             scopes.bind(&Name::Plain(name), Binding::Variable(variable));
             unready.extend((value == Value::UNBOUND).then_some(variable));
         }
         Lowering {
-            flavour: Flavour::of(machine),
-            machine,
+            flavour: Flavour::of(runtime),
+            runtime,
             tree,
             scopes,
             progress,
             defined: Vec::new(),
+            log: NameLog::default(),
             is_reload: context.is_reload,
             objects: context.objects,
             replayed: 0,
@@ -166,8 +168,8 @@ impl<'l> Lowering<'l> {
             Binding::Variable(_) => None,
             Binding::Macro(rules) => Some(Meaning::Rules(rules)),
             Binding::Global(name) => {
-                self.machine.note_use(crate::machine::Name::Macro(name));
-                keyword::meaning(self.machine, name).filter(|_| !self.defined.contains(&name))
+                self.runtime.note_use(crate::machine::Name::Macro(name));
+                keyword::meaning(self.runtime, name).filter(|_| !self.defined.contains(&name))
             }
         }
     }
@@ -202,12 +204,13 @@ impl<'l> Lowering<'l> {
     }
 
     /// Declares a variable in the innermost scope. The debugger does not show one that a macro made up.
-    fn declare(&mut self, name: &Name) -> VarId {
+    fn declare(&mut self, name: &Name, span: Span) -> VarId {
         let variable = match name {
             Name::Plain(symbol) => self.tree.variable(*symbol),
             Name::Alias(_) => self.tree.temporary(),
         };
         self.scopes.bind(name, Binding::Variable(variable));
+        self.log.note_declaration(name.symbol(), span, variable);
         variable
     }
 
@@ -218,7 +221,7 @@ impl<'l> Lowering<'l> {
         names: impl IntoIterator<Item = &'s Syntax>,
     ) -> Lowered<Vec<VarId>> {
         let declare = |syntax: &Syntax| match form.name(syntax)? {
-            name if self.scopes.innermost(name).is_none() => Ok(self.declare(name)),
+            name if self.scopes.innermost(name).is_none() => Ok(self.declare(name, syntax.span)),
             name => Err(bad_syntax(format!("{} is bound twice", name.symbol()), syntax.span).into()),
         };
         names.into_iter().map(declare).collect()
@@ -319,12 +322,12 @@ impl<'l> Lowering<'l> {
     }
 
     fn call_native(&mut self, native: &'static Native, arguments: Vec<ExprId>, span: Span) -> ExprId {
-        self.tree.call_value(self.machine.native(native), arguments, span)
+        self.tree.call_value(self.runtime.native(native), arguments, span)
     }
 
     /// Calls a built-in by the name that it had before any program ran.
     fn call_builtin(&mut self, name: &str, arguments: Vec<ExprId>, span: Span) -> ExprId {
-        self.tree.call_value(library::builtin(self.machine, name), arguments, span)
+        self.tree.call_value(library::builtin(self.runtime, name), arguments, span)
     }
 
     fn with_temporary(

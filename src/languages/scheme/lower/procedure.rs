@@ -97,9 +97,9 @@ impl Lowering<'_> {
         let ([name, required @ ..], rest) = header.split() else {
             return Err(form.malformed_at(header.span));
         };
-        let name = form.name(name)?;
+        let (name, name_span) = (form.name(name)?, name.span);
         self.in_scope(|this| {
-            let itself = this.declare(name);
+            let itself = this.declare(name, name_span);
             let procedure = this.procedure(form, Formals { required, rest }, body, form.span)?;
             let procedure = this.give_name(procedure, name.symbol());
             Ok(this.recursive(itself, procedure, form.span))
@@ -118,7 +118,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn give_name(&mut self, value: ExprId, name: Symbol) -> ExprId {
-        let case_lambda = self.machine.native(&MAKE_CASE_LAMBDA);
+        let case_lambda = self.runtime.native(&MAKE_CASE_LAMBDA);
         let mut result = value;
         while let Some(&inner) = match &self.tree[result].node {
             Node::Let { body, .. } => Some(body),

@@ -2,7 +2,7 @@
 
 use super::{Demand, Lowering};
 use crate::compiler::{ExprId, Label, Node, VarId};
-use crate::languages::stp::analysis::{Key, own_keys};
+use crate::languages::stp::analysis::{own_keys, quoted_keys};
 use crate::languages::stp::bundle;
 use crate::languages::stp::context;
 use crate::languages::stp::inspect::ContextKind;
@@ -30,8 +30,7 @@ impl Lowering<'_> {
 
     pub(super) fn local_bindings(&mut self, syntax: &Syntax, demand: Demand) -> ExprId {
         let (operands, span) = (syntax.operands(), syntax.span);
-        let names = pairs(operands).filter_map(|(key, _)| key.quoted_name());
-        let mut keys: Vec<_> = names.map(|name| Key { name, reaches_out: false }).collect();
+        let mut keys: Vec<_> = quoted_keys(operands, false).collect();
         own_keys(operands, &mut keys);
         self.in_context(ContextKind::Let, self.needs_table(syntax.marks()), &[], &keys, span, |this| {
             this.escapable(demand, span, |this, label| {
@@ -112,8 +111,8 @@ impl Lowering<'_> {
         // again must mean the same by it.
         let runs_again = self.unit.purpose == Some(Purpose::Entry) && self.unit.source.is_excerpt();
         let name = key.name().filter(|_| runs_again && self.scopes.is_outermost())?;
-        let (_, value) = context::find(self.machine, self.unit.context, name.into())?;
-        if value.is(Kind::Symbol) || Some(value) == self.machine.builtin(name) {
+        let (_, value) = context::find(self.runtime, self.unit.context, name.into())?;
+        if value.is(Kind::Symbol) || Some(value) == self.runtime.builtin(name) {
             return None;
         }
         self.defined.insert(name).then_some(name)
@@ -150,7 +149,7 @@ impl Lowering<'_> {
             // A loop need not note again and again where a global was defined.
             let is_defined = self.counters.as_ref().is_some_and(|counters| {
                 !self.unit.analysis.exposes_contexts
-                    && (counters.contains(&name) || self.machine.is_defined(name))
+                    && (counters.contains(&name) || self.runtime.is_defined(name))
             });
             // In a library it must, since a reload goes by which form defined what.
             let is_repeated =
