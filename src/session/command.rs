@@ -182,7 +182,7 @@ mod tests {
     /// The real table, and commands of a later rank whose names start as earlier ones do.
     fn with_later_commands() -> Vec<Command> {
         let mut commands = COMMANDS.to_vec();
-        for name in ["calls", "log", "find", "why", "printed", "substitute", "diagram"] {
+        for name in ["calls", "log", "find", "why", "printed", "substitute"] {
             if commands.iter().all(|command| command.name != name) {
                 commands.push(command(2, name, "", "", |_| Ok(Request::Quit)));
             }

@@ -54,7 +54,7 @@ enum Shape {
     Global,
     /// A context of a call on the stack, by the depth of its frame.
     Call(usize),
-    /// A context that only closures keep alive.
+    /// A context that only closures or variables keep alive.
     Kept,
     /// Stands for calls or contexts that are left out. The title counts them.
     Gap,

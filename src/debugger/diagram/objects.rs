@@ -145,8 +145,16 @@ impl<'m> Builder<'m> {
             _ if self.count_nodes(Shape::is_object) >= MOST_OBJECTS => None,
             Kind::Pair => Some(self.add_pairs(object)),
             Kind::Closure => self.add_closure(object),
-            _ => Some(self.add_container(object)),
+            _ => match self.machine.language().context_scopes(self.machine, object) {
+                Some(_) if self.is_full_of_contexts() => None,
+                Some(scopes) => self.add_chain(&scopes, None),
+                None => Some(self.add_container(object)),
+            },
         }
+    }
+
+    fn is_full_of_contexts(&self) -> bool {
+        self.count_nodes(|shape| shape == Shape::Kept) >= MOST_KEPT_CONTEXTS
     }
 
     fn add_known(&mut self, object: Value, node: Node) -> NodeId {
@@ -203,8 +211,7 @@ impl<'m> Builder<'m> {
 
     fn add_closure(&mut self, closure: Value) -> Option<NodeId> {
         let (code, scopes) = (self.machine.code_of(closure)?, captured_scopes(self.machine, closure)?);
-        let is_full = self.count_nodes(|shape| shape == Shape::Kept) >= MOST_KEPT_CONTEXTS;
-        if is_full && self.known_context(scopes.first()?).is_none() {
+        if self.is_full_of_contexts() && self.known_context(scopes.first()?).is_none() {
             return None;
         }
         let title = format!("λ {}", code.name.map_or("", |name| name.name()));

@@ -46,6 +46,21 @@ pub fn captured_scopes(runtime: &Runtime, closure: Value) -> Vec<ScopeView> {
     scopes
 }
 
+/// A context that the program has got hold of, and those around it. Empty ones are left out.
+pub fn context_scopes(runtime: &Runtime, value: Value) -> Option<Vec<ScopeView>> {
+    let heap = &runtime.heap;
+    if !value.is(Kind::Table) || !context::is_context(heap, value) || bindings(runtime, value).is_empty() {
+        return None;
+    }
+    let tables = context::chain(heap, value).filter(|&table| table != TOP);
+    let scopes = tables.map(|table| ScopeView {
+        title: if table == value { "context" } else { "(enclosing)" }.to_owned(),
+        kind: ScopeKind::Outer,
+        bindings: bindings(runtime, table),
+    });
+    Some(scopes.filter(|scope| !scope.bindings.is_empty()).chain([ScopeView::global(Vec::new())]).collect())
+}
+
 /// The contexts in the machine's own variables, and then the tables around them. Empty ones are left out.
 fn contexts(runtime: &Runtime, variables: Vec<Variables>, title: &str) -> Vec<ScopeView> {
     let (mut direct, mut owners) = (Vec::<ScopeView>::new(), Vec::new());

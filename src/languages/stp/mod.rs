@@ -135,6 +135,10 @@ impl Inspection for Stp {
         inspect::captured_scopes(runtime, closure)
     }
 
+    fn context_scopes(&self, runtime: &Runtime, value: Value) -> Option<Vec<ScopeView>> {
+        inspect::context_scopes(runtime, value)
+    }
+
     fn type_name(&self, _: &Runtime, value: Value) -> Option<&'static str> {
         value.is(crate::value::Kind::Table).then_some("Map")
     }

@@ -49,6 +49,11 @@ pub trait Inspection {
         scopes.filter(|scope| !scope.bindings.is_empty()).chain([ScopeView::global(Vec::new())]).collect()
     }
 
+    /// If a value is itself a context with variables: its scope and those around it, as for a closure.
+    fn context_scopes(&self, _runtime: &Runtime, _value: Value) -> Option<Vec<ScopeView>> {
+        None
+    }
+
     /// What the language calls the type of a list, a table or a record, if it has a word of its own.
     fn type_name(&self, _runtime: &Runtime, _value: Value) -> Option<&'static str> {
         None
