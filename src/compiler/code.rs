@@ -163,6 +163,12 @@ impl Code {
         self.sites[index]
     }
 
+    /// A scope and those around it in this function, innermost first.
+    pub fn scope_chain(&self, scope: u32) -> impl Iterator<Item = &Scope> {
+        let scope_at = |index: u32| self.scopes.get(index as usize);
+        std::iter::successors(scope_at(scope), move |scope| scope_at(scope.parent?))
+    }
+
     /// Where the function is written.
     pub fn location(&self) -> Location {
         Location::new(&self.source, self.span)

@@ -188,6 +188,9 @@ impl Runtime {
         let code = compiler::compile(tree, root, self).map_err(|error| error.in_source(tree.source()))?;
         let closure = Value::closure(code, if locals == Value::NULL { Heap::NO_ENVIRONMENT } else { locals });
         self.note_inlined(closure);
+        if self.is_trial {
+            self.tracking.compiled.push(closure);
+        }
         Ok(closure)
     }
 

@@ -18,7 +18,7 @@ pub struct FrameView {
     pub code: Rc<Code>,
     /// The expression that it has reached.
     pub span: Span,
-    scope: u32,
+    pub(super) scope: u32,
     pub(super) base: usize,
 }
 
@@ -85,7 +85,49 @@ pub struct Variables {
     pub places: Vec<(Symbol, Place)>,
 }
 
+/// Where a variable lies, in any call of its function.
+#[derive(Clone, Copy)]
+pub(super) enum VariableAddress {
+    Own(Storage),
+    /// A field of the environment that is `hops` links out from the closure's.
+    Captured {
+        hops: usize,
+        field: u16,
+    },
+}
+
+impl VariableAddress {
+    /// The variables that a scope of some code sees, outermost first.
+    pub fn all(code: &Code, scope: u32) -> Vec<(Symbol, VariableAddress)> {
+        let mut scopes: Vec<Vec<_>> = Vec::new();
+        for scope in code.scope_chain(scope) {
+            scopes.push(scope.variables.iter().map(|&(name, storage)| (name, Self::Own(storage))).collect());
+        }
+        for (hops, scope) in code.outer.iter().flat_map(|outer| outer.chain()).enumerate() {
+            scopes.push(
+                scope.variables.iter().map(|&(name, field)| (name, Self::Captured { hops, field })).collect(),
+            );
+        }
+        scopes.into_iter().rev().flatten().collect()
+    }
+}
+
 impl Runtime {
+    /// The place of a variable in the frame that starts at `base`.
+    pub(super) fn place_of(&self, address: VariableAddress, base: usize) -> Place {
+        match address {
+            VariableAddress::Own(Storage::Register(register)) => {
+                Place::Register(base + usize::from(register))
+            }
+            VariableAddress::Own(Storage::Field(register, field)) => {
+                Place::Field(self.stack[base + usize::from(register)], field.into())
+            }
+            VariableAddress::Captured { hops, field } => {
+                Place::Field(self.heap.environment(self.stack[base], hops), field.into())
+            }
+        }
+    }
+
     /// The depth of the current frame.
     #[inline]
     pub fn depth(&self) -> usize {
@@ -124,26 +166,13 @@ impl Runtime {
 
     /// The lexical scopes that a frame sees, innermost first. The last local one holds the parameters.
     pub fn variables(&self, frame: &FrameView) -> Vec<Variables> {
-        let scope_at = |index: u32| frame.code.scopes.get(index as usize);
-        let place_of = |storage: Storage| match storage {
-            Storage::Register(register) => Place::Register(frame.base + usize::from(register)),
-            Storage::Field(register, field) => {
-                Place::Field(self.stack[frame.base + usize::from(register)], field.into())
-            }
-        };
-        let own =
-            std::iter::successors(scope_at(frame.scope), |scope| scope_at(scope.parent?)).map(|scope| {
-                Variables {
-                    function: frame.code.name,
-                    kind: ScopeKind::Local,
-                    span: Some(scope.span),
-                    places: scope
-                        .variables
-                        .iter()
-                        .map(|&(name, storage)| (name, place_of(storage)))
-                        .collect(),
-                }
-            });
+        let place_of = |storage: Storage| self.place_of(VariableAddress::Own(storage), frame.base);
+        let own = frame.code.scope_chain(frame.scope).map(|scope| Variables {
+            function: frame.code.name,
+            kind: ScopeKind::Local,
+            span: Some(scope.span),
+            places: scope.variables.iter().map(|&(name, storage)| (name, place_of(storage))).collect(),
+        });
         own.chain(self.captured_variables(frame.closure)).collect()
     }
 

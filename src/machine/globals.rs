@@ -115,8 +115,17 @@ impl Globals {
         Rc::make_mut(&mut self.index).definers.fill(None);
     }
 
+    /// Adds the cells that a later copy has gained, unbound.
+    pub fn adopt_cells(&mut self, later: &Globals) {
+        self.index = Rc::clone(&later.index);
+        self.values.resize(later.values.len(), Value::UNBOUND);
+    }
+
     /// Whether a name that is not hidden holds something else than in `before`.
     pub fn differs_from(&self, before: &Globals) -> bool {
+        if bytemuck::cast_slice::<_, u64>(&self.values) == bytemuck::cast_slice::<_, u64>(&before.values) {
+            return false;
+        }
         let before = before.values.iter().copied().chain(std::iter::repeat(Value::UNBOUND));
         self.values
             .iter()

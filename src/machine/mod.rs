@@ -17,6 +17,7 @@ mod chain;
 mod changes;
 mod codes;
 mod collect;
+mod condition;
 mod continuation;
 #[allow(unsafe_code)]
 mod cursor;

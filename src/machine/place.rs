@@ -56,6 +56,9 @@ pub(super) struct Tracking {
     pub user_writes: Vec<Place>,
     pub has_unknown_writes: bool,
     pub held: Vec<Value>,
+    pub conditions: Vec<super::condition::KeptCondition>,
+    /// During a trial, the closure of each tree that it has compiled.
+    pub compiled: Vec<Value>,
     /// What there was when the machine began to notice changes.
     pub before: Option<super::changes::Before>,
     pub tracer: Option<Box<super::provenance::Tracer>>,
@@ -91,6 +94,7 @@ impl Tracking {
         values
             .flatten()
             .chain(&mut self.held)
+            .chain(self.conditions.iter_mut().flat_map(super::condition::KeptCondition::roots))
             .chain(self.before.iter_mut().flat_map(|before| &mut before.bindings))
     }
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::codes::Internal;
 use super::dynamic::Shadowed;
+use super::frames::VariableAddress;
 use super::{
     Failure, FileId, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Runtime, Stop,
 };
@@ -47,6 +48,21 @@ pub(super) struct Level {
     pub includes_once: bool,
 }
 
+impl Level {
+    /// The level of a task that works on no frame's variables.
+    pub fn new(floor: usize, interrupted: Next) -> Level {
+        Level {
+            floor,
+            interrupted,
+            frame: None,
+            locals: Value::NULL,
+            continuation: Value::NULL,
+            suspended: Vec::new(),
+            includes_once: false,
+        }
+    }
+}
+
 static START: Native = Native::internal("load", |runtime, arguments| {
     let Some(task) = runtime.heap.foreign::<Task>(arguments[0]) else {
         return runtime.language.prepare(runtime);
@@ -78,8 +94,9 @@ impl Runtime {
 
     /// A frame's variables, outermost first.
     fn visible_variables(&self, depth: Option<usize>) -> Vec<(Symbol, Place)> {
-        let scopes = depth.and_then(|depth| self.frame(depth)).map(|frame| self.variables(&frame));
-        scopes.into_iter().flatten().rev().flat_map(|scope| scope.places).collect()
+        let Some(frame) = depth.and_then(|depth| self.frame(depth)) else { return Vec::new() };
+        let addresses = VariableAddress::all(&frame.code, frame.scope).into_iter();
+        addresses.map(|(name, address)| (name, self.place_of(address, frame.base))).collect()
     }
 
     /// Declares in a tree the variables of a `Program`'s `locals`, and gives them with their present
@@ -117,16 +134,9 @@ impl Machine {
         let (start, interrupted) = (self.native(&START), self.next.clone());
         let suspended = self.suspend_bindings(frame);
         self.interrupt(Internal::Halt, &[start, task, locals]);
-        let floor = self.depth();
-        self.levels.push(Level {
-            floor,
-            interrupted,
-            frame,
-            locals,
-            continuation: Value::NULL,
-            suspended,
-            includes_once,
-        });
+        let level =
+            Level { frame, locals, suspended, includes_once, ..Level::new(self.depth(), interrupted) };
+        self.levels.push(level);
         self.open_task();
     }
 
@@ -169,7 +179,18 @@ impl Machine {
         budget: u64,
         read: impl FnOnce(&Machine, Result<Value, Diagnostic>) -> T,
     ) -> T {
-        let saved_state = self.state.clone();
+        self.trial_keeping_code(task, budget, |machine, result| (read(machine, result), false))
+    }
+
+    /// As [`Machine::trial`], but if `read` also gives true, what the task has compiled and made stays
+    /// until the next collection. No program can reach it.
+    pub(super) fn trial_keeping_code<T>(
+        &mut self,
+        task: Task,
+        budget: u64,
+        read: impl FnOnce(&Machine, Result<Value, Diagnostic>) -> (T, bool),
+    ) -> T {
+        let mut saved_state = self.state.clone();
         let code_count = self.codes.len();
         let collect_at = self.collect_at;
         let tracking = std::mem::take(&mut self.tracking);
@@ -192,9 +213,15 @@ impl Machine {
             Stop::Exited(_) => Err(Diagnostic::error("this would end the program")),
             _ => Err(Diagnostic::error("this takes too long; it may be an endless loop")),
         };
-        let answer = read(self, result);
-        self.heap.undo_trial();
-        self.codes.truncate(code_count);
+        let (answer, keeps_code) = read(self, result);
+        if keeps_code {
+            self.heap.undo_trial_writes();
+            saved_state.globals.adopt_cells(&self.state.globals);
+            saved_state.natives = Rc::clone(&self.state.natives);
+        } else {
+            self.heap.undo_trial();
+            self.codes.truncate(code_count);
+        }
         self.state = saved_state;
         self.collect_at = collect_at;
         self.tracking = tracking;

@@ -30,6 +30,7 @@ const LOGGED: u64 = u64::MAX;
 #[derive(Clone)]
 struct Trial {
     undo: Vec<(usize, Value)>,
+    length: usize,
     foreign: usize,
     foreign_bytes: usize,
     before: Box<Observer>,
@@ -107,18 +108,27 @@ impl Heap {
     pub fn begin_trial(&mut self) {
         let before = Box::new(std::mem::take(&mut self.observer));
         let (foreign, foreign_bytes) = (self.foreign.len(), self.foreign_bytes);
-        self.observer.trial = Some(Trial { undo: Vec::new(), foreign, foreign_bytes, before });
+        self.observer.trial =
+            Some(Trial { undo: Vec::new(), length: self.words.len(), foreign, foreign_bytes, before });
         self.notice_writes(true);
     }
 
     pub fn undo_trial(&mut self) {
+        let Some(&Trial { length, foreign, foreign_bytes, .. }) = self.observer.trial.as_ref() else {
+            return;
+        };
+        self.undo_trial_writes();
+        self.words.truncate(length);
+        self.foreign.truncate(foreign);
+        self.foreign_bytes = foreign_bytes;
+    }
+
+    /// Ends a trial, and undoes its writes to older objects. The objects that it has made stay.
+    pub fn undo_trial_writes(&mut self) {
         let Some(trial) = self.observer.trial.take() else { return };
         for (index, word) in trial.undo.into_iter().rev() {
             self.words[index] = word;
         }
-        self.words.truncate(self.observer.old);
-        self.foreign.truncate(trial.foreign);
-        self.foreign_bytes = trial.foreign_bytes;
         self.observer = *trial.before;
     }
 

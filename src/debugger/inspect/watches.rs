@@ -8,7 +8,7 @@ use crate::source::Source;
 use crate::value::Value;
 
 /// The fuel that a watch or a condition may take: about a hundredth of a second.
-const TRIAL_BUDGET: u64 = 1 << 20;
+pub(in crate::debugger) const TRIAL_BUDGET: u64 = 1 << 20;
 const VALUE_BYTES: usize = 1000;
 
 #[derive(Clone, Debug, PartialEq)]

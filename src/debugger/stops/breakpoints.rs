@@ -9,11 +9,11 @@ use std::rc::Rc;
 use super::locator::{Locator, next_line_with_code, starts_form};
 use crate::compiler::{Code, Probe, ProbeKind, Role};
 use crate::debugger::event::short_name;
-use crate::debugger::inspect::watches::try_expression;
+use crate::debugger::inspect::watches::TRIAL_BUDGET;
 use crate::debugger::{Cause, Debugger, Event, Events, Refusal, lines};
 use crate::machine::Machine;
 use crate::source::{Location, Source, nearest_name};
-use crate::value::{Symbol, Value};
+use crate::value::Symbol;
 
 /// The number of the breakpoint that [`Debugger::pause_also_at`] sets. It comes first, and users never see it.
 pub(in crate::debugger) const DESTINATION: usize = 0;
@@ -150,14 +150,11 @@ impl Breakpoint {
 
     /// Whether to stop. A condition that fails stops too, so that it can be mended.
     pub(in crate::debugger) fn stop_cause(&self, machine: &mut Machine) -> Option<Cause> {
-        let (depth, null_is_false) =
-            (Some(machine.depth()), machine.language().profile().dialect.null_is_false);
-        let holds = |_: &Machine, value| value != Value::FALSE && !(null_is_false && value == Value::NULL);
         let remark =
-            match self.condition.as_ref().map(|condition| try_expression(machine, condition, depth, holds)) {
+            match self.condition.as_ref().map(|condition| machine.test_condition(condition, TRIAL_BUDGET)) {
                 Some(Ok(false)) => return None,
-                Some(Err(message)) => {
-                    Some(format!("error in the condition of breakpoint {}: {message}", self.number))
+                Some(Err(error)) => {
+                    Some(format!("error in the condition of breakpoint {}: {}", self.number, error.message))
                 }
                 _ => None,
             };

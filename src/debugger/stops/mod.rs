@@ -75,6 +75,7 @@ impl Stops {
         self.reached.clear();
         self.breakpoints.iter_mut().for_each(|breakpoint| breakpoint.arm(machine, &self.events));
         self.arm_watchpoints(machine);
+        machine.forget_conditions();
         machine.alert_probes();
     }
 
