@@ -103,7 +103,8 @@ fn a_programs_text_stays_text_in_graphviz() {
             Diagram { nodes: vec![Node { slots, ..Node::new(Shape::Global, text) }], ..Diagram::default() };
         let graph = diagram.dot();
         assert_eq!(graph.lines().count(), 6, "{graph}");
-        assert_eq!(graph.matches('<').count(), 18, "{graph}");
+        // One opens the label, and the others are the tags of a table with three rows and four cells.
+        assert_eq!(graph.matches('<').count(), 1 + 2 * (1 + 3 + 4), "{graph}");
         let Some(svg) = render(&graph) else { continue };
         let entities = [("&quot;", "\""), ("&lt;", "<"), ("&gt;", ">"), ("&#45;", "-"), ("&amp;", "&")];
         let unescaped =
