@@ -208,9 +208,18 @@ impl Code {
 
     /// Makes every probe ask the hooks again whether they are interested.
     pub fn alert_probes(&self) {
+        self.set_interest(Interest::Call);
+    }
+
+    /// Takes it that the hooks are interested in no probe.
+    pub fn silence_probes(&self) {
+        self.set_interest(Interest::None);
+    }
+
+    fn set_interest(&self, wanted: Interest) {
         for op in &self.ops {
             if let Op::Probe { interest, filter, .. } = op {
-                interest.set(Interest::Call);
+                interest.set(wanted);
                 filter.set(0);
             }
         }

@@ -1,7 +1,7 @@
 //! Testing a breakpoint's condition, which may happen millions of times at one place.
 //!
 //! A [trial](Machine::trial) reads and compiles its text each time, and saves much. So the code of a
-//! condition that did not hold is kept, and is afterwards run by itself, one operation at a time.
+//! condition that did not hold is kept, and is afterwards run by itself.
 //! That only serves to rule a stop out. If the condition holds, fails, writes or does anything
 //! unusual, a whole trial decides.
 
@@ -10,14 +10,15 @@ use std::rc::Rc;
 use super::codes::Internal;
 use super::execute::Exit;
 use super::frames::VariableAddress;
+use super::hooks::Wake;
 use super::task::Level;
-use super::{Machine, Next, RunState, Task};
+use super::{Machine, Native, Next, RunState, Task};
 use crate::compiler::{Code, Op};
 use crate::source::{Diagnostic, Source};
 use crate::value::{Kind, Value};
 
-/// The most operations that kept code may run.
-const MOST_OPERATIONS: usize = 4000;
+/// The most calls and passes of loops that kept code may make.
+const MOST_TICKS: u64 = 1000;
 
 /// So much code is kept between two calls of [`Machine::forget_conditions`], be it still of use or not.
 const MOST_KEPT: usize = 32;
@@ -124,31 +125,41 @@ impl Machine {
         self.heap.begin_trial();
         let closure = self.bind_condition(index);
         let (current, next, depth, top) = (self.current, self.next.clone(), self.depth(), self.top());
-        let (clock, code_count, soft_error) =
-            (self.state.clock.clone(), self.codes.len(), self.soft_error.take());
+        let (clock, steps, code_count) = (self.state.clock.clone(), self.state.steps, self.codes.len());
+        let soft_error = self.soft_error.take();
+        // While globals have stamps, the loop leaves every write to them to the code around it.
+        let stamps = self.state.globals.stamps.replace(Vec::new());
+        let wake = std::mem::replace(&mut self.wake, Wake::NEVER);
         self.is_trial = true;
+        self.defers_built_ins = true;
         self.interrupt(Internal::Halt, &[closure]);
         self.runtime.levels.push(Level::new(depth + 1, next.clone()));
-        let mut used = Used { stack: top + 3, state: None };
-        let value = self.run_operations(&mut used);
+        let mut saved_state = None;
+        let value = self.run_kept_code(closure, &mut saved_state);
 
         let mut has_written = self.heap.was_written();
-        if let Some(state) = used.state {
+        if let Some(state) = saved_state {
             has_written |= self.state.globals.differs_from(&state.globals) || self.state.trail != state.trail;
             self.state = state;
         }
-        self.unbind(top);
+        // Registers from the top on may point at objects that are about to go. Each call has cost a tick.
+        let ticks = self.state.clock.ticks_since(&clock);
+        let used = if ticks > 1 || value.is_none() { self.stack.len() } else { top + 2 + self.codes.margin };
+        let used = used.min(self.stack.len());
+        self.stack[top..used].fill(Value::ZERO);
         self.state.clock = clock;
+        self.state.steps = steps;
+        self.state.globals.stamps = stamps;
         self.levels.pop();
         self.frames.truncate(depth);
         self.current = current;
         self.next = next;
+        self.wake = wake;
         self.soft_error = soft_error;
         self.is_trial = false;
+        self.defers_built_ins = false;
         self.codes.truncate(code_count);
         self.heap.undo_trial();
-        // These registers may point at objects that are gone now.
-        self.stack[top..used.stack].fill(Value::ZERO);
         value.filter(|_| !has_written)
     }
 
@@ -167,61 +178,35 @@ impl Machine {
         closure.as_code().map_or(closure, |code| Value::closure(code, locals))
     }
 
-    fn run_operations(&mut self, used: &mut Used) -> Option<Value> {
-        for _ in 0..MOST_OPERATIONS {
-            used.stack = used.stack.max(self.top() + 2);
-            if let Next::Apply { base, count } = self.next {
-                self.codes.entry(self.stack[base], u16::try_from(count).ok()?)?;
-                self.apply(base, count);
-                continue;
+    /// Gives nothing at the first thing that needs more than the loop, or a built-in with a plain result.
+    /// Only a built-in can change the [`RunState`], so that is saved before the first is called.
+    fn run_kept_code(&mut self, closure: Value, saved_state: &mut Option<RunState>) -> Option<Value> {
+        self.state.clock.start_slice(MOST_TICKS);
+        while self.state.clock.fuel > 0 {
+            match self.next {
+                Next::Apply { base, count } if self.stack[base].is(Kind::Closure) => {
+                    self.codes.entry(self.stack[base], u16::try_from(count).ok()?)?;
+                    self.apply(base, count);
+                }
+                Next::Apply { base, count } => {
+                    let native = self.as_native(self.stack[base])?;
+                    if !std::ptr::eq(native, Native::IDENTITY) {
+                        saved_state.get_or_insert_with(|| self.state.clone());
+                    }
+                    self.stack[base] = self.call_native(native, base, count).ok()?;
+                }
+                // The hooks are never asked about the condition's own probes.
+                Next::Probes { .. } if self.stack[self.current.base()] == closure => {
+                    self.code_at(self.current).silence_probes()
+                }
+                _ => {}
             }
-            let (code, base) = (self.code_at(self.current), self.current.base());
-            let call = match code.ops()[self.index_of(self.current)] {
-                Op::Probe { .. } => {
-                    self.current.next = self.current.next.wrapping_add(1);
-                    continue;
-                }
-                Op::Halt => return Some(self.stack[base + 2]),
-                Op::StoreGlobal { .. } | Op::DefineGlobal { .. } => return None,
-                Op::Call { base: callee, count } | Op::TailCall { base: callee, count } => {
-                    Some((self.stack[base + usize::from(callee)], callee, count))
-                }
-                Op::CallGlobal { base: callee, count, cell }
-                | Op::TailCallGlobal { base: callee, count, cell } => {
-                    Some((self.state.globals.get(cell), callee, count))
-                }
-                _ => None,
-            };
-            match call.filter(|(callee, ..)| !callee.is(Kind::Closure)) {
-                Some((callee, register, count)) => {
-                    self.call_built_in(callee, base + usize::from(register), count.into(), used)?
-                }
-                None => {
-                    self.state.clock.end_slice();
-                    self.next = Next::Resume;
-                    matches!(self.execute::<true, true>(), Exit::Yield).then_some(())?;
-                }
+            self.next = Next::Resume;
+            if !matches!(self.execute::<true, false>(), Exit::Yield) {
+                let has_ended = *self.last_op(self.current) == Op::Halt;
+                return has_ended.then(|| self.stack[self.current.base() + 2]);
             }
         }
         None
     }
-
-    /// Does the next operation, which calls something other than a closure, if that gives a plain result.
-    fn call_built_in(&mut self, callee: Value, base: usize, count: usize, used: &mut Used) -> Option<()> {
-        let native = self.as_native(callee)?;
-        used.state.get_or_insert_with(|| self.state.clone());
-        self.current.next = self.current.next.wrapping_add(1);
-        self.next = Next::Resume;
-        self.stack[base] = callee;
-        self.stack[base] = self.call_native(native, base, count).ok()?;
-        Some(())
-    }
-}
-
-/// What running kept code has touched.
-struct Used {
-    /// The index past the last register.
-    stack: usize,
-    /// The state from before the first call of a built-in. Operations alone leave it as it is.
-    state: Option<RunState>,
 }

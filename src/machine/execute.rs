@@ -435,6 +435,10 @@ impl Runtime {
     /// Makes a call that the loop cannot, and gives whether the loop must return.
     #[inline(never)]
     fn call_quickly(&mut self, base: usize, count: usize) -> Option<Exit> {
+        if self.defers_built_ins {
+            self.next = Next::Apply { base, count };
+            return Some(Exit::Yield);
+        }
         let Some(native) = self.as_native(self.stack[base]) else {
             self.next = Next::Apply { base, count };
             return self.make_requested_calls();

@@ -94,6 +94,14 @@ pub(super) struct Wake {
 }
 
 impl Wake {
+    pub const NEVER: Wake = Wake {
+        check_at: u64::MAX,
+        step: u64::MAX,
+        depth: 0,
+        filter: ValueFilter::Any,
+        call_depths: CallDepths { entries: 0, returns: 0 },
+    };
+
     #[inline(always)]
     pub fn is_due(&self, step: u64, depth: usize) -> bool {
         step >= self.check_at && {
@@ -174,7 +182,6 @@ impl Machine {
             interest.set(wanted);
             filter.set(register);
         }
-        let may_interest = interest.get() != Interest::None;
         for index in next..end {
             let probe = &code.probes[index as usize];
             self.next = Next::Probes { next: index + 1, end };
@@ -190,7 +197,8 @@ impl Machine {
             }
             let has_news = probe.kind.is_step() && std::mem::take(&mut self.tracking.has_news);
             let is_due = has_news || self.state.steps >= hooks.wake_at() || self.depth() < self.wake.depth;
-            if is_due || may_interest && hooks.is_interested(&code, probe) {
+            // The hooks may have alerted the probes at an earlier one of these.
+            if is_due || interest.get() != Interest::None && hooks.is_interested(&code, probe) {
                 let pauses = hooks.probe(self, &code, probe);
                 self.ask_wake(hooks);
                 if pauses {

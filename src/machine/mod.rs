@@ -206,6 +206,8 @@ pub struct Runtime {
     soft_error: Option<SoftError>,
     tracking: place::Tracking,
     is_trial: bool,
+    /// The loop returns in place of calling anything but a closure; see `condition`.
+    defers_built_ins: bool,
     language: &'static dyn Language,
     dialect: Dialect,
     settings: Rc<Settings>,
@@ -260,6 +262,7 @@ impl Machine {
             soft_error: None,
             tracking: place::Tracking::default(),
             is_trial: false,
+            defers_built_ins: false,
             language,
             dialect: language.profile().dialect,
             settings: Rc::new(settings),

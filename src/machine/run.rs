@@ -60,7 +60,12 @@ impl Clock {
         self.timer.take_if(|timer| *timer <= now).is_some()
     }
 
-    fn start_slice(&mut self, length: u64) {
+    /// The ticks since an earlier copy.
+    pub fn ticks_since(&self, earlier: &Clock) -> u64 {
+        self.ticks() - earlier.ticks()
+    }
+
+    pub fn start_slice(&mut self, length: u64) {
         self.slice_end = self.ticks() + length;
         self.fuel = length as i64;
         self.paid_before_slice = self.paid;

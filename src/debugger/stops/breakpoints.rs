@@ -95,7 +95,7 @@ impl Breakpoint {
             Matcher::Function { name, held } => {
                 let is_held =
                     |held: &Location| held.span == code.span && Rc::ptr_eq(&held.source, code.source.whole());
-                code.role == Role::Function
+                (probe.kind, code.role) == (ProbeKind::Before, Role::Function)
                     && (code.name == Some(*name) || held.as_ref().is_some_and(is_held))
                     && code
                         .probes

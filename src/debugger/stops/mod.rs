@@ -118,7 +118,8 @@ impl Stops {
 
     /// The reason to stop at the step that was last seen, if there is one.
     pub fn stop_cause(&mut self, machine: &mut Machine) -> Option<Cause> {
-        let is_shown = machine.frames().next().is_some_and(|frame| self.shows(&frame.code));
+        let is_shown = !self.watchpoints.is_empty()
+            && machine.frames().next().is_some_and(|frame| self.shows(&frame.code));
         let mut cause = None;
         for (index, watchpoint) in self.watchpoints.iter_mut().enumerate().filter(|_| !self.is_in_evaluation)
         {
