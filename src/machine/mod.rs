@@ -24,6 +24,7 @@ mod dynamic;
 mod execute;
 mod fast;
 mod files;
+mod flow;
 mod footprint;
 mod forms;
 mod frames;
@@ -51,6 +52,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use files::{FileId, LoadedFile};
+pub use flow::ValueFlow;
 pub use footprint::{Footprint, Stage};
 pub use forms::Forms;
 pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Fault, Outcome, Runtime};
+use super::{Fault, Outcome, Runtime, ValueFlow};
 use crate::compiler::Intrinsic;
 use crate::value::{Kind, Symbol, Value};
 
@@ -39,8 +39,8 @@ pub struct Native {
     pub passes_errors: bool,
     /// It takes its arguments unevaluated where it can; see [`Intrinsic::Wants`].
     pub is_lazy: bool,
-    /// Its result is one of its arguments or a part of one, so the debugger can trace a number through it.
-    pub selects: bool,
+    /// Lets the debugger trace a value through it.
+    pub flow: ValueFlow,
 }
 
 /// The built-ins of one subject, and the names beside them that are syntax or library code.
@@ -73,13 +73,21 @@ impl Native {
         run: Builtin,
     ) -> Native {
         let topic = Topic::new(name, signature, summary);
-        Native { topic, arity, run, intrinsics: &[], passes_errors: false, is_lazy: false, selects: false }
+        Native {
+            topic,
+            arity,
+            run,
+            intrinsics: &[],
+            passes_errors: false,
+            is_lazy: false,
+            flow: ValueFlow::Computes,
+        }
     }
 
     /// One that only a lowering or another built-in calls, with the right arguments. Its faults are
     /// reported under `name`.
     pub const fn internal(name: &'static str, run: Builtin) -> Native {
-        Native::new(name, "", "", 0..=Native::MANY, run)
+        Native::new(name, "", "", 0..=Native::MANY, run).selecting()
     }
 
     /// Lets the first of these that takes a call's number of arguments stand for the call.
@@ -98,20 +106,18 @@ impl Native {
         self
     }
 
-    pub const fn selecting(mut self) -> Native {
-        self.selects = true;
+    /// Its result is one of its arguments, or a part of one.
+    pub const fn selecting(self) -> Native {
+        self.with_flow(ValueFlow::Selects)
+    }
+
+    pub const fn with_flow(mut self, flow: ValueFlow) -> Native {
+        self.flow = flow;
         self
     }
 
     pub fn is_internal(&self) -> bool {
         self.topic.signature.is_empty()
-    }
-
-    /// Whether a result that equals an argument, or a part of one, is taken to be that value.
-    pub fn may_select(&self) -> bool {
-        use Intrinsic::{ListGetOr, PairPath, TableGet, VectorGet};
-        let reads_part = |it: &Intrinsic| matches!(it, PairPath(_) | VectorGet | TableGet | ListGetOr(_));
-        self.selects || self.is_internal() || self.intrinsics.iter().any(reads_part)
     }
 
     pub fn name(&self) -> &'static str {

@@ -375,7 +375,11 @@ impl Generator<'_> {
     /// Evaluates an expression into some register, for use at once.
     fn register(&mut self, id: ExprId) -> Register {
         let operand = self.operand(id, &[]);
-        self.in_register(operand)
+        // A constant is loaded at its own place, which the debugger shows as the start of its way.
+        let span = mem::replace(&mut self.span, self.tree[id].span);
+        let register = self.in_register(operand);
+        self.span = span;
+        register
     }
 
     /// The same, for a value that then goes on to `target`. That may spare a move.

@@ -43,6 +43,13 @@ fn is_complete(links: &[Link]) -> bool {
     links.last().is_some_and(|first| matches!(first.transfer, Transfer::Made | Transfer::Computed))
 }
 
+/// Of links in a row that have one place, only the earliest is worth showing.
+fn without_repeats(links: &[Link]) -> impl Iterator<Item = &Link> {
+    links
+        .chunk_by(|later, earlier| later.location == earlier.location && !later.follows_gap)
+        .filter_map(<[_]>::last)
+}
+
 impl Why {
     fn ways(&self, debugger: &Debugger) -> Vec<Way> {
         let machine = &self.run.machine;
@@ -132,7 +139,7 @@ impl Why {
             if ways.len() > 1 {
                 sink.add(|| Finding::Note(format!("operand {}, {value}:", index + 1)));
             }
-            for link in links {
+            for link in without_repeats(links) {
                 sink.add(|| row(link.step, &link.location, value, link.transfer));
                 if link.follows_gap {
                     sink.add(|| Finding::Note("… its earlier way is left out, up to its start:".to_owned()));
@@ -144,7 +151,9 @@ impl Why {
         }
         if let [(_, links)] = &ways[..] {
             let computed = links.last().filter(|first| first.transfer == Transfer::Computed);
-            debugger.computation = computed.map(|link| (link.step, link.location.span));
+            // After an operand that leads no further, the other operands can still be asked for.
+            let kept = debugger.computation.filter(|_| matches!(self.subject, Subject::Operand(_)));
+            debugger.computation = computed.map(|link| (link.step, link.location.span)).or(kept);
         }
         sink.finish(debugger, "there is no such value to trace");
     }

@@ -6,7 +6,7 @@
 use super::object::{self, CASE_LAMBDA, CONTINUATION, PARAMETER, PROMISE, VALUES};
 use super::{exception, library, record};
 use crate::compiler::{Computation, Gathering, Intrinsic};
-use crate::machine::{Fault, Native, Outcome, Runtime, Section, Signal, Topic};
+use crate::machine::{Fault, Native, Outcome, Runtime, Section, Signal, Topic, ValueFlow};
 use crate::value::{Heap, Kind, Value, symbol};
 
 pub const CONTROL: Section = Section { title: "Procedures and control", natives: &NATIVES, topics: TOPICS };
@@ -78,6 +78,7 @@ static NATIVES: [Native; 9] = [
         0..=Native::MANY,
         |runtime, arguments| Ok(values(&mut runtime.heap, arguments)),
     )
+    .with_flow(ValueFlow::FirstArgument)
     .inline(&[Intrinsic::Gather(Gathering(|heap, results| Some(values(heap, results))))]),
     Native::new(
         "call-with-values",

@@ -35,7 +35,7 @@ use crate::compiler::Dialect;
 use crate::machine::{
     Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence, Outcome,
     Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal, Style,
-    TextRules, TopForm,
+    TextRules, TopForm, ValueFlow,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -239,6 +239,10 @@ impl Inspection for Scheme {
             }
             _ => Prominence::Data,
         }
+    }
+
+    fn flow(&self, callee: Value) -> ValueFlow {
+        if object::is_record_procedure(callee) { record::flow(callee) } else { ValueFlow::Selects }
     }
 
     fn parts(

@@ -6,7 +6,7 @@ use super::flavour::Flavour;
 use super::object::{self, ACCESSOR, CONSTRUCTOR, MODIFIER, PREDICATE, RECORD, RECORD_TYPE};
 use super::{exception, fault};
 use crate::compiler::{Computation, Gathering, Intrinsic};
-use crate::machine::{Fault, Native, Outcome, Place, Runtime, Signal};
+use crate::machine::{Fault, Native, Outcome, Place, Runtime, Signal, ValueFlow};
 use crate::value::{Heap, Kind, Value};
 
 /// The fields of a record's procedure. After the positions, a modifier has the result that it gives.
@@ -91,6 +91,18 @@ pub fn call(runtime: &mut Runtime, procedure: Value, arguments: &[Value]) -> Out
             wrong_record(runtime, procedure, arguments[0])
         }
         None => Err(Fault::Arity { callee: procedure, found: arguments.len() }.into()),
+    }
+}
+
+/// How the result of a record's procedure comes from its arguments.
+pub fn flow(procedure: Value) -> ValueFlow {
+    match procedure.class() {
+        ACCESSOR => ValueFlow::Reads(|heap, call| {
+            let index = position(heap, call[0], 0);
+            let record = call.get(1).copied().filter(|&record| object::is(record, RECORD))?;
+            (index < heap.field_count(record)).then(|| heap.field_slot(record, index))
+        }),
+        _ => ValueFlow::Computes,
     }
 }
 

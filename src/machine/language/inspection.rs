@@ -1,6 +1,6 @@
 //! What the debugger asks of a language to show a paused program. None of it runs code.
 
-use crate::machine::{Binding, FrameView, Place, Runtime, ScopeView};
+use crate::machine::{Binding, FrameView, Place, Runtime, ScopeView, ValueFlow};
 use crate::value::{Kind, Symbol, Value};
 
 /// How much room a value deserves in a list of variables.
@@ -66,6 +66,11 @@ pub trait Inspection {
         _take: usize,
     ) -> Option<Vec<(String, Place)>> {
         None
+    }
+
+    /// How the result comes from the arguments, for a callee that is neither a closure nor a built-in.
+    fn flow(&self, _callee: Value) -> ValueFlow {
+        ValueFlow::Selects
     }
 
     fn views(&self, _runtime: &Runtime, _frame: Option<&FrameView>) -> Vec<View> {

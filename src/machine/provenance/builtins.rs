@@ -1,12 +1,14 @@
 //! How values flow through calls, and into the places that an operation or a built-in writes.
 //!
-//! What a built-in does inside cannot be seen. Each value that it stores, passes on or gives back is
-//! looked for among its arguments and their parts. An object is known by its identity. A number or a
-//! symbol counts only if the built-in is one that selects, and if just one part holds it.
+//! What a built-in does inside cannot be seen, so it declares a [`ValueFlow`]. Where that does not say
+//! which word a value came from, the value is looked for among the arguments and their parts. An object
+//! is known by its identity. A number or a symbol counts only if just one part holds it.
 
 use super::operations::shown;
 use super::{LinkId, Traced, Tracer, Transfer};
-use crate::machine::{Machine, Next, Stop};
+use crate::compiler::Intrinsic;
+use crate::machine::flow::{item_slots, keyed_slot};
+use crate::machine::{Machine, Next, Stop, ValueFlow};
 use crate::source::Location;
 use crate::value::{Heap, Kind, Slot, Value};
 
@@ -15,33 +17,37 @@ const MOST_PARTS: usize = 512;
 
 /// The words of an object that hold its parts, as far as they are searched.
 fn slots_of(heap: &Heap, object: Value) -> Vec<Slot> {
-    let indexes = 0..MOST_PARTS;
     match object.kind() {
         Kind::Pair => vec![heap.car_slot(object), heap.cdr_slot(object)],
-        Kind::List => indexes.map_while(|index| heap.list_slot(object, index)).collect(),
-        Kind::Table => indexes.filter_map(|index| Some(heap.table_entry_at(object, index)?.1)).collect(),
-        Kind::Continuation => Vec::new(),
-        kind if kind.has_fields() => {
-            indexes.take(heap.field_count(object)).map(|index| heap.field_slot(object, index)).collect()
-        }
-        _ => Vec::new(),
+        _ => item_slots(heap, object, MOST_PARTS),
     }
 }
 
-/// The word of a container that a key names.
-fn keyed_slot(heap: &Heap, container: Value, key: Value) -> Option<Slot> {
-    match container.kind() {
-        Kind::Table => heap.table_slot(container, key),
-        Kind::List => heap.list_slot(container, key.as_count()?),
-        Kind::Pair => {
-            let pairs = std::iter::successors(Some(container), |&pair| Some(heap.pair(pair)?.1));
-            let pair = pairs.take(1 << 20).nth(key.as_count()?)?;
-            pair.is(Kind::Pair).then(|| heap.car_slot(pair))
-        }
-        kind if kind.has_fields() => {
-            let index = key.as_count().filter(|&index| index < heap.field_count(container))?;
-            Some(heap.field_slot(container, index))
-        }
+/// The word that a path such as `cadr` reads. Its letters apply from the last to the first.
+fn path_slot(heap: &Heap, call: &[Value], path: &str) -> Option<Slot> {
+    let mut slot = None;
+    for letter in path.chars().rev() {
+        let pair =
+            slot.map_or(call.get(1).copied(), |slot| Some(heap.get(slot))).filter(|it| it.is(Kind::Pair))?;
+        slot = Some(if letter == 'a' { heap.car_slot(pair) } else { heap.cdr_slot(pair) });
+    }
+    slot
+}
+
+fn flow_of(machine: &Machine, callee: Value) -> ValueFlow {
+    machine.as_native(callee).map_or_else(|| machine.language().flow(callee), |native| native.flow)
+}
+
+/// The word that a call took its result from, if the callee tells.
+fn slot_read(machine: &Machine, call: &[Traced]) -> Option<Slot> {
+    let call: Vec<_> = call.iter().map(|input| input.value).collect();
+    let native = machine.as_native(call[0]);
+    if native.is_some_and(|native| !native.arity.contains(&(call.len() - 1))) {
+        return None;
+    }
+    match (flow_of(machine, call[0]), native.and_then(|native| native.intrinsics.first())) {
+        (ValueFlow::Reads(locate), _) => locate(&machine.heap, &call),
+        (_, Some(Intrinsic::PairPath(path))) => path_slot(&machine.heap, &call, path),
         _ => None,
     }
 }
@@ -57,12 +63,12 @@ fn parts(machine: &Machine, containers: &[Traced]) -> Vec<Traced> {
     found.split_off(containers.len())
 }
 
-/// The one of `parts` that holds a value. If several hold an equal number or symbol, its link is unknown.
+/// The one of `parts` that holds a value. If several hold an equal number or symbol, none is taken.
 fn only_holder(parts: &[Traced], value: Value) -> Option<Traced> {
     let mut holders = parts.iter().filter(|part| part.value == value);
     let first = *holders.next()?;
     let is_clear = !value.is_immediate() || holders.all(|other| other.link == first.link);
-    Some(Traced { link: first.link.filter(|_| is_clear), ..first })
+    is_clear.then_some(first)
 }
 
 /// For each value, the input that it is. Equal ones are paired in order, from the end: what a built-in
@@ -100,6 +106,7 @@ impl Tracer {
     ) -> Option<Stop> {
         let inputs: Vec<_> = (base..=base + count).map(|index| self.register(machine, index)).collect();
         let (callee, arguments) = (inputs[0].value, &inputs[1..]);
+        let expected = self.expected_items(machine, flow_of(machine, callee), arguments);
         let stop = call(machine);
         let caller = machine.frame(machine.depth()).filter(|_| matches!(machine.next, Next::Resume));
         let at = caller.and_then(|frame| shown(&frame.code, frame.span));
@@ -122,12 +129,15 @@ impl Tracer {
             Next::Resume if let Some(register) = machine.last_op(machine.current).callee() => {
                 let index = machine.current.base() + usize::from(register);
                 made = Some(machine.stack[index]);
-                let link = self.result_link(machine, callee, arguments, machine.stack[index], &at);
+                let link = self.result_link(machine, &inputs, machine.stack[index], &at);
                 self.set_register(machine, index, link);
             }
             _ => {}
         }
         self.follow_writes(machine, arguments, &at, made);
+        if let Some(result) = made.filter(|_| !expected.is_empty()) {
+            self.follow_items(machine, &expected, result, &at);
+        }
         stop
     }
 
@@ -136,7 +146,8 @@ impl Tracer {
         // A built-in that waits for the result keeps its state just below the call.
         let first = base - usize::from(machine.codes.is_internal(machine.current) && base > 0);
         let values = &machine.stack[first..=base + count];
-        for (offset, paired) in pair_up(values, inputs).into_iter().enumerate() {
+        let sources = [inputs, &self.spread_items(machine, inputs, values)].concat();
+        for (offset, paired) in pair_up(values, &sources).into_iter().enumerate() {
             let found = paired.or_else(|| Tracer::search(machine, inputs, values[offset]));
             let link =
                 found.and_then(|it| it.link).or_else(|| self.start_here(machine, &None, machine.steps()));
@@ -144,34 +155,49 @@ impl Tracer {
         }
     }
 
+    /// The link of a result that the callee, which is the first of `call`, has only handed on.
+    fn handed_on(
+        &mut self,
+        machine: &Machine,
+        call: &[Traced],
+        result: Value,
+        at: &Option<Location>,
+    ) -> Option<Option<LinkId>> {
+        let (arguments, step) = (&call[1..], machine.steps() + 1);
+        let is_result = |it: &Traced| it.value == result;
+        let last_equal = arguments.iter().copied().rfind(is_result);
+        let search = || Tracer::search(machine, &[arguments, &call[..1]].concat(), result);
+        let read = slot_read(machine, call).map(|slot| Tracer::slot(machine, slot)).filter(is_result);
+        let (part, argument) = match flow_of(machine, call[0].value) {
+            _ if read.is_some() => (read, None),
+            ValueFlow::FirstArgument => (None, arguments.first().copied().filter(is_result)),
+            ValueFlow::LastArgument => (None, last_equal),
+            _ if !result.is_immediate() && machine.heap.is_in_write_log(result) => (None, None),
+            _ if !result.is_immediate() && last_equal.is_some() => (None, last_equal),
+            ValueFlow::Selects => {
+                (search().filter(|part| part.link.is_some() || last_equal.is_none()), last_equal)
+            }
+            ValueFlow::Reads(_) => (search(), None),
+            _ if result.is_immediate() => (None, None),
+            _ => (search(), None),
+        };
+        match part {
+            Some(part) => Some(self.select(part.link, arguments, at, step)),
+            None => argument.map(|argument| self.extend(argument.link, at, step, Transfer::Returned)),
+        }
+    }
+
     fn result_link(
         &mut self,
         machine: &Machine,
-        callee: Value,
-        arguments: &[Traced],
+        call: &[Traced],
         result: Value,
         at: &Option<Location>,
     ) -> Option<LinkId> {
-        let step = machine.steps() + 1;
-        let native = machine.as_native(callee);
-        if !result.is_immediate() && !machine.heap.is_in_write_log(result)
-            || native.is_none_or(|it| it.may_select())
-        {
-            let passed = arguments.iter().rfind(|argument| argument.value == result);
-            let inputs = [arguments, &[Traced { value: callee, link: None }]].concat();
-            let selected = if passed.is_some() && !result.is_immediate() {
-                None
-            } else {
-                Tracer::search(machine, &inputs, result)
-            };
-            match (selected, passed) {
-                (Some(part), _) if part.link.is_some() || passed.is_none() => {
-                    return self.select(part.link, arguments, at, step);
-                }
-                (_, Some(passed)) => return self.extend(passed.link, at, step, Transfer::Returned),
-                _ => {}
-            }
+        if let Some(link) = self.handed_on(machine, call, result, at) {
+            return link;
         }
+        let (native, arguments, step) = (machine.as_native(call[0].value), &call[1..], machine.steps() + 1);
         let operands = if result.is_immediate() || result.is_number() || result.is(Kind::Text) {
             arguments
         } else {

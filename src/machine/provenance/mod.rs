@@ -7,6 +7,7 @@
 
 mod builtins;
 mod graph;
+mod items;
 mod operations;
 
 pub use graph::{Link, Transfer};

@@ -3,14 +3,17 @@
 use std::rc::Rc;
 
 use super::{LinkId, Traced, Tracer, Transfer};
-use crate::compiler::{Code, Field, Flow, Op, Operand, Probe, ProbeKind, Register};
+use crate::compiler::{Code, Field, Flow, Op, Operand, Probe, ProbeKind, Register, Role};
 use crate::machine::{Machine, Place, Stop, fast};
 use crate::source::{Location, Span};
 use crate::value::{Kind, Slot};
 
-/// A place in the user's code. Those in built-in libraries get no links.
+/// A place in the user's code. Those in built-in libraries get no links, nor does what a function
+/// does to bind its parameters, which has the place of the whole function.
 pub(super) fn shown(code: &Code, span: Span) -> Option<Location> {
-    (!code.source.is_corelib() && !span.range().is_empty()).then(|| Location::new(&code.source, span))
+    let is_prologue = code.role == Role::Function && span == code.span;
+    (!code.source.is_corelib() && !span.range().is_empty() && !is_prologue)
+        .then(|| Location::new(&code.source, span))
 }
 
 /// The word of the heap that an operation is about to read its result from.

@@ -7,7 +7,7 @@ use crate::languages::amiant::error_code::outside;
 use crate::languages::amiant::value::{
     Mark, Type, as_index, contents, equal, is_container, is_primitive, items, new_list, string, whole,
 };
-use crate::machine::{Native, Outcome, Runtime, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal, ValueFlow};
 use crate::value::{Heap, Kind, Slot, Value};
 
 #[rustfmt::skip]
@@ -20,9 +20,9 @@ pub static CONTAINERS: [Native; 7] = [
         .inline(&[Intrinsic::Compute(1, Computation(|heap, it, _| try_weak(heap, it)))]),
     Native::new("put", "put container [key] value", "Appends to a List, or stores under a key of a Struct. Gives the container.", 2..=3, put)
         .inline(&[Intrinsic::Compute(2, Computation(try_append)), Intrinsic::Store(Storing(try_store))]),
-    Native::new("get", "get container key", "An element or a byte by its index from 0, or a Struct's value, which may be null.", 2..=2, get)
+    Native::new("get", "get container key", "An element or a byte by its index from 0, or a Struct's value, which may be null.", 2..=2, get).with_flow(ValueFlow::Reads(slot_read))
         .inline(&[Intrinsic::Compute(2, Computation(try_get))]),
-    Native::new("select", "select struct key…", "Follows keys through nested Structs.", 2..=Native::MANY, select),
+    Native::new("select", "select struct key…", "Follows keys through nested Structs.", 2..=Native::MANY, select).with_flow(ValueFlow::Reads(slot_read)),
     Native::new("contains", "contains whole part", "Whether a String has this part, a List this element or a Struct this value.", 2..=2, contains),
 ];
 
@@ -133,6 +133,16 @@ fn select(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
         }
         try_get(&mut runtime.heap, from, key).ok_or_else(|| Signal::expected(KEY, key))
     })
+}
+
+/// The word that a call of `get` or `select` reads.
+fn slot_read(heap: &Heap, call: &[Value]) -> Option<Slot> {
+    let slot_in = |container: Value, key: Value| match container.kind() {
+        Kind::List => heap.list_slot(container, as_index(key)? + 1),
+        Kind::Table => slot_for(heap, container, key),
+        _ => None,
+    };
+    call[3..].iter().try_fold(slot_in(call[1], call[2])?, |slot, &key| slot_in(heap.get(slot), key))
 }
 
 fn contains(runtime: &mut Runtime, operands: &[Value]) -> Outcome {

@@ -4,7 +4,7 @@
 
 use super::argument::{self, changeable, kind_test, string};
 use crate::compiler::{Computation, Intrinsic};
-use crate::machine::{Native, Outcome, Runtime, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, ValueFlow};
 use crate::value::{Heap, Kind, Value};
 
 pub const HASHES: Section = Section { title: "Hashes", natives: NATIVES, topics: &[] };
@@ -19,6 +19,7 @@ static NATIVES: &[Native] = &[
         2..=2,
         |runtime, arguments| Ok(get(&runtime.heap, argument::hash(arguments[0])?, string(arguments[1])?)),
     )
+    .with_flow(ValueFlow::INDEXES)
     .inline(&[Intrinsic::Compute(
         2,
         Computation(|heap, hash, key| {
@@ -31,14 +32,16 @@ static NATIVES: &[Native] = &[
     }),
     Native::new("hash-values", "(hash-values hash)", "The values, in order.", 1..=1, |runtime, arguments| {
         list(runtime, arguments[0], |_, _, value| [value])
-    }),
+    })
+    .with_flow(ValueFlow::Copies),
     Native::new(
         "hash->list",
         "(hash->list hash)",
         "Keys and values in turn.",
         1..=1,
         |runtime, arguments| list(runtime, arguments[0], |heap, key, value| [copy(heap, key), value]),
-    ),
+    )
+    .with_flow(ValueFlow::Copies),
 ];
 
 fn copy(heap: &mut Heap, key: Value) -> Value {

@@ -6,7 +6,7 @@ use super::argument::{self, kind_test, out_of_range};
 use super::equivalence::{equal, eqv};
 use crate::compiler::{Computation, Gathering, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Native, Outcome, Runtime, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, ValueFlow};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
 pub const PAIRS: Section = Section { title: "Pairs", natives: PAIR_NATIVES, topics: &[] };
@@ -128,18 +128,23 @@ static LIST_NATIVES: &[Native] = &[
         0..=Native::MANY,
         append,
     )
+    .with_flow(ValueFlow::Copies)
     .inline(&[Intrinsic::Compute(
         2,
         Computation(|heap, front, back| short_length(heap, front).map(|_| copy_onto(heap, front, back))),
     )]),
-    Native::new("reverse", "(reverse list)", "A new list of the items, last first.", 1..=1, reverse),
+    Native::new("reverse", "(reverse list)", "A new list of the items, last first.", 1..=1, reverse)
+        .with_flow(ValueFlow::Reverses),
     Native::new("list-tail", "(list-tail list k)", "The list less k items.", 2..=2, |runtime, arguments| {
         tail(runtime, arguments[0], arguments[1])
-    }),
+    })
+    .selecting(),
     Native::new("list-ref", "(list-ref list k)", "The item at k, from 0.", 2..=2, |runtime, arguments| {
         pair_at(runtime, arguments[0], arguments[1]).map(|pair| runtime.heap.car(pair))
-    }),
-    Native::new("list-copy", "(list-copy list)", "New pairs with the same items and end.", 1..=1, copy),
+    })
+    .with_flow(ValueFlow::INDEXES),
+    Native::new("list-copy", "(list-copy list)", "New pairs with the same items and end.", 1..=1, copy)
+        .with_flow(ValueFlow::Copies),
     search!("memq", "list", "The list from the first item that is eq? to x, or #f.", item, is_same),
     search!("memv", "list", "The list from the first item that is eqv? to x, or #f.", item, eqv),
     search_equal!(

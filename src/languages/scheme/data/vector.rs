@@ -7,7 +7,7 @@ use super::list;
 use super::string::{self, spell};
 use crate::compiler::Intrinsic;
 use crate::languages::scheme::flavour::Flavour;
-use crate::machine::{Native, Outcome, Runtime, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, ValueFlow};
 use crate::value::{Kind, Value};
 
 pub const VECTORS: Section = Section { title: "Vectors", natives: NATIVES, topics: &[] };
@@ -32,6 +32,7 @@ static NATIVES: &[Native] = &[
             Ok(items[argument::index(runtime, arguments[1], items.len())?])
         },
     )
+    .with_flow(ValueFlow::INDEXES)
     .inline(&[Intrinsic::VectorGet]),
     Native::new(
         "vector->list",
@@ -39,8 +40,10 @@ static NATIVES: &[Native] = &[
         "A list of the items.",
         1..=3,
         to_list,
-    ),
-    Native::new("list->vector", "(list->vector list)", "A vector of the items.", 1..=1, from_list),
+    )
+    .with_flow(ValueFlow::Slices),
+    Native::new("list->vector", "(list->vector list)", "A vector of the items.", 1..=1, from_list)
+        .with_flow(ValueFlow::Copies),
     Native::new(
         "vector->string",
         "(vector->string vector [start [end]])",
@@ -61,7 +64,8 @@ static NATIVES: &[Native] = &[
         "A copy of it, or of a part.",
         1..=3,
         |runtime, arguments| items(runtime, arguments).and_then(|items| new_vector(runtime, &items)),
-    ),
+    )
+    .with_flow(ValueFlow::Slices),
     Native::new(
         "vector-copy!",
         "(vector-copy! to at from [start [end]])",
@@ -75,7 +79,8 @@ static NATIVES: &[Native] = &[
         "The vectors joined.",
         0..=Native::MANY,
         append,
-    ),
+    )
+    .with_flow(ValueFlow::Copies),
     Native::new(
         "vector-fill!",
         "(vector-fill! vector x [start [end]])",

@@ -75,10 +75,12 @@ static NATIVES: &[Native] = &[
     Native::new("max", "(max x ...)", "The largest; inexact if any is.", 1..=ANY, |runtime, arguments| {
         extreme(runtime, arguments, Ordering::Greater)
     })
+    .selecting()
     .inline(&[common::MAX]),
     Native::new("min", "(min x ...)", "The smallest; inexact if any is.", 1..=ANY, |runtime, arguments| {
         extreme(runtime, arguments, Ordering::Less)
     })
+    .selecting()
     .inline(&[common::MIN]),
 ];
 

@@ -137,9 +137,9 @@ pub const SECTION: Section = Section {
         primitive("mod", "(mod dividend divisor)", "The remainder, with the dividend's sign.", 2..=2, remainder).inline(&[Intrinsic::Remainder]),
         primitive("abs", "(abs number)", "The number without its sign.", 1..=1, absolute)
             .inline(&[Intrinsic::Compute(1, Computation(|_, number, _| Value::try_int(number.as_int()?.abs())))]),
-        primitive("max", "(max number other…)", "The greatest.", 1..=MANY, |runtime, all| extreme(runtime, all, Ordering::Greater))
+        primitive("max", "(max number other…)", "The greatest.", 1..=MANY, |runtime, all| extreme(runtime, all, Ordering::Greater)).selecting()
             .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some(if a.as_int()? > b.as_int()? { a } else { b })))]),
-        primitive("min", "(min number other…)", "The least.", 1..=MANY, |runtime, all| extreme(runtime, all, Ordering::Less))
+        primitive("min", "(min number other…)", "The least.", 1..=MANY, |runtime, all| extreme(runtime, all, Ordering::Less)).selecting()
             .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some(if a.as_int()? < b.as_int()? { a } else { b })))]),
         primitive("truncate", "(truncate number)", "Rounds towards zero.", 1..=1, |runtime, all| Rounding::Truncate.run(runtime, all[0])).inline(WHOLE),
         primitive("floor", "(floor number)", "Rounds down.", 1..=1, |runtime, all| Rounding::Floor.run(runtime, all[0])).inline(WHOLE),

@@ -7,7 +7,7 @@ use crate::languages::stp::datum::Quotation;
 use crate::languages::stp::keyword::Keyword;
 use crate::languages::stp::number::integer;
 use crate::languages::stp::{bundle, context, run, thunk};
-use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic, ValueFlow};
 use crate::value::{Kind, Symbol, Value};
 
 /// A primitive that decides itself which of its operands are evaluated.
@@ -102,8 +102,8 @@ pub const FLOW: Section = Section {
         keyword("coalesce", "(coalesce value other…)", "Gives the first value that is not null; also written value?:other.", 1..=MANY),
         keyword("pipe", "(pipe value stage…)", "Passes a value through functions, or through quoted code that calls it x.", 1..=MANY),
         keyword("ignore", "(ignore expression…)", "Evaluates nothing and gives void.", 0..=MANY),
-        primitive("id", "(id value)", "Gives its operand.", 1..=1, |_, arguments| Ok(arguments[0])),
-        primitive("return", "(return value)", "The same as id; it does not leave the function.", 1..=1, |_, arguments| Ok(arguments[0])),
+        primitive("id", "(id value)", "Gives its operand.", 1..=1, |_, arguments| Ok(arguments[0])).with_flow(ValueFlow::FirstArgument),
+        primitive("return", "(return value)", "The same as id; it does not leave the function.", 1..=1, |_, arguments| Ok(arguments[0])).with_flow(ValueFlow::FirstArgument),
         primitive("assert", "(assert condition [message])", "Gives true, or the error Assertion-Failed.", 1..=2, assert),
         primitive("exit", "(exit [status])", "Ends the script.", 0..=1, exit),
     ],

@@ -10,7 +10,7 @@ use crate::languages::stp::syntax::Syntax;
 use crate::languages::stp::token::parse_number;
 use crate::languages::stp::types::Type;
 use crate::languages::stp::{bundle, context, error};
-use crate::machine::{Native, Outcome, Runtime, Section, Signal};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, ValueFlow};
 use crate::source::is_blank;
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
@@ -182,7 +182,7 @@ pub const SECTION: Section = Section {
         primitive("Void", "(Void)", "Gives void.", 0..=0, |_, _| Ok(Value::VOID)),
         primitive("Error", "(Error [type] description)", "An error with the properties type and desc; the type is User-Error unless named.", 0..=2, new_error),
         primitive("as-list", "(as-list structure)", "A new list for a list, a string, a function, or a map as (Map key value …).", 1..=1,
-            |runtime, arguments| list_form(runtime, arguments[0])?.ok_or_else(|| Signal::expected("a List, Map, Function or String", arguments[0]))),
+            |runtime, arguments| list_form(runtime, arguments[0])?.ok_or_else(|| Signal::expected("a List, Map, Function or String", arguments[0]))).with_flow(ValueFlow::Copies),
         primitive("copy-deep", "(copy-deep value)", "A copy in which every list and map is new.", 1..=1, copy_deep),
     ],
     topics: &[],

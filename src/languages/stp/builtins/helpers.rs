@@ -9,7 +9,7 @@ use crate::languages::stp::number::integer;
 use crate::languages::stp::print::primitive_name;
 use crate::languages::stp::types::Type;
 use crate::languages::stp::{bundle, context};
-use crate::machine::{Native, Outcome, Runtime, Signal};
+use crate::machine::{Native, Outcome, Runtime, Signal, ValueFlow};
 use crate::value::{Kind, Symbol, Value};
 
 const A_LIST: &[Intrinsic] =
@@ -22,13 +22,13 @@ static HELPERS: &[Native] = &[
     Native::internal("@string", |runtime, arguments| string(runtime, arguments[0]).map(|_| arguments[0]))
         .passing_errors(),
     Native::internal("@function", |_, arguments| bundle::function(arguments[0])).passing_errors(),
-    Native::internal("@values", values).passing_errors().inline(A_LIST),
+    Native::internal("@values", values).with_flow(ValueFlow::Copies).passing_errors().inline(A_LIST),
     Native::internal("@keys", keys)
         .passing_errors()
         .inline(&[Intrinsic::Compute(1, Computation(|_, it, _| it.is(Kind::List).then_some(Value::NULL)))]),
-    Native::internal("@takes", takes).passing_errors(),
-    Native::internal("@ascending", ascending).passing_errors(),
-    Native::internal("@slice", slice).passing_errors(),
+    Native::internal("@takes", takes).with_flow(ValueFlow::Computes).passing_errors(),
+    Native::internal("@ascending", ascending).with_flow(ValueFlow::Copies).passing_errors(),
+    Native::internal("@slice", slice).with_flow(ValueFlow::Computes).passing_errors(),
 ];
 
 pub fn helper(name: Symbol) -> Option<&'static Native> {

@@ -7,13 +7,14 @@ use super::support::{MANY, invalid, items, list, primitive};
 use crate::compiler::{Computation, Intrinsic, Storing};
 use crate::languages::stp::context::{self, TOP};
 use crate::languages::stp::number::{self, Operation, integer, rational};
-use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic, ValueFlow};
 use crate::value::{Heap, Kind, Number, Value};
 
 /// Takes a list and an index, which may be past its end.
 pub static ITEMS_FROM: Native = Native::internal("", |runtime, arguments| {
     Ok(runtime.heap.copy_list(arguments[0], arguments[1].as_count().unwrap_or(0)..usize::MAX))
-});
+})
+.with_flow(ValueFlow::Slices);
 
 /// Takes the lists of a quotation, which nest no deeper than code does.
 pub static COPY_QUOTED: Native =
@@ -241,20 +242,20 @@ pub const SECTION: Section = Section {
     natives: &[
         Native::new("list", "(list value…)", "A new list of the operands, which may be errors.", 0..=MANY,
             |runtime, items| Ok(runtime.heap.new_list(items))).inline(&[Intrinsic::MakeList]),
-        primitive("get", "(get structure index)", "An item, a character or an entry, or null; also written structure[index].", 2..=2, get)
+        primitive("get", "(get structure index)", "An item, a character or an entry, or null; also written structure[index].", 2..=2, get).with_flow(ValueFlow::INDEXES)
             .inline(&[Intrinsic::ListGetOr(Computation(get_quickly))]),
         primitive("length", "(length structure)", "How many items, characters or entries there are.", 1..=1, length)
             .inline(&[Intrinsic::Compute(1, Computation(|heap, structure, _| length_quickly(heap, structure)))]),
-        primitive("add", "(add list [index] value)", "Puts a value at the end, or before an index, and gives the changed list.", 2..=3, add)
+        primitive("add", "(add list [index] value)", "Puts a value at the end, or before an index, and gives the changed list.", 2..=3, add).with_flow(ValueFlow::Inserts)
             .inline(&[Intrinsic::Compute(2, Computation(add_quickly))]),
         primitive("set", "(set list index value)", "Replaces an item, and gives the changed list.", 3..=3, set).inline(&[Intrinsic::Store(Storing(set_quickly))]),
-        primitive("remove", "(remove list index)", "Takes an item out, and gives the changed list.", 2..=2, remove),
-        primitive("sublist", "(sublist list start end)", "The items from start up to, but without, end.", 3..=3, sublist),
+        primitive("remove", "(remove list index)", "Takes an item out, and gives the changed list.", 2..=2, remove).with_flow(ValueFlow::Removes),
+        primitive("sublist", "(sublist list start end)", "The items from start up to, but without, end.", 3..=3, sublist).with_flow(ValueFlow::Slices),
         primitive("range", "(range [start] end [step])", "The numbers from start, or 0, up to and with end; also written start..end.", 1..=3, range),
-        primitive("append", "(append list…)", "A new list with the items of all.", 0..=MANY, append),
-        primitive("reverse", "(reverse list)", "A new list in the opposite order.", 1..=1, reverse),
+        primitive("append", "(append list…)", "A new list with the items of all.", 0..=MANY, append).with_flow(ValueFlow::Copies),
+        primitive("reverse", "(reverse list)", "A new list in the opposite order.", 1..=1, reverse).with_flow(ValueFlow::Reverses),
         primitive("shuffle", "(shuffle list)", "A new list in random order.", 1..=1, shuffle),
-        primitive("random", "(random list)", "An item chosen at random.", 1..=1, random),
+        primitive("random", "(random list)", "An item chosen at random.", 1..=1, random).selecting(),
         primitive("flatten", "(flatten list)", "The leaves of nested lists, in order.", 1..=1, flatten),
     ],
     topics: &[

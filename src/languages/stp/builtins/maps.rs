@@ -3,7 +3,7 @@
 use super::support::{MANY, invalid, map, primitive};
 use crate::compiler::{Gathering, Intrinsic, Storing};
 use crate::languages::stp::{context, error, thunk};
-use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic};
+use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic, ValueFlow};
 use crate::value::{Heap, Kind, Value, symbol};
 
 const NEW_MAP: &[Intrinsic] = &[Intrinsic::Gather(Gathering(|heap, entries| {
@@ -14,9 +14,11 @@ const NEW_MAP: &[Intrinsic] = &[Intrinsic::Gather(Gathering(|heap, entries| {
 /// `get-prop` and `safe-prop` with a key as it is written. They give the unbound value if it is not there.
 pub static MEMBER: Native =
     Native::internal("get-prop", |runtime, arguments| member(runtime, arguments, Value::UNBOUND))
+        .with_flow(ValueFlow::INDEXES)
         .inline(&[Intrinsic::TableGet]);
 pub static SAFE_MEMBER: Native =
     Native::internal("safe-prop", |runtime, arguments| safe_member(runtime, arguments, Value::UNBOUND))
+        .with_flow(ValueFlow::INDEXES)
         .passing_errors()
         .inline(&[Intrinsic::TableGet]);
 
@@ -92,9 +94,9 @@ pub const SECTION: Section = Section {
         primitive("Map", "Map(key: value, …)", "A new map. A key that is an identifier is taken as written.", 0..=MANY, new_map).inline(NEW_MAP),
         primitive("Object", "Object(key: value, …)", "The same as Map.", 0..=MANY, new_map).inline(NEW_MAP),
         Native::new("get-prop", "(get-prop map key)", "The value for a key, or null; also written map.key.", 2..=2,
-            |runtime, arguments| member(runtime, arguments, Value::NULL)).inline(&[Intrinsic::TableGet]),
+            |runtime, arguments| member(runtime, arguments, Value::NULL)).with_flow(ValueFlow::INDEXES).inline(&[Intrinsic::TableGet]),
         primitive("safe-prop", "(safe-prop map key)", "As get-prop, but null has every key as null; also written map?.key.", 2..=2,
-            |runtime, arguments| safe_member(runtime, arguments, Value::NULL)).inline(&[Intrinsic::TableGet]),
+            |runtime, arguments| safe_member(runtime, arguments, Value::NULL)).with_flow(ValueFlow::INDEXES).inline(&[Intrinsic::TableGet]),
         primitive("put-prop", "(put-prop map key value)", "Sets a key, and gives the changed map.", 3..=3, put).inline(&[Intrinsic::Store(Storing(put_quickly))]),
         primitive("remove-prop", "(remove-prop map key)", "Removes a key, and gives the changed map.", 2..=2, remove),
     ],

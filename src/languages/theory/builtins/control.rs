@@ -4,7 +4,7 @@ use super::text::string;
 use crate::languages::theory::native::fault;
 use crate::languages::theory::native::{computed, proper_list};
 use crate::languages::theory::reading;
-use crate::machine::{Native, Outcome, Runtime, Search, Signal};
+use crate::machine::{Native, Outcome, Runtime, Search, Signal, ValueFlow};
 use crate::source::Source;
 use crate::value::{Kind, Symbol, Value};
 
@@ -20,10 +20,12 @@ pub static NATIVES: [Native; 8] = [
         "The last argument, or void. That one is in tail position.",
         0..=MANY,
         |_, it| Ok(it.last().copied().unwrap_or(Value::VOID)),
-    ),
+    )
+    .with_flow(ValueFlow::LastArgument),
     Native::new("begin0", "(begin0 x …)", "The first argument, or void.", 0..=MANY, |_, arguments| {
         Ok(arguments.first().copied().unwrap_or(Value::VOID))
-    }),
+    })
+    .with_flow(ValueFlow::FirstArgument),
     Native::new("void", "(void x …)", "Void, whatever the arguments are.", 0..=MANY, |_, _| {
         Ok(Value::VOID)
     }),

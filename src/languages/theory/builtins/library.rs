@@ -4,12 +4,13 @@ use super::data::equal;
 use super::numbers::number;
 use crate::languages::theory::native::fault;
 use crate::languages::theory::object::items;
-use crate::machine::{Native, Runtime, Signal};
-use crate::value::Value;
+use crate::machine::{Native, Runtime, Signal, ValueFlow};
+use crate::value::{Heap, Slot, Value};
 
 pub static NATIVES: [Native; 5] = [
     // (count-items name list)
-    Native::internal("count-items", |runtime, it| Ok(Value::count(search(runtime, it, |_, _| Ok(false))?.0))),
+    Native::internal("count-items", |runtime, it| Ok(Value::count(search(runtime, it, |_, _| Ok(false))?.0)))
+        .with_flow(ValueFlow::Computes),
     // (copy-items name list count), where the count is whole and not negative.
     Native::internal("copy-items", |runtime, arguments| {
         let (length, _) = search(runtime, arguments, |_, _| Ok(false))?;
@@ -23,12 +24,14 @@ pub static NATIVES: [Native; 5] = [
         let (index, rest) =
             search(runtime, arguments, |runtime, item| Ok(equal(runtime, item, arguments[2])))?;
         Ok(if rest == Value::NULL { rest } else { Value::count(index) })
-    }),
+    })
+    .with_flow(ValueFlow::Computes),
     // (find-entry name dictionary key) gives the value, or void.
     Native::internal("find-entry", |runtime, arguments| {
         let (_, rest) = search_key(runtime, arguments)?;
         Ok(runtime.heap.pair(rest).map_or(Value::VOID, |(entry, _)| runtime.heap.cdr(entry)))
-    }),
+    })
+    .with_flow(ValueFlow::Reads(entry_slot)),
     // (put-entry name dictionary key value)
     Native::internal("put-entry", |runtime, arguments| {
         let (index, rest) = search_key(runtime, arguments)?;
@@ -71,4 +74,12 @@ fn search_key(runtime: &mut Runtime, arguments: &[Value]) -> Result<(usize, Valu
         Some((key, _)) => Ok(equal(runtime, key, arguments[2])),
         None => Err(unexpected(runtime, arguments[0], "a pair of a key and a value", entry)),
     })
+}
+
+/// The word that a call of `find-entry` reads.
+fn entry_slot(heap: &Heap, call: &[Value]) -> Option<Slot> {
+    let is_wanted = |key| heap.is_like(key, heap, call[3], |_, _| false);
+    let entry =
+        items(heap, call[2]).find(|&entry| heap.pair(entry).is_some_and(|(key, _)| is_wanted(key)))?;
+    Some(heap.cdr_slot(entry))
 }
