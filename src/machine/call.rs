@@ -113,6 +113,9 @@ impl Runtime {
         then: Option<(&'static Native, Value)>,
         from: Option<Waiting>,
     ) {
+        if from.is_some() {
+            self.note_jump();
+        }
         let mut base = from.map_or(base, |waiting| self.unwind_to(waiting));
         if let Some((then, state)) = then {
             let then = self.native(then);

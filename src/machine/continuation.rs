@@ -77,6 +77,7 @@ impl Runtime {
 
     /// Makes a continuation's frames the current task's, with `value` as the result of the call that captured it.
     pub(super) fn reinstate(&mut self, continuation: Value, value: Value) {
+        self.note_jump();
         let (floor, (mut present, mut kept)) = (self.floor(), self.shared_frames());
         // Both chains are followed to where they meet. Each part of the new one counts up to a depth.
         let (mut parts, mut wanted, mut end) = (Vec::new(), continuation, usize::MAX);

@@ -1,5 +1,6 @@
 //! What a built-in declares about the values that it hands on, so that the debugger can trace them.
 
+use super::Runtime;
 use crate::value::{Heap, Kind, Slot, Value};
 
 /// The most items of one container that are traced one by one. It also ends a circular list.
@@ -35,6 +36,14 @@ impl ValueFlow {
     /// The result is the part of the first argument whose index or key is the second.
     pub const INDEXES: ValueFlow =
         ValueFlow::Reads(|heap, call| keyed_slot(heap, *call.get(1)?, *call.get(2)?));
+}
+
+impl Runtime {
+    /// Tells the tracer that the call which the running built-in asks for is made of a container's items.
+    /// There is no need for this if the container is one of its arguments.
+    pub fn note_spread(&mut self, container: Value) {
+        self.tracking.spread = Some(container);
+    }
 }
 
 /// The words that hold the items of a list or a vector, or the values of a table, in order.

@@ -231,6 +231,23 @@ impl Runtime {
         self.wake = Wake { check_at: 0, depth: usize::MAX, ..self.wake };
     }
 
+    /// Notes an error that a handler is about to deal with. It counts as the cause of the next jump out of calls.
+    pub fn note_caught_error(&mut self, message: impl FnOnce(&Runtime) -> String) {
+        if self.settings.probes {
+            self.state.caught_error = Some(message(self).into());
+        }
+    }
+
+    /// Notes that calls are being left without returning.
+    pub(super) fn note_jump(&mut self) {
+        self.state.jump_cause = self.state.caught_error.take().map(|message| (self.state.steps, message));
+    }
+
+    /// If an error caused the last jump out of calls: the jump's step, and the error's message.
+    pub fn jump_cause(&self) -> Option<(u64, &str)> {
+        self.state.jump_cause.as_ref().map(|(step, message)| (*step, &**message))
+    }
+
     /// Reports an error that the program survives, and gives its number.
     pub fn report(&mut self, message: String, is_latent: bool) -> u64 {
         self.state.soft_errors += 1;

@@ -176,6 +176,9 @@ struct RunState {
     /// The steps passed: the debugger's time.
     steps: u64,
     soft_errors: u64,
+    /// See [`Runtime::note_caught_error`] and [`Runtime::jump_cause`].
+    caught_error: Option<Rc<str>>,
+    jump_cause: Option<(u64, Rc<str>)>,
     strands: hooks::Strands,
 }
 

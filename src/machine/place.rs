@@ -62,6 +62,8 @@ pub(super) struct Tracking {
     /// What there was when the machine began to notice changes.
     pub before: Option<super::changes::Before>,
     pub tracer: Option<Box<super::provenance::Tracer>>,
+    /// See [`Runtime::note_spread`]. It is only read right after the built-in that has set it.
+    pub spread: Option<Value>,
     /// While values are traced, the cells that the operation at hand has written.
     written_cells: Option<Vec<u32>>,
     /// The output since [`Machine::take_output`] was last called, if it ever was.
@@ -109,7 +111,7 @@ fn set_stamp(stamps: &mut Vec<u64>, index: usize, time: u64) {
 }
 
 impl Runtime {
-    fn slot_of(&self, place: Place) -> Option<Slot> {
+    pub(super) fn slot_of(&self, place: Place) -> Option<Slot> {
         match place {
             Place::Field(object, index) => Some(self.heap.field_slot(object, index)),
             Place::Car(pair) => Some(self.heap.car_slot(pair)),
@@ -167,6 +169,17 @@ impl Runtime {
     pub(super) fn stamp_cell(&mut self, cell: u32, stamp: u64) {
         if let Some(stamps) = &mut self.state.globals.stamps {
             set_stamp(stamps, cell as usize, stamp);
+        }
+    }
+
+    /// Stamps a global, or a binding that one hides.
+    pub(super) fn stamp_binding(&mut self, place: Place, stamp: u64) {
+        match place {
+            Place::Global(name) if let Some(cell) = self.state.globals.find(name) => {
+                self.stamp_cell(cell, stamp)
+            }
+            Place::Shadowed(index) => set_stamp(&mut self.tracking.trail, index, stamp),
+            _ => {}
         }
     }
 

@@ -17,7 +17,7 @@ use super::{Kind, Value};
 pub(super) const LARGE: usize = 1 << 20;
 
 /// The address of one word of an object. It holds until the object grows or the collector runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slot(pub(super) usize);
 
 #[derive(Clone)]

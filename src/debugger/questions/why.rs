@@ -1,7 +1,8 @@
 //! `:why`: the way that a value has come, back to the expression that made it.
 //!
 //! The machine traces values as it replays, which is slow. So the replay starts at the nearest checkpoint,
-//! and again from further back for as long as the way's start is not found.
+//! and again from further back for as long as the way's start is not found. It hands its traces on
+//! across each change that the user has made.
 
 use super::findings::{Finding, RowSink, VALUE_BYTES};
 use super::origin::is_written;
@@ -31,11 +32,14 @@ type Way = (String, Vec<Link>);
 struct Why {
     subject: Subject,
     run: Run,
-    /// The replay runs from step `start` to step `end`, which lie in one epoch.
+    /// The epoch and the step that the replay starts at.
+    start_epoch: u64,
     start: u64,
+    /// Those that it ends at.
+    end_epoch: u64,
     end: u64,
-    /// The epoch that a change by the user started at `end`, if the search has come back across one.
-    later_epoch: Option<u64>,
+    /// The step of the last change on the way that wrote to the variable which is asked about.
+    set_at: Option<u64>,
     limit: Option<usize>,
 }
 
@@ -85,37 +89,36 @@ impl Why {
         place.map(way).into_iter().collect()
     }
 
-    /// Starts the replay again from well before its last start, if its epoch reaches back that far.
+    /// Starts the replay again from well before its last start, if the recording reaches back that far.
     fn widen(&mut self, debugger: &Debugger) -> bool {
         let bound = self.start.saturating_sub(3 * (self.end - self.start));
-        let mut earlier = debugger
-            .timeline
-            .checkpoints()
-            .iter()
-            .filter(|run| run.epoch == self.run.epoch && run.steps() < self.start);
+        let checkpoints = debugger.timeline.checkpoints().iter();
+        let mut earlier = checkpoints.filter(|run| (run.epoch, run.steps()) < (self.start_epoch, self.start));
         let Some(oldest) = earlier.next() else { return false };
         self.begin_at(earlier.rfind(|run| run.steps() < bound).unwrap_or(oldest), debugger);
         true
     }
 
-    /// Goes on in the epoch before, for a variable that this one has not written.
-    fn cross_change(&mut self, debugger: &Debugger) -> bool {
-        let Subject::Variable(variable) = &self.subject else { return false };
-        let checkpoints = debugger.timeline.checkpoints();
-        let pin = checkpoints.iter().find(|run| run.epoch == self.run.epoch);
-        let earlier = checkpoints.iter().rfind(|run| run.epoch < self.run.epoch);
-        let Some((pin, earlier)) = pin.filter(|pin| variable.locate(&pin.machine).is_some()).zip(earlier)
-        else {
-            return false;
-        };
-        self.end = pin.steps();
-        self.later_epoch = Some(pin.epoch);
-        self.begin_at(earlier, debugger);
-        true
+    /// The checkpoint just after the next change by the user that lies on the way.
+    fn next_change<'d>(&self, debugger: &'d Debugger) -> Option<&'d Run> {
+        let pin = debugger.timeline.checkpoints().iter().find(|pin| pin.epoch > self.run.epoch);
+        pin.filter(|pin| pin.epoch <= self.end_epoch)
+    }
+
+    fn cross_change(&mut self, pin: &Run) {
+        if let Subject::Variable(variable) = &self.subject
+            && variable.locate(&pin.machine).is_some()
+            && is_written(variable, &self.run.machine, &pin.machine)
+        {
+            self.set_at = Some(pin.steps());
+        }
+        let mut before = std::mem::replace(&mut self.run, pin.clone());
+        self.run.machine.inherit_tracing(&mut before.machine);
     }
 
     fn begin_at(&mut self, checkpoint: &Run, debugger: &Debugger) {
         self.run = checkpoint.clone();
+        self.start_epoch = checkpoint.epoch;
         self.start = checkpoint.steps();
         self.run
             .machine
@@ -161,35 +164,37 @@ impl Why {
     /// What can be said of a value whose start was not found.
     fn untraced(&self, value: &str) -> String {
         match self.start {
+            0 if self.start_epoch < self.end_epoch => {
+                format!("{value} was set by an evaluation or a reload, or is built in")
+            }
             0 => format!("{value} is built in, or came by a way that cannot be traced"),
-            step => format!(
-                "{value} was already there at step {step}, where the recording starts or you made a change"
-            ),
+            step => format!("{value} was already there at step {step}, where the recording starts"),
         }
     }
 }
 
 impl Replay for Why {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        if self.run.steps() < self.end {
-            let stop = debugger.timeline.run_until(&mut self.run, self.end, SLICE / 32, &mut NoHooks);
+        let fence = self.next_change(debugger).map_or(self.end, Run::steps);
+        if self.run.steps() < fence {
+            let stop = debugger.timeline.run_until(&mut self.run, fence, SLICE / 32, &mut NoHooks);
             if stop == Stop::OutOfFuel {
                 return Some(self);
             }
         }
-        let pin = debugger.timeline.checkpoints().iter().find(|pin| Some(pin.epoch) == self.later_epoch);
-        if let (Subject::Variable(variable), Some(pin)) = (&self.subject, pin)
-            && is_written(variable, &self.run.machine, &pin.machine)
+        if let Some(pin) = self.next_change(debugger) {
+            self.cross_change(pin);
+            return Some(self);
+        }
+        let ways = self.ways(debugger);
+        if let (Subject::Variable(variable), Some(step)) = (&self.subject, self.set_at)
+            && ways.iter().all(|(_, links)| links.is_empty())
         {
-            let name = variable.name();
-            let remark = format!("{name} was set by an evaluation or a reload at step {}", self.end);
+            let remark = format!("{} was set by an evaluation or a reload at step {step}", variable.name());
             RowSink::new(String::new(), None).finish(debugger, &remark);
             return None;
         }
-        let ways = self.ways(debugger);
-        let is_unwritten = ways.iter().all(|(_, links)| links.is_empty());
-        let is_found = ways.iter().all(|(_, links)| is_complete(links));
-        if !is_found && (self.widen(debugger) || is_unwritten && self.cross_change(debugger)) {
+        if !ways.iter().all(|(_, links)| is_complete(links)) && self.widen(debugger) {
             return Some(self);
         }
         self.report(ways, debugger);
@@ -233,7 +238,9 @@ impl Debugger {
         };
         let start = start.ok_or_else(|| refusal("that moment is no longer in the recorded past"))?;
         let end = end.min(self.extent().last);
-        let mut why = Why { subject, run: start.clone(), start: 0, end, later_epoch: None, limit };
+        let (run, epoch) = (start.clone(), start.epoch);
+        let mut why =
+            Why { subject, run, start_epoch: epoch, start: 0, end_epoch: epoch, end, set_at: None, limit };
         why.begin_at(start, self);
         self.replay = Some(Box::new(why));
         Ok(())

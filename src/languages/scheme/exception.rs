@@ -136,6 +136,16 @@ pub fn describe(runtime: &Runtime, raised: Value, limit: usize) -> String {
     text
 }
 
+/// What the debugger says of a raised object that a handler gets.
+fn describe_caught(runtime: &Runtime, raised: Value) -> String {
+    const BYTES: usize = 200;
+    if object::is(raised, ERROR) {
+        describe(runtime, raised, BYTES)
+    } else {
+        format!("raised {}", runtime.brief(raised))
+    }
+}
+
 /// How much of each value the report of an uncaught exception shows.
 pub const REPORTED_BYTES: usize = 2000;
 
@@ -202,6 +212,9 @@ impl Raising {
         let Some((marker, passed)) = next_handler(runtime, self.passed) else {
             return Err(self.fail(runtime));
         };
+        if !self.may_return {
+            runtime.note_caught_error(|runtime| describe_caught(runtime, self.object));
+        }
         runtime.charge((runtime.depth() - marker.depth()) / 4);
         let mask = Raising { passed, ..self }.mask(runtime);
         Err(match runtime.heap.pair(marker.state) {

@@ -22,6 +22,7 @@ pub fn answer(runtime: &mut Runtime, fault: Fault) -> Outcome {
     for stream in streams {
         runtime.heap.set_field(stream, POSITION, Value::NULL);
     }
+    runtime.note_caught_error(|_| message.clone());
     let message = runtime.heap.new_text(&message);
     let error = runtime.heap.new_object(Kind::Error, 0, &[message]);
     Err(Signal::unwind(attempt, runtime.native(Native::IDENTITY), &[error]))

@@ -15,11 +15,11 @@ use crate::value::{Heap, Kind, Slot, Value};
 /// The most parts of its arguments that are searched for a built-in's result.
 const MOST_PARTS: usize = 512;
 
-/// The words of an object that hold its parts, as far as they are searched.
-fn slots_of(heap: &Heap, object: Value) -> Vec<Slot> {
+/// The words of an object that hold its parts, up to `most` of them.
+pub(super) fn slots_of(heap: &Heap, object: Value, most: usize) -> Vec<Slot> {
     match object.kind() {
         Kind::Pair => vec![heap.car_slot(object), heap.cdr_slot(object)],
-        _ => item_slots(heap, object, MOST_PARTS),
+        _ => item_slots(heap, object, most),
     }
 }
 
@@ -56,7 +56,7 @@ fn slot_read(machine: &Machine, call: &[Traced]) -> Option<Slot> {
 fn parts(machine: &Machine, containers: &[Traced]) -> Vec<Traced> {
     let (mut found, mut searched) = (containers.to_vec(), 0);
     while searched < found.len() && found.len() < MOST_PARTS {
-        let slots = slots_of(&machine.heap, found[searched].value);
+        let slots = slots_of(&machine.heap, found[searched].value, MOST_PARTS);
         found.extend(slots.into_iter().map(|slot| Tracer::slot(machine, slot)));
         searched += 1;
     }
@@ -107,6 +107,7 @@ impl Tracer {
         let inputs: Vec<_> = (base..=base + count).map(|index| self.register(machine, index)).collect();
         let (callee, arguments) = (inputs[0].value, &inputs[1..]);
         let expected = self.expected_items(machine, flow_of(machine, callee), arguments);
+        machine.tracking.spread = None;
         let stop = call(machine);
         let caller = machine.frame(machine.depth()).filter(|_| matches!(machine.next, Next::Resume));
         let at = caller.and_then(|frame| shown(&frame.code, frame.span));
@@ -146,7 +147,7 @@ impl Tracer {
         // A built-in that waits for the result keeps its state just below the call.
         let first = base - usize::from(machine.codes.is_internal(machine.current) && base > 0);
         let values = &machine.stack[first..=base + count];
-        let sources = [inputs, &self.spread_items(machine, inputs, values)].concat();
+        let sources = self.with_spread_items(machine, inputs, values);
         for (offset, paired) in pair_up(values, &sources).into_iter().enumerate() {
             let found = paired.or_else(|| Tracer::search(machine, inputs, values[offset]));
             let link =

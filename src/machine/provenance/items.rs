@@ -12,9 +12,9 @@ use crate::value::Value;
 
 impl Tracer {
     /// A container's items. One with no way of its own, as in a quoted list, was made with the container.
-    fn items(&self, machine: &Machine, container: Traced) -> Vec<Traced> {
+    fn items(&self, machine: &Machine, container: Traced, most: usize) -> Vec<Traced> {
         let made = container.link.map(|link| self.graph.first(link));
-        let slots = item_slots(&machine.heap, container.value, MOST_ITEMS).into_iter();
+        let slots = item_slots(&machine.heap, container.value, most).into_iter();
         let items = slots.map(|slot| Tracer::slot(machine, slot));
         items.map(|item| Traced { link: item.link.or(made), ..item }).collect()
     }
@@ -26,7 +26,7 @@ impl Tracer {
         flow: ValueFlow,
         arguments: &[Traced],
     ) -> Vec<Traced> {
-        let items = |container: &Traced| self.items(machine, *container).into_iter();
+        let items = |container: &Traced| self.items(machine, *container, MOST_ITEMS).into_iter();
         let index = arguments.get(1).and_then(|index| index.value.as_count()).unwrap_or(0);
         match (flow, arguments) {
             (ValueFlow::Copies, _) => arguments.iter().flat_map(items).collect(),
@@ -65,11 +65,24 @@ impl Tracer {
         }
     }
 
-    /// The items of the last input, if a built-in such as `apply` has spread them at the end of `values`.
-    pub(super) fn spread_items(&self, machine: &Machine, inputs: &[Traced], values: &[Value]) -> Vec<Traced> {
-        let list = inputs.last().filter(|list| !values.contains(&list.value));
-        let items = list.map_or_else(Vec::new, |&list| self.items(machine, list));
-        let spread: Vec<_> = items.iter().map(|item| item.value).collect();
-        if values.ends_with(&spread) { items } else { Vec::new() }
+    /// The inputs of a built-in such as `apply`, each followed by its items if those are spread among `values`.
+    pub(super) fn with_spread_items(
+        &self,
+        machine: &Machine,
+        inputs: &[Traced],
+        values: &[Value],
+    ) -> Vec<Traced> {
+        let noted = machine.tracking.spread.map(|value| Traced { value, link: None });
+        let mut sources = Vec::new();
+        for &input in inputs.iter().chain(&noted) {
+            sources.push(input);
+            let items = self.items(machine, input, values.len() + 1);
+            let is_run = |run: &[Value]| items.iter().map(|item| &item.value).eq(run);
+            if !items.is_empty() && values.windows(items.len()).any(is_run) && !values.contains(&input.value)
+            {
+                sources.extend(items);
+            }
+        }
+        sources
     }
 }

@@ -6,6 +6,7 @@
 //! collector and dynamic bindings already carry along.
 
 mod builtins;
+mod changes;
 mod graph;
 mod items;
 mod operations;

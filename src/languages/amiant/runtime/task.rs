@@ -131,7 +131,9 @@ pub fn start_meta_program(runtime: &mut Runtime, program: Value) -> Outcome {
 }
 
 fn begin(runtime: &mut Runtime, task: Value) -> Signal {
-    let call = runtime.heap.fields(runtime.heap.field(task, WORK));
+    let work = runtime.heap.field(task, WORK);
+    runtime.note_spread(work);
+    let call = runtime.heap.fields(work);
     let signal = Signal::call_then(call[0], &call[1..], &ENDED, task);
     runtime.heap.set_field(task, WORK, Value::NULL);
     signal

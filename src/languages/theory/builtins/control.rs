@@ -120,7 +120,8 @@ pub static NOT_BOOLEAN: Native = Native::internal("", |runtime, arguments| {
 pub static SPREAD: Native = Native::internal("%", |runtime, arguments| {
     let items = proper_list(runtime, arguments[0])?;
     Ok(runtime.heap.new_list(&items))
-});
+})
+.with_flow(ValueFlow::Copies);
 
 /// Takes the arguments of a call, some of them to be spread, and then the procedure.
 pub static APPLY: Native = Native::internal("", |runtime, arguments| {
