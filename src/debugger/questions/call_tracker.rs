@@ -146,8 +146,9 @@ impl CallTracker {
     fn close_abandoned(&mut self, machine: &Machine) {
         while let Some(open) = self.open.pop_if(|open| open.is_abandoned(machine)) {
             let began = open.row.map_or(0, |row| self.rows[row].step);
-            let outcome = match &self.last_error {
-                Some((step, message)) if *step + 1 >= began => CallOutcome::Failed(message.clone()),
+            let soft_error = self.last_error.as_ref().map(|(step, message)| (*step, message.as_str()));
+            let outcome = match soft_error.or(machine.jump_cause()) {
+                Some((step, message)) if step + 1 >= began => CallOutcome::Failed(message.to_owned()),
                 _ => CallOutcome::Escaped,
             };
             self.close(open, machine.steps(), &outcome);
