@@ -1,5 +1,6 @@
 //! The answers to requests that are met at once, without running the program.
 
+use super::Diagram;
 use super::inspect::stack::Locals;
 use super::stops::watchpoints::Watchpoint;
 use super::{Breakpoint, FrameRow, Watch};
@@ -18,6 +19,11 @@ pub enum Answer {
     Locals {
         locals: Locals,
         views: Vec<View>,
+    },
+    Diagram {
+        diagram: Diagram,
+        /// It is wanted for Graphviz, and not as a picture.
+        as_dot: bool,
     },
     Stops {
         breakpoints: Vec<Breakpoint>,

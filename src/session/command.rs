@@ -82,6 +82,8 @@ pub static COMMANDS: &[Command] = &[
         |it| Ok(Request::MoveSelection(-it.frame_count()?))).or('d'),
     command(1, "locals", "", "Show the variables of the selected frame",
         |_| Ok(Request::Locals)),
+    command(2, "diagram", "[dot] [EXPR]", "Draw the contexts and what they hold, or one value; dot writes Graphviz",
+        reader::diagram),
     command(1, "set", "NAME EXPR", "Change a variable; in the past, that starts a new future",
         reader::set),
     command(1, "history", "[PLACE]", "List every value of the expression at [FILE:]LINE[:COLUMN], of this one, or of a function",
@@ -180,7 +182,7 @@ mod tests {
     /// The real table, and commands of a later rank whose names start as earlier ones do.
     fn with_later_commands() -> Vec<Command> {
         let mut commands = COMMANDS.to_vec();
-        for name in ["calls", "log", "find", "why", "printed", "substitute", "diagram"] {
+        for name in ["calls", "log", "find", "why", "printed", "substitute"] {
             if commands.iter().all(|command| command.name != name) {
                 commands.push(command(2, name, "", "", |_| Ok(Request::Quit)));
             }

@@ -62,6 +62,13 @@ impl Session {
             Request::Locals => {
                 return Ok(Some(Answer::Locals { locals: debugger.locals(), views: debugger.views() }));
             }
+            Request::Diagram { expression, as_dot } => {
+                let diagram = match expression {
+                    Some(expression) => debugger.diagram_of(&expression).map_err(Refusal::Other)?,
+                    None => debugger.diagram(),
+                };
+                return Ok(Some(Answer::Diagram { diagram, as_dot }));
+            }
             Request::Set { variable, code } => debugger.set(variable, code)?,
             Request::History(None) => debugger.history()?,
             Request::History(Some(place)) => match self.resolve(place)? {

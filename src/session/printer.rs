@@ -6,6 +6,9 @@ use crate::debugger::{
 use crate::machine::{View, ViewPart};
 use crate::source::{Diagnostic, escape_controls};
 
+/// The columns that a diagram is folded to.
+const PICTURE_WIDTH: usize = 80;
+
 pub struct EventPrinter<'a> {
     /// What the user presses to interrupt, in this front end.
     pub interrupt_key: &'a str,
@@ -86,6 +89,10 @@ impl AnswerText {
                 }
                 lines.extend(views.iter().flat_map(view_lines));
                 listing(lines, "no variables")
+            }
+            Answer::Diagram { diagram, as_dot } => {
+                let text = if *as_dot { diagram.dot() } else { diagram.picture(PICTURE_WIDTH).to_string() };
+                listing(text.lines().map(str::to_owned).collect(), "nothing to draw")
             }
             Answer::Stops { breakpoints, watchpoints } => {
                 let breakpoints = breakpoints.iter().map(|it| (it.number, it.to_string()));

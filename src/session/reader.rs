@@ -155,6 +155,13 @@ pub(super) fn set(Arguments { text, debugger }: Arguments) -> Result<Request, Re
     Ok(Request::Set { variable: debugger.variable(name), code: entry_source(code.trim_start()) })
 }
 
+pub(super) fn diagram(Arguments { text, .. }: Arguments) -> Result<Request, Refusal> {
+    let after_dot =
+        text.strip_prefix("dot").filter(|rest| rest.chars().next().is_none_or(char::is_whitespace));
+    let expression = Some(after_dot.unwrap_or(text).trim()).filter(|rest| !rest.is_empty());
+    Ok(Request::Diagram { expression: expression.map(str::to_owned), as_dot: after_dot.is_some() })
+}
+
 pub(super) fn expand(Arguments { text, .. }: Arguments) -> Result<Request, Refusal> {
     let after_all = text.strip_prefix("all ");
     Ok(Request::Expand { code: entry_source(after_all.unwrap_or(text)), fully: after_all.is_some() })

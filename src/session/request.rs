@@ -75,6 +75,11 @@ pub enum Request {
     /// Selects the frame that is this many further out, or further in if negative.
     MoveSelection(isize),
     Locals,
+    /// Draws the contexts and what they hold, or the value of an expression, which may change nothing.
+    Diagram {
+        expression: Option<String>,
+        as_dot: bool,
+    },
     Set {
         variable: Variable,
         code: Rc<Source>,

@@ -124,6 +124,14 @@ impl Inspection for Amiant {
         inspect::scopes(runtime, frame)
     }
 
+    fn captured_scopes(&self, runtime: &Runtime, closure: Value) -> Vec<ScopeView> {
+        inspect::captured_scopes(runtime, closure)
+    }
+
+    fn type_name(&self, _: &Runtime, value: Value) -> Option<&'static str> {
+        Some(value::Type::of(value).name())
+    }
+
     fn parts(
         &self,
         runtime: &Runtime,

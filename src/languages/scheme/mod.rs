@@ -230,6 +230,10 @@ impl Analysis for Scheme {
 }
 
 impl Inspection for Scheme {
+    fn type_name(&self, runtime: &Runtime, value: Value) -> Option<&'static str> {
+        object::type_name(&runtime.heap, value)
+    }
+
     fn prominence(&self, value: Value) -> Prominence {
         match value {
             _ if object::is_record_procedure(value) => Prominence::Generated,

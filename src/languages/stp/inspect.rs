@@ -30,8 +30,8 @@ impl ContextKind {
 
 /// The contexts of a frame, innermost first, and then the top.
 pub fn scopes(runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
-    let mut scopes = frame.map(|frame| contexts(runtime, frame)).unwrap_or_default();
-    scopes.retain(|scope| !scope.bindings.is_empty());
+    let of_frame = |frame: &FrameView| contexts(runtime, runtime.variables(frame), frame.code.title());
+    let mut scopes = frame.map(of_frame).unwrap_or_default();
     let mut top = runtime.global_scope();
     top.bindings
         .extend(runtime.global(context::rebound_atoms()).into_iter().flat_map(|it| bindings(runtime, it)));
@@ -39,13 +39,35 @@ pub fn scopes(runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
     scopes
 }
 
-/// The contexts in registers, and then the tables around them.
-fn contexts(runtime: &Runtime, frame: &FrameView) -> Vec<ScopeView> {
+/// The contexts that a closure was made in, innermost first.
+pub fn captured_scopes(runtime: &Runtime, closure: Value) -> Vec<ScopeView> {
+    let mut scopes = contexts(runtime, runtime.captured_variables(closure), "");
+    scopes.push(ScopeView::global(Vec::new()));
+    scopes
+}
+
+/// A context that the program has got hold of, and those around it. Empty ones are left out.
+pub fn context_scopes(runtime: &Runtime, value: Value) -> Option<Vec<ScopeView>> {
+    let heap = &runtime.heap;
+    if !value.is(Kind::Table) || !context::is_context(heap, value) || bindings(runtime, value).is_empty() {
+        return None;
+    }
+    let tables = context::chain(heap, value).filter(|&table| table != TOP);
+    let scopes = tables.map(|table| ScopeView {
+        title: if table == value { "context" } else { "(enclosing)" }.to_owned(),
+        kind: ScopeKind::Outer,
+        bindings: bindings(runtime, table),
+    });
+    Some(scopes.filter(|scope| !scope.bindings.is_empty()).chain([ScopeView::global(Vec::new())]).collect())
+}
+
+/// The contexts in the machine's own variables, and then the tables around them. Empty ones are left out.
+fn contexts(runtime: &Runtime, variables: Vec<Variables>, title: &str) -> Vec<ScopeView> {
     let (mut direct, mut owners) = (Vec::<ScopeView>::new(), Vec::new());
     // To the machine, a call's parameters and its other variables are scopes of their own.
     let mut call_of = None;
-    for scope in runtime.variables(frame) {
-        let (mut view, kind) = (runtime.scope_view(&scope, frame.code.title()), ContextKind::of(&scope));
+    for scope in variables {
+        let (mut view, kind) = (runtime.scope_view(&scope, title), ContextKind::of(&scope));
         if let Some(kind @ (ContextKind::Block | ContextKind::Let)) = kind {
             view.title = format!("{} in {}", kind.marker(), view.title);
         }
@@ -61,7 +83,8 @@ fn contexts(runtime: &Runtime, frame: &FrameView) -> Vec<ScopeView> {
             }
         }
     }
-    let tables = context::chain(&runtime.heap, context::of_frame(runtime, frame)).filter(|&it| it != TOP);
+    let innermost = owners.first().map_or(TOP, |&(table, _)| table);
+    let tables = context::chain(&runtime.heap, innermost).filter(|&it| it != TOP);
     direct.extend(tables.map(|table| {
         let bindings = bindings(runtime, table);
         match owners.iter().rfind(|(owned, _)| *owned == table) {
@@ -69,6 +92,7 @@ fn contexts(runtime: &Runtime, frame: &FrameView) -> Vec<ScopeView> {
             None => ScopeView { title: "(enclosing)".to_owned(), kind: ScopeKind::Outer, bindings },
         }
     }));
+    direct.retain(|scope| !scope.bindings.is_empty());
     direct
 }
 

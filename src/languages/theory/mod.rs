@@ -120,6 +120,10 @@ impl Inspection for Theory {
         inspect::scopes(runtime, frame)
     }
 
+    fn captured_scopes(&self, runtime: &Runtime, closure: Value) -> Vec<ScopeView> {
+        inspect::captured_scopes(runtime, closure)
+    }
+
     fn arguments(&self, runtime: &Runtime, frame: &FrameView) -> Option<Vec<Binding>> {
         Some(inspect::arguments(runtime, frame))
     }

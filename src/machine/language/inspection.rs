@@ -43,6 +43,22 @@ pub trait Inspection {
         runtime.scopes(frame)
     }
 
+    /// The scopes that a closure keeps alive, innermost first. If they lie in the global scope, that ends the list, empty.
+    fn captured_scopes(&self, runtime: &Runtime, closure: Value) -> Vec<ScopeView> {
+        let scopes = runtime.captured_variables(closure).into_iter().map(|it| runtime.scope_view(&it, ""));
+        scopes.filter(|scope| !scope.bindings.is_empty()).chain([ScopeView::global(Vec::new())]).collect()
+    }
+
+    /// If a value is itself a context with variables: its scope and those around it, as for a closure.
+    fn context_scopes(&self, _runtime: &Runtime, _value: Value) -> Option<Vec<ScopeView>> {
+        None
+    }
+
+    /// What the language calls the type of a list, a table or a record, if it has a word of its own.
+    fn type_name(&self, _runtime: &Runtime, _value: Value) -> Option<&'static str> {
+        None
+    }
+
     fn prominence(&self, value: Value) -> Prominence {
         if matches!(value.kind(), Kind::Closure | Kind::Native) {
             Prominence::Function

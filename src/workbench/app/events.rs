@@ -4,7 +4,7 @@ use std::mem::Discriminant;
 use std::rc::Rc;
 
 use super::App;
-use crate::debugger::{Cause, Ending, Event, FrameRow, Outcome, Pause, Phase};
+use crate::debugger::{Answer, Cause, Ending, Event, FrameRow, Outcome, Pause, Phase};
 use crate::session::{AnswerText, EventPrinter, LEAVING_AN_ERROR, Request};
 use crate::source::{Diagnostic, Source, escape_controls};
 use crate::workbench::cells::{counted, fit};
@@ -122,6 +122,11 @@ impl App {
                 self.tell_error(printer.refusal(&refusal));
             }
             Event::Note(text) => self.remark(Role::Muted, text),
+            Event::Answered(Answer::Diagram { diagram, as_dot: false }) => {
+                let repl = self.layout.panes().into_iter().find(|(pane, _)| *pane == Pane::Repl);
+                let width = repl.map_or(self.layout.top_bar(), |(_, area)| area).width.saturating_sub(4);
+                self.print_listing(diagram.picture(width.into()).to_string());
+            }
             Event::Answered(answer) => match AnswerText::of(&answer) {
                 AnswerText::Listing(lines) => self.print_listing(lines.join("\n")),
                 AnswerText::Remark(text) => self.remark(Role::Muted, text),
