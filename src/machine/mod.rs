@@ -25,6 +25,7 @@ mod dynamic;
 mod execute;
 mod fast;
 mod files;
+mod flow;
 mod footprint;
 mod forms;
 mod frames;
@@ -52,6 +53,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use files::{FileId, LoadedFile};
+pub use flow::ValueFlow;
 pub use footprint::{Footprint, Stage};
 pub use forms::Forms;
 pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
@@ -174,6 +176,9 @@ struct RunState {
     /// The steps passed: the debugger's time.
     steps: u64,
     soft_errors: u64,
+    /// See [`Runtime::note_caught_error`] and [`Runtime::jump_cause`].
+    caught_error: Option<Rc<str>>,
+    jump_cause: Option<(u64, Rc<str>)>,
     strands: hooks::Strands,
 }
 

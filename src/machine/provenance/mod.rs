@@ -6,7 +6,9 @@
 //! collector and dynamic bindings already carry along.
 
 mod builtins;
+mod changes;
 mod graph;
+mod items;
 mod operations;
 
 pub use graph::{Link, Transfer};
