@@ -109,6 +109,7 @@ impl Wake {
 pub(super) struct Strands {
     current: u64,
     just_ended: Option<u64>,
+    switches: u64,
 }
 
 /// The hooks of a run that nobody watches.
@@ -225,9 +226,15 @@ impl Runtime {
         self.state.strands.current
     }
 
+    /// How often the stack has gone from one strand to another.
+    pub(crate) fn strand_switches(&self) -> u64 {
+        self.state.strands.switches
+    }
+
     /// Notes that the stack goes to another strand. The hooks are called for its first probe.
     pub fn switch_strand(&mut self, next: u64, has_ended: bool) {
-        self.state.strands = Strands { current: next, just_ended: has_ended.then_some(self.strand()) };
+        let (just_ended, switches) = (has_ended.then_some(self.strand()), self.strand_switches() + 1);
+        self.state.strands = Strands { current: next, just_ended, switches };
         self.wake = Wake { check_at: 0, depth: usize::MAX, ..self.wake };
     }
 

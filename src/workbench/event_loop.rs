@@ -40,6 +40,7 @@ pub fn run(mut app: App, terminal: &mut Terminal, messages: &Receiver<Message>) 
                 Some(Message::Wake) | None => {}
             }
             app.work(Instant::now(), SLICE);
+            app.answer_call_queries(SLICE);
             for effect in app.take_effects() {
                 match effect {
                     Effect::Quit => return Ok(0),

@@ -85,6 +85,13 @@ pub struct PageStart {
     pub is_in_tail_call: bool,
 }
 
+impl PageStart {
+    /// The first page of a call's own calls, or of the outermost calls.
+    pub fn first(parent: Option<&Call>) -> PageStart {
+        PageStart { after_step: parent.map_or(0, |parent| parent.step), is_in_tail_call: false }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct CallPage {
     pub calls: Vec<Call>,
@@ -200,16 +207,24 @@ struct PageHooks {
     parent: Option<Call>,
     start: PageStart,
     has_begun: bool,
+    /// Only the next call is wanted, whatever calls lie around it.
+    is_single: bool,
 }
 
 impl PageHooks {
     fn begin(&mut self, machine: &Machine) {
         self.has_begun = true;
         self.tracker.begin_in(machine.strand());
+        if self.is_single {
+            return;
+        }
         let (open, mut outer_depth) = (&mut self.tracker.open, 0);
         if let Some(parent) = &self.parent {
             outer_depth = parent.depth;
             open.push(Open::unlisted(machine, parent.depth, 0, parent.is_tail));
+            let code = machine.code_at_depth(parent.depth);
+            let is_replaced = code.is_some_and(|code| self.filter.shows(code) && code.location() != parent.location);
+            self.start.is_in_tail_call |= is_replaced;
             if self.start.is_in_tail_call {
                 open.push(Open::unlisted(machine, parent.depth, 1, true));
                 return;
@@ -227,7 +242,8 @@ impl PageHooks {
 
     fn is_done(&self) -> bool {
         let has_parent_ended = self.has_begun && self.parent.is_some() && self.tracker.open.is_empty();
-        has_parent_ended || self.tracker.overflow.is_some() && !self.tracker.has_open_rows()
+        let is_full = self.tracker.overflow.is_some() || self.is_single && !self.tracker.rows.is_empty();
+        has_parent_ended || is_full && !self.tracker.has_open_rows()
     }
 }
 
@@ -335,32 +351,58 @@ impl Debugger {
     }
 
     /// Asks for a page of the calls that `parent` makes itself, or else of the outermost calls. With a
-    /// name, only calls of that function count. Without `start`, it is the first page.
+    /// name, only calls of that function count.
     pub fn call_page(
         &self,
         parent: Option<&Call>,
         name: Option<&str>,
-        start: Option<PageStart>,
+        start: PageStart,
     ) -> Result<Query<CallPage>, Refusal> {
-        let first = PageStart { after_step: parent.map_or(0, |parent| parent.step), is_in_tail_call: false };
-        let (start, filter) = (start.unwrap_or(first), self.call_filter(name));
+        Ok(self.query(self.page_question(parent, name, start, PAGE)?))
+    }
+
+    /// Asks for a page with just the call whose first step is `step`.
+    pub fn single_call(&self, name: Option<&str>, step: u64) -> Result<Query<CallPage>, Refusal> {
+        let start = PageStart { after_step: step.saturating_sub(1), is_in_tail_call: false };
+        let mut question = self.page_question(None, name, start, 1)?;
+        question.hooks.is_single = true;
+        Ok(self.query(question))
+    }
+
+    fn page_question(
+        &self,
+        parent: Option<&Call>,
+        name: Option<&str>,
+        start: PageStart,
+        most_calls: usize,
+    ) -> Result<PageQuestion, Refusal> {
+        let filter = self.call_filter(name);
         // A call's return comes after its last step.
         let end = self.extent().last.min(parent.map_or(u64::MAX, |parent| parent.last_step + 1));
         let pass = Pass::new(&self.timeline, start.after_step, end)?;
-        let tracker = CallTracker::new(filter, PAGE, 1, self.style);
-        let hooks =
-            PageHooks { tracker, filter, parent: parent.cloned(), start, has_begun: start.after_step == 0 };
-        Ok(self.query(PageQuestion { pass, hooks }))
+        let tracker = CallTracker::new(filter, most_calls, 1, self.style);
+        let has_begun = start.after_step == 0;
+        let hooks = PageHooks { tracker, filter, parent: parent.cloned(), start, has_begun, is_single: false };
+        Ok(PageQuestion { pass, hooks })
+    }
+
+    /// The first steps of the calls that are under way inside `parent`, outermost first, where they are known.
+    pub fn calls_under_way(
+        &self,
+        parent: Option<&Call>,
+        name: Option<&str>,
+    ) -> impl Iterator<Item = Option<u64>> + Clone + use<'_> {
+        let (machine, filter) = (self.machine(), self.call_filter(name));
+        (parent.map_or(1, |parent| parent.depth + 1)..=machine.depth())
+            .filter(move |&depth| machine.code_at_depth(depth).is_some_and(|code| filter.shows(code)))
+            .map(|depth| machine.waiting_since(depth - 1))
     }
 
     /// The start of a page of `parent`'s calls that leads up to the present, which lies inside `parent`.
     /// `earlier` is the start of any page between the first and the present.
-    pub fn page_at_present(&self, parent: Option<&Call>, earlier: PageStart) -> PageStart {
+    pub fn page_at_present(&self, parent: Option<&Call>, name: Option<&str>, earlier: PageStart) -> PageStart {
         const LEAD: u64 = 100;
-        let (machine, filter) = (self.machine(), self.call_filter(None));
-        let is_call = |&depth: &usize| machine.code_at_depth(depth).is_some_and(|code| filter.shows(code));
-        let inner = (parent.map_or(1, |parent| parent.depth + 1)..=machine.depth()).find(is_call);
-        let began = inner.and_then(|depth| machine.waiting_since(depth - 1)).unwrap_or(machine.steps());
+        let began = self.calls_under_way(parent, name).next().flatten().unwrap_or(self.machine().steps());
         PageStart { after_step: began.saturating_sub(LEAD).max(earlier.after_step), ..earlier }
     }
 }

@@ -3,6 +3,7 @@
 use super::pass::Pass;
 use super::query::{Query, Question};
 use crate::compiler::{Code, Probe, Role};
+use crate::debugger::timeline::Moment;
 use crate::debugger::{Debugger, Refusal};
 use crate::machine::{Hooks, Machine};
 
@@ -47,7 +48,7 @@ impl Hooks for Sampler {
                 let is_shown =
                     code.role == Role::Function && (self.shows_corelib || !code.source.is_corelib());
                 is_shown.then(|| FlameCall {
-                    function: code.title(),
+                    function: machine.language().spelling(code.title()),
                     first_step: machine.waiting_since(depth - 1),
                 })
             };
@@ -65,6 +66,11 @@ struct FlameQuestion {
 
 impl Question<Vec<FlameColumn>> for FlameQuestion {
     fn advance(&mut self, debugger: &mut Debugger) -> Option<Vec<FlameColumn>> {
+        let next = Moment::at(*self.sampler.steps.last().unwrap_or(&0));
+        let nearest = debugger.timeline.before(next).last();
+        if let Some(checkpoint) = nearest.filter(|run| run.steps() > self.pass.run.steps()) {
+            self.pass.skip_to(checkpoint);
+        }
         self.pass.advance(&mut debugger.timeline, &mut self.sampler);
         (self.pass.is_over() || self.sampler.steps.is_empty())
             .then(|| std::mem::take(&mut self.sampler.columns))
@@ -84,7 +90,7 @@ impl Debugger {
         columns: usize,
     ) -> Result<Query<Vec<FlameColumn>>, Refusal> {
         let extent = self.extent();
-        let (first, last) = (first.max(extent.first), last.min(extent.last));
+        let (first, last) = (first.max(extent.first).max(1), last.min(extent.last));
         let (length, columns) = (u128::from((last + 1).saturating_sub(first)), columns as u128);
         let middle = |column: u128| first + ((2 * column + 1) * length / (2 * columns)) as u64;
         let steps = (0..columns).rev().map(middle).collect();

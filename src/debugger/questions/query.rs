@@ -23,6 +23,13 @@ pub struct RecordingId {
     last_step: u64,
 }
 
+impl RecordingId {
+    /// Whether this is an earlier recording again, or that one with more steps.
+    pub fn extends(self, earlier: RecordingId) -> bool {
+        self.timeline == earlier.timeline && self.last_step >= earlier.last_step
+    }
+}
+
 pub enum Polled<T> {
     Pending(Progress),
     Ready(T),

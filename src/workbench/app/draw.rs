@@ -34,6 +34,7 @@ impl App {
         }
         self.draw_top_bar(screen);
         self.draw_bottom_bar(screen);
+        self.draw_calls_tab(screen);
         if self.documents.is_asking() {
             return self.documents.draw_popups(screen, &self.theme);
         }
@@ -67,7 +68,7 @@ impl App {
             Pane::Repl => self.repl.draw(inside, canvas, &self.prompt(), debugger.output_horizon()),
             Pane::Inspector => self.inspector.draw(inside, canvas, debugger),
             _ => {
-                self.debugging.draw(inside, canvas, debugger, &self.advice());
+                self.debugging.draw(inside, canvas, debugger, &self.advice(), self.layout.is_zoomed());
                 None
             }
         }

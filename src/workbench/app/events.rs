@@ -181,7 +181,7 @@ impl App {
     fn tell_start(&mut self, name: String) {
         (self.following.is_used, self.following.fault) = (true, None);
         self.documents.clear_result();
-        self.debugging.close();
+        self.debugging.begin_run();
         self.inspector.begin_run();
         self.repl.transcript.revise(Entry::make_permanent);
         self.repl.transcript.scroll_to_end();

@@ -57,6 +57,16 @@ const DEBUGGER: Hints = &[
     ("list-profile", "profile"),
     ("remove", "remove"),
 ];
+const CALLS: Hints = &[
+    ("choose", "go to call"),
+    ("call-return", "to return"),
+    ("later", "unfold"),
+    ("filter-calls", "filter"),
+    ("zoom", "flame chart"),
+];
+const ZOOMED_CALLS: Hints = &[("choose", "call"), ("call-return", "return"), ("chart-call", "fit"), ("filter-calls", "filter")];
+const CHART: Hints =
+    &[("chart-in", "in"), ("chart-out", "out"), ("chart-earlier", "←"), ("chart-later", "→"), ("chart-all", "all")];
 const LISTING: Hints =
     &[("line-down", "next"), ("line-up", "previous"), ("choose", "go there"), ("cancel", "close")];
 
@@ -85,6 +95,11 @@ impl App {
             (Pane::Inspector, _) if self.inspector.is_typing() => [FIELD, &[]],
             (Pane::Inspector, _) => [INSPECTOR, moves],
             (Pane::Debugger, _) if self.debugging.is_listing() => [LISTING, &[]],
+            (Pane::Debugger, _) if self.layout.is_zoomed() && self.debugging.is_in_calls() => {
+                return [CHART, ZOOMED_CALLS, moves].concat();
+            }
+            (Pane::Debugger, _) if self.layout.is_zoomed() => return [CHART, moves, DEBUGGER].concat(),
+            (Pane::Debugger, _) if self.debugging.is_in_calls() => [CALLS, moves],
             (Pane::Debugger, _) => [moves, DEBUGGER],
         };
         parts.concat()

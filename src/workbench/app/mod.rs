@@ -4,6 +4,7 @@
 //! do, it leaves to its caller as [`Effect`]s.
 
 mod bars;
+mod calls;
 mod draw;
 mod events;
 mod hints;
@@ -152,9 +153,9 @@ impl App {
         self.documents.open_text(TOUR.0, LANGUAGES[0].profile().name, TOUR.1);
     }
 
-    /// Whether [`App::work`] has something to do right now.
+    /// Whether [`App::work`] or a view's query has something to do right now.
     pub fn has_work(&self) -> bool {
-        self.session.has_work()
+        self.session.has_work() || self.has_call_queries()
     }
 
     /// When [`App::work`] should be called even if nothing happens.

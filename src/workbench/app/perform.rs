@@ -39,6 +39,7 @@ impl App {
                 self.grant(wish);
             }
             Command::Debugger(action) => self.perform_in_debugger(action),
+            Command::Calls(action) => self.perform_on_calls(action),
             Command::Edit(action) => self.edit(action),
         }
     }
@@ -68,7 +69,10 @@ impl App {
             AppAction::FocusEditor => self.focus(Pane::Editor),
             AppAction::FocusRepl => self.focus(Pane::Repl),
             AppAction::FocusInspector => self.focus(Pane::Inspector),
-            AppAction::FocusDebugger => self.focus(Pane::Debugger),
+            AppAction::FocusDebugger => {
+                self.debugging.open_stack();
+                self.focus(Pane::Debugger);
+            }
             AppAction::NextPane => self.focus(self.layout.focus().after(1)),
             AppAction::PreviousPane => self.focus(self.layout.focus().after(Pane::ALL.len() - 1)),
             AppAction::Zoom => self.layout.toggle_zoom(),

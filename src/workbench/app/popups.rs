@@ -96,8 +96,12 @@ impl App {
 
     /// Asks for the arguments of one of the session's commands. The field starts as `text`.
     pub(super) fn ask_for_arguments(&mut self, name: &str, text: &str) {
+        self.ask_with_field(name, Field::new(text));
+    }
+
+    pub(super) fn ask_with_field(&mut self, name: &str, field: Field) {
         if let Ok(command) = session::Command::find(name) {
-            let prompt = Prompt::new(&command.usage(), command.description, Field::new(text));
+            let prompt = Prompt::new(&command.usage(), command.description, field);
             self.popup = Some(Popup::Arguments(Box::new(prompt), command));
         }
     }

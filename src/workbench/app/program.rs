@@ -107,6 +107,7 @@ impl App {
     pub(super) fn send(&mut self, request: Request) {
         match request {
             Request::Help(None) => return self.open_help(),
+            Request::Calls { function, .. } => return self.open_calls(function),
             Request::Evaluate(_) => return self.session.request(request),
             _ => {}
         }

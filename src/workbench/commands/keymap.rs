@@ -18,6 +18,7 @@ const SESSION_KEYS: &[(&str, &[&str])] = &[
     ("back", &["F7"]),
     ("back-over", &["Shift+F7"]),
     ("reverse", &["Shift+F5"]),
+    ("calls", &["Alt+5", "5"]),
     ("quit", &["Ctrl+Q"]),
 ];
 

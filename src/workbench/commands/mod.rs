@@ -14,7 +14,7 @@ pub use help::Help;
 pub use keymap::Keymap;
 pub use palette::palette_items;
 pub use reference::sections;
-pub use tables::{AppAction, DebuggerAction, InspectorAction, ListAction, ReplAction};
+pub use tables::{AppAction, CallsAction, DebuggerAction, InspectorAction, ListAction, ReplAction};
 
 use super::documents::FileAction;
 use super::editor::Action;
@@ -31,6 +31,7 @@ pub enum Command {
     List(ListAction),
     Inspector(InspectorAction),
     Debugger(DebuggerAction),
+    Calls(CallsAction),
     Edit(Action),
 }
 
@@ -54,6 +55,7 @@ impl Command {
             .chain(table(ListAction::ALL, Command::List))
             .chain(table(InspectorAction::ALL, Command::Inspector))
             .chain(table(DebuggerAction::ALL, Command::Debugger))
+            .chain(table(CallsAction::ALL, Command::Calls))
             .chain(table(Action::ALL, Command::Edit))
     }
 
@@ -84,6 +86,7 @@ impl Command {
             Command::List(action) => facts!(action),
             Command::Inspector(action) => facts!(action),
             Command::Debugger(action) => facts!(action),
+            Command::Calls(action) => facts!(action),
             Command::Edit(action) => facts!(action),
         }
     }
@@ -100,7 +103,7 @@ impl Command {
             Command::Repl(_) => &[Pane::Repl],
             Command::List(_) => &[Pane::Inspector, Pane::Debugger],
             Command::Inspector(_) => &[Pane::Inspector],
-            Command::Debugger(_) => &[Pane::Debugger],
+            Command::Debugger(_) | Command::Calls(_) => &[Pane::Debugger],
             Command::Session(_) | Command::App(_) | Command::File(_) | Command::Edit(_) => &Pane::ALL,
         }
     }

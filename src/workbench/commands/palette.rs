@@ -17,6 +17,8 @@ const ALIASES: &[(&str, &[&str])] = &[
     ("reverse", &["reverse continue"]),
     ("retry", &["restart frame"]),
     ("where", &["backtrace", "call stack", "stack"]),
+    ("calls", &["call tree", "trace"]),
+    ("chart-all", &["flame chart", "flame graph"]),
     ("locals", &["variables"]),
     ("stop-on", &["watchpoint"]),
     ("quit", &["exit"]),

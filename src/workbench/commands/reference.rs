@@ -37,6 +37,10 @@ fn subject(command: Command) -> (&'static str, &'static str) {
         Command::Debugger(_) => {
             ("In the debugger pane", "Click or drag in the timeline to travel through the run.")
         }
+        Command::Calls(_) => (
+            "In the tree of calls and the flame chart",
+            "Click a call to go to it, or its result to go to its return. In the chart, a click travels, a drag pans and the wheel zooms.",
+        ),
         Command::Edit(_) => ("Editing text", "With Shift, the key of a motion selects."),
     }
 }

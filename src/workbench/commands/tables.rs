@@ -18,7 +18,7 @@ actions! {
         FocusEditor "focus-editor" ["Alt+1", "1"] "Go to the editor"
         FocusRepl "focus-repl" ["Alt+2", "2"] "Go to the REPL"
         FocusInspector "focus-inspector" ["Alt+3", "3"] "Go to the inspector"
-        FocusDebugger "focus-debugger" ["Alt+4", "4"] "Go to the debugger pane"
+        FocusDebugger "focus-debugger" ["Alt+4", "4"] "Go to the debugger pane, and show the stack"
         NextPane "next-pane" ["F6", "Ctrl+T"] "Go to the next pane"
         PreviousPane "previous-pane" ["Shift+F6"] "Go to the previous pane"
         Zoom "zoom" ["Alt+Z", "z"] "Let this pane fill the screen, or show all four again"
@@ -74,16 +74,31 @@ actions! {
 actions! {
     /// Something that the debugger pane does.
     DebuggerAction {
-        Earlier "earlier" ["Left"] "Go one column back along the timeline"
-        Later "later" ["Right"] "Go one column on along the timeline"
+        Earlier "earlier" ["Left"] "Go one column back along the timeline; in the tree, fold the call"
+        Later "later" ["Right"] "Go one column on along the timeline; in the tree, unfold the call"
         First "first-step" ["Home"] "Go to the start of the timeline"
         Last "last-step" ["End"] "Go to the end of the timeline"
         GoTo "ask-step" ["g"] "Go to a step by its number"
-        Choose "choose" ["Enter"] "Show the chosen frame, breakpoint or function in the editor"
+        Choose "choose" ["Enter"] "Show the chosen frame, breakpoint or function in the editor; go to the chosen call"
         Remove "remove" ["x", "Delete"] "Remove the chosen watch or breakpoint"
         Watch "ask-watch" ["w"] "Add a watch"
         Breakpoint "break-here" ["t"] "Set or remove a breakpoint on the line that the editor shows"
         History "list-history" ["h"] "List every value of the current expression, and go to any of them"
         Profile "list-profile" ["p"] "List the functions that ran, by their steps"
+    }
+}
+
+actions! {
+    /// Something that the debugger pane does with the tree of calls or the flame chart.
+    CallsAction {
+        Toggle "toggle-call" ["Space"] "Unfold or fold the chosen call, or fetch more calls"
+        Return "call-return" ["e"] "Go to the end of the chosen call, where it returns"
+        Filter "filter-calls" ["/"] "Show only the calls of one function"
+        ChartCall "chart-call" ["f"] "Fit the flame chart to the chosen call"
+        ZoomIn "chart-in" ["]"] "Zoom into the flame chart"
+        ZoomOut "chart-out" ["["] "Zoom out of the flame chart"
+        PanEarlier "chart-earlier" [","] "Pan the flame chart to earlier steps"
+        PanLater "chart-later" ["."] "Pan the flame chart to later steps"
+        WholeRun "chart-all" ["0"] "Show the whole run in the flame chart"
     }
 }

@@ -7,7 +7,7 @@ use ratatui::widgets::Widget;
 use super::rows::Rows;
 use super::timeline::{self, Scale};
 use super::{DebuggerPane, frame_count, marks};
-use crate::debugger::{Debugger, Progress};
+use crate::debugger::{Debugger, Progress, State};
 use crate::workbench::cells::{counted, fit, grouped};
 use crate::workbench::highlight::Syntax;
 use crate::workbench::list::Canvas;
@@ -17,8 +17,11 @@ use crate::workbench::theme::Role;
 /// A column of the timeline shows the mean of up to this many depths, as the greatest alone would make a flat wall.
 const MOST_SAMPLES: u64 = 16;
 
+/// A lower pane has no room for a flame chart.
+const LEAST_FOR_CHART: u16 = 8;
+
 /// The first `rows` of an area, and the rest.
-fn cut(area: Rect, rows: u16) -> (Rect, Rect) {
+pub(super) fn cut(area: Rect, rows: u16) -> (Rect, Rect) {
     let height = rows.min(area.height);
     (Rect { height, ..area }, Rect { y: area.y + height, height: area.height - height, ..area })
 }
@@ -41,25 +44,42 @@ impl DebuggerPane {
     }
 
     /// `advice` is shown in place of the stack while there is none.
-    pub fn draw(&mut self, area: Rect, mut canvas: Canvas, debugger: &Debugger, advice: &[Line<'static>]) {
+    pub fn draw(&mut self, area: Rect, mut canvas: Canvas, debugger: &Debugger, advice: &[Line<'static>], is_zoomed: bool) {
         let (theme, syntax) = (canvas.theme, Syntax::named(debugger.language().profile().name));
         let rows = Rows { debugger, syntax: &syntax, theme, width: area.width.into() };
-        let height = if debugger.extent().last == 0 || area.height < 2 {
+        let has_run = debugger.extent().last > 0;
+        // The chart takes replays, for which a running program leaves no time.
+        let is_running = debugger.state() == State::Running && debugger.progress().is_none() && debugger.pause().is_none();
+        let has_chart = is_zoomed && has_run && !is_running && area.height >= LEAST_FOR_CHART;
+        let height = if !has_run || area.height < 2 {
             0
+        } else if has_chart {
+            area.height / 2
+        } else if self.is_in_calls() {
+            (area.height / 5).clamp(1, 3)
         } else {
             (area.height.saturating_sub(1) * 3 / 8).clamp(1, 8)
         };
         let (lists, timeline) = cut(area, area.height - height);
-        self.draw_timeline(timeline, canvas.reborrow(), debugger);
+        if has_chart {
+            self.timeline = Rect::default();
+            self.chart.draw(timeline, canvas.reborrow(), debugger);
+        } else {
+            self.chart.hide();
+            self.draw_timeline(timeline, canvas.reborrow(), debugger);
+        }
         match &mut self.listing {
             Some((listing, cursor)) => {
                 let (heading, rest) = cut(lists, 1);
                 rows.heading(listing).draw(heading, canvas.screen);
                 cursor.draw(listing.length(), rest, canvas.reborrow(), |index| rows.choice(listing, index));
             }
+            None if self.shows_calls && has_run => self.calls.draw(lists, canvas.reborrow(), &rows),
             None => self.draw_lists(lists, canvas.reborrow(), &rows, advice),
         }
-        if let Some((progress, row)) = debugger.progress().zip(timeline.rows().next()) {
+        let of_calls = self.calls.progress().filter(|_| self.is_in_calls());
+        let progress = debugger.progress().or(of_calls).or(self.chart.progress());
+        if let Some((progress, row)) = progress.zip(timeline.rows().next()) {
             draw_progress(progress, row, canvas);
         }
     }
@@ -86,9 +106,13 @@ impl DebuggerPane {
         });
     }
 
-    /// How many frames lie below the view.
+    /// How many frames or calls lie below the view.
     pub fn frames_below(&self, debugger: &Debugger) -> usize {
-        if self.is_listing() { 0 } else { self.frames.rows_below(frame_count(debugger)) }
+        match self.listing {
+            Some(_) => 0,
+            None if self.shows_calls => self.calls.rows_below(),
+            None => self.frames.rows_below(frame_count(debugger)),
+        }
     }
 
     /// Puts the cursor on the frame that the debugger has selected.

@@ -1,8 +1,12 @@
 //! The debugger pane: the call stack, the watches and breakpoints, and the timeline under them.
 //!
-//! The answer to `:history` or `:profile` takes the place of both lists until it is closed.
+//! The answer to `:history` or `:profile` takes the place of both lists until it is closed. So does the
+//! tree of calls, which is the pane's second tab. In a zoomed pane, the timeline is a flame chart.
 
+mod calls;
 mod draw;
+mod flame;
+mod overview;
 mod rows;
 mod timeline;
 
@@ -62,6 +66,9 @@ pub struct DebuggerPane {
     timeline: Rect,
     /// The column that the mouse holds.
     scrubbed: Option<u16>,
+    calls: calls::CallTree,
+    shows_calls: bool,
+    chart: flame::FlameChart,
 }
 
 impl DebuggerPane {
@@ -92,6 +99,10 @@ impl DebuggerPane {
     pub fn travel(&mut self, action: Action, session: &mut Session) -> Option<Location> {
         if let Some((listing, cursor)) = &mut self.listing {
             return cursor.travel(action, listing.length()).then(|| self.choose(session))?;
+        }
+        if self.shows_calls {
+            self.calls.move_cursor(action);
+            return None;
         }
         let (frames, marks) = (frame_count(session.debugger()), marks(session.debugger()).len());
         let is_in_marks = self.chosen_mark(session.debugger()).is_some();
@@ -139,15 +150,17 @@ impl DebuggerPane {
     pub fn perform(&mut self, action: DebuggerAction, session: &mut Session) -> Option<Location> {
         let extent = session.debugger().extent();
         let scale = Scale::new(&extent, self.timeline.width);
+        let stride = self.chart.stride(session.debugger()).unwrap_or(scale.stride());
         match action {
-            DebuggerAction::Earlier if scale.stride() == 1 => session.request(Request::Back),
-            DebuggerAction::Later if scale.stride() == 1 && session.debugger().pause().is_some() => {
+            _ if self.is_in_calls() && self.perform_in_calls(action, session) => {}
+            DebuggerAction::Earlier if stride == 1 => session.request(Request::Back),
+            DebuggerAction::Later if stride == 1 && session.debugger().pause().is_some() => {
                 session.request(Request::Step)
             }
             DebuggerAction::Earlier => {
-                go_near(extent.now.saturating_sub(scale.stride()).max(scale.step(0)), session)
+                go_near(extent.now.saturating_sub(stride).max(scale.step(0)), session)
             }
-            DebuggerAction::Later => go_near((extent.now + scale.stride()).min(extent.last), session),
+            DebuggerAction::Later => go_near((extent.now + stride).min(extent.last), session),
             DebuggerAction::First => go_near(scale.step(0), session),
             DebuggerAction::Last => go_near(extent.last, session),
             DebuggerAction::Choose => {
@@ -178,6 +191,7 @@ impl DebuggerPane {
         let cell = (event.column, event.row).into();
         let is_on_timeline = self.timeline.contains(cell);
         match event.kind {
+            _ if self.chart.mouse(event, session) => {}
             MouseEventKind::Down(MouseButton::Left) if is_on_timeline => self.scrub(event.column, session),
             MouseEventKind::Drag(MouseButton::Left) if self.scrubbed.is_some() => {
                 self.scrub(event.column, session)
@@ -187,6 +201,7 @@ impl DebuggerPane {
             MouseEventKind::ScrollDown if is_on_timeline && session.debugger().pause().is_some() => {
                 session.request(Request::Step)
             }
+            _ if self.is_in_calls() => self.calls.mouse(event, session),
             _ => {
                 let is_in_marks = self.marks.contains(cell);
                 let is_hit = match &mut self.listing {

@@ -23,11 +23,11 @@ pub struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn span(&self, text: &str, role: Role) -> Span<'static> {
+    pub(super) fn span(&self, text: &str, role: Role) -> Span<'static> {
         styled(text, role, self.theme)
     }
 
-    fn code(&self, text: &str) -> Vec<Span<'static>> {
+    pub(super) fn code(&self, text: &str) -> Vec<Span<'static>> {
         value_spans(text, self.syntax, self.theme)
     }
 

@@ -75,6 +75,25 @@ impl Bench {
                 self.app.work(now, Duration::ZERO);
             }
         }
+        self.answer_queries();
+        self.draw();
+        // A chart knows its width only once it has been drawn.
+        if self.app.has_call_queries() {
+            self.answer_queries();
+            self.draw();
+        }
+    }
+
+    fn answer_queries(&mut self) {
+        for _ in 0..self.slices.max(1) {
+            self.app.answer_call_queries(Duration::ZERO);
+            if !self.app.has_call_queries() {
+                break;
+            }
+        }
+    }
+
+    fn draw(&mut self) {
         self.screen.reset();
         self.cursor = self.app.draw(&mut self.screen);
     }

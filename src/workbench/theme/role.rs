@@ -138,6 +138,15 @@ roles! {
     TimelinePast "ui.timeline-past" Plain(Accent), ;
     TimelineNow "ui.timeline-now" Bold(Yellow), REVERSED;
     TimelineFuture "ui.timeline-future" Plain(Faint), DIM;
+    /// The call that holds the present, in the tree of calls.
+    CurrentCall "ui.current-call" Marker(Yellow), BOLD UNDERLINED;
+    /// The bars of the flame chart that hold the present. The others take a colour by their function.
+    FlameNow "ui.flame-now" Badge(Yellow), BOLD REVERSED;
+    Flame1 "ui.flame-1" Marker(Blue), UNDERLINED;
+    Flame2 "ui.flame-2" Marker(Green), UNDERLINED;
+    Flame3 "ui.flame-3" Marker(Purple), UNDERLINED;
+    Flame4 "ui.flame-4" Marker(Cyan), UNDERLINED;
+    Flame5 "ui.flame-5" Marker(Orange), UNDERLINED;
 
     Comment "comment.line" Plain(Muted), DIM;
     String "string.quoted.double" Plain(Green), ;
