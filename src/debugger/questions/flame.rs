@@ -12,9 +12,10 @@ const MOST_CALLS: usize = 256;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FlameColumn {
-    pub step: u64,
-    /// The calls under way at that step, outermost first.
+    /// The calls under way at its step, outermost first.
     pub calls: Vec<FlameCall>,
+    /// The stack has more calls inside these.
+    pub is_cut_short: bool,
 }
 
 /// Neighbouring columns show one call if these are equal.
@@ -42,7 +43,7 @@ impl Hooks for Sampler {
     }
 
     fn probe(&mut self, machine: &Machine, _: &Code, _: &Probe) -> bool {
-        while let Some(step) = self.steps.pop_if(|step| *step <= machine.steps()) {
+        while self.steps.pop_if(|step| *step <= machine.steps()).is_some() {
             let call = |depth: usize| {
                 let code = machine.code_at_depth(depth)?;
                 let is_shown =
@@ -52,8 +53,9 @@ impl Hooks for Sampler {
                     first_step: machine.waiting_since(depth - 1),
                 })
             };
-            let calls = (1..=machine.depth()).filter_map(call).take(MOST_CALLS).collect();
-            self.columns.push(FlameColumn { step, calls });
+            let mut stack = (1..=machine.depth()).filter_map(call);
+            let calls = stack.by_ref().take(MOST_CALLS).collect();
+            self.columns.push(FlameColumn { calls, is_cut_short: stack.next().is_some() });
         }
         false
     }

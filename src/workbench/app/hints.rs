@@ -66,7 +66,7 @@ const CALLS: Hints = &[
 ];
 const ZOOMED_CALLS: Hints = &[("choose", "call"), ("call-return", "return"), ("chart-call", "fit"), ("filter-calls", "filter")];
 const CHART: Hints =
-    &[("chart-in", "in"), ("chart-out", "out"), ("chart-earlier", "←"), ("chart-later", "→"), ("chart-all", "all")];
+    &[("chart-in", "zoom in"), ("chart-out", "out"), ("chart-earlier", "left"), ("chart-later", "right"), ("chart-all", "all")];
 const LISTING: Hints =
     &[("line-down", "next"), ("line-up", "previous"), ("choose", "go there"), ("cancel", "close")];
 

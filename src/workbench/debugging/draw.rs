@@ -54,7 +54,7 @@ impl DebuggerPane {
         let height = if !has_run || area.height < 2 {
             0
         } else if has_chart {
-            area.height / 2
+            self.chart.wanted_height().clamp(area.height / 3, area.height * 3 / 5)
         } else if self.is_in_calls() {
             (area.height / 5).clamp(1, 3)
         } else {

@@ -116,7 +116,7 @@ impl Rows<'_> {
         }
         let name = self.span(&call.function, if is_current { Role::Definition } else { Role::Call });
         let mut spans: Vec<Span> = vec![self.span("(", Role::Muted), name];
-        for (_, value) in &call.arguments {
+        for (_, value) in call.arguments.iter().filter(|(_, value)| !value.is_empty()) {
             spans.push(" ".into());
             spans.extend(self.code(value));
         }

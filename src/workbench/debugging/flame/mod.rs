@@ -54,6 +54,11 @@ impl Window {
     }
 }
 
+/// The most calls that any column has.
+fn deepest(columns: &[FlameColumn]) -> usize {
+    columns.iter().map(|column| column.calls.len()).max().unwrap_or(0)
+}
+
 /// All that a chart depends on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Subject {
@@ -79,6 +84,7 @@ pub struct FlameChart {
     shown: Option<(Subject, Vec<FlameColumn>)>,
     query: Option<(Subject, Query<Vec<FlameColumn>>)>,
     progress: Option<Progress>,
+    most_levels: usize,
     /// The step that the window was last moved to hold.
     present: u64,
     /// Where it was last drawn. It is empty while the chart is hidden.
@@ -137,7 +143,10 @@ impl FlameChart {
         let time = deadline.saturating_duration_since(Instant::now());
         match self.query.as_mut().map(|(_, query)| session.poll(query, time)) {
             Some(Polled::Pending(progress)) => self.progress = Some(progress),
-            Some(Polled::Ready(columns)) => (self.shown, self.query) = (Some((subject, columns)), None),
+            Some(Polled::Ready(columns)) => {
+                self.most_levels = self.most_levels.max(deepest(&columns));
+                (self.shown, self.query) = (Some((subject, columns)), None);
+            }
             Some(Polled::Stale) => self.query = None,
             None => self.shown = Some((subject, Vec::new())),
         }
