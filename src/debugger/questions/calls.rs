@@ -223,7 +223,8 @@ impl PageHooks {
             outer_depth = parent.depth;
             open.push(Open::unlisted(machine, parent.depth, 0, parent.is_tail));
             let code = machine.code_at_depth(parent.depth);
-            let is_replaced = code.is_some_and(|code| self.filter.shows(code) && code.location() != parent.location);
+            let is_replaced =
+                code.is_some_and(|code| self.filter.shows(code) && code.location() != parent.location);
             self.start.is_in_tail_call |= is_replaced;
             if self.start.is_in_tail_call {
                 open.push(Open::unlisted(machine, parent.depth, 1, true));
@@ -382,7 +383,8 @@ impl Debugger {
         let pass = Pass::new(&self.timeline, start.after_step, end)?;
         let tracker = CallTracker::new(filter, most_calls, 1, self.style);
         let has_begun = start.after_step == 0;
-        let hooks = PageHooks { tracker, filter, parent: parent.cloned(), start, has_begun, is_single: false };
+        let hooks =
+            PageHooks { tracker, filter, parent: parent.cloned(), start, has_begun, is_single: false };
         Ok(PageQuestion { pass, hooks })
     }
 
@@ -400,7 +402,12 @@ impl Debugger {
 
     /// The start of a page of `parent`'s calls that leads up to the present, which lies inside `parent`.
     /// `earlier` is the start of any page between the first and the present.
-    pub fn page_at_present(&self, parent: Option<&Call>, name: Option<&str>, earlier: PageStart) -> PageStart {
+    pub fn page_at_present(
+        &self,
+        parent: Option<&Call>,
+        name: Option<&str>,
+        earlier: PageStart,
+    ) -> PageStart {
         const LEAD: u64 = 100;
         let began = self.calls_under_way(parent, name).next().flatten().unwrap_or(self.machine().steps());
         PageStart { after_step: began.saturating_sub(LEAD).max(earlier.after_step), ..earlier }

@@ -52,7 +52,8 @@ impl Pass {
         let later = timeline.before(Moment::at(self.end)).iter().filter(|run| run.steps() > machine.steps());
         let is_in_same_call = |run: &&Run| {
             // Another strand may have made calls in between.
-            run.machine.strand_switches() == machine.strand_switches() && run.machine.waiting_since(depth) == Some(since)
+            run.machine.strand_switches() == machine.strand_switches()
+                && run.machine.waiting_since(depth) == Some(since)
         };
         later.take_while(is_in_same_call).last().map(|run| self.skip_to(run)).is_some()
     }

@@ -64,9 +64,15 @@ const CALLS: Hints = &[
     ("filter-calls", "filter"),
     ("zoom", "flame chart"),
 ];
-const ZOOMED_CALLS: Hints = &[("choose", "call"), ("call-return", "return"), ("chart-call", "fit"), ("filter-calls", "filter")];
-const CHART: Hints =
-    &[("chart-in", "zoom in"), ("chart-out", "out"), ("chart-earlier", "left"), ("chart-later", "right"), ("chart-all", "all")];
+const ZOOMED_CALLS: Hints =
+    &[("choose", "call"), ("call-return", "return"), ("chart-call", "fit"), ("filter-calls", "filter")];
+const CHART: Hints = &[
+    ("chart-in", "zoom in"),
+    ("chart-out", "out"),
+    ("chart-earlier", "left"),
+    ("chart-later", "right"),
+    ("chart-all", "all"),
+];
 const LISTING: Hints =
     &[("line-down", "next"), ("line-up", "previous"), ("choose", "go there"), ("cancel", "close")];
 

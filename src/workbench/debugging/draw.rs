@@ -44,12 +44,20 @@ impl DebuggerPane {
     }
 
     /// `advice` is shown in place of the stack while there is none.
-    pub fn draw(&mut self, area: Rect, mut canvas: Canvas, debugger: &Debugger, advice: &[Line<'static>], is_zoomed: bool) {
+    pub fn draw(
+        &mut self,
+        area: Rect,
+        mut canvas: Canvas,
+        debugger: &Debugger,
+        advice: &[Line<'static>],
+        is_zoomed: bool,
+    ) {
         let (theme, syntax) = (canvas.theme, Syntax::named(debugger.language().profile().name));
         let rows = Rows { debugger, syntax: &syntax, theme, width: area.width.into() };
         let has_run = debugger.extent().last > 0;
         // The chart takes replays, for which a running program leaves no time.
-        let is_running = debugger.state() == State::Running && debugger.progress().is_none() && debugger.pause().is_none();
+        let is_running =
+            debugger.state() == State::Running && debugger.progress().is_none() && debugger.pause().is_none();
         let has_chart = is_zoomed && has_run && !is_running && area.height >= LEAST_FOR_CHART;
         let height = if !has_run || area.height < 2 {
             0

@@ -157,9 +157,7 @@ impl DebuggerPane {
             DebuggerAction::Later if stride == 1 && session.debugger().pause().is_some() => {
                 session.request(Request::Step)
             }
-            DebuggerAction::Earlier => {
-                go_near(extent.now.saturating_sub(stride).max(scale.step(0)), session)
-            }
+            DebuggerAction::Earlier => go_near(extent.now.saturating_sub(stride).max(scale.step(0)), session),
             DebuggerAction::Later => go_near((extent.now + stride).min(extent.last), session),
             DebuggerAction::First => go_near(scale.step(0), session),
             DebuggerAction::Last => go_near(extent.last, session),

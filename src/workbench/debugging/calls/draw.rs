@@ -40,7 +40,8 @@ impl Indentation {
         let levels = in_view.iter().map(|row| row.level);
         let (least, most) = (levels.clone().min().unwrap_or(0), levels.max().unwrap_or(0));
         let room = width / 3;
-        let (guide, most_guides) = if 2 * (most - least) <= room { ("│ ", room / 2) } else { ("│", room) };
+        let (guide, most_guides) =
+            if 2 * (most - least) <= room { ("│ ", room / 2) } else { ("│", room) };
         let base = least.max((chosen_level + 1).min(most).saturating_sub(most_guides));
         Indentation { base, guide, most_guides }
     }
@@ -68,8 +69,10 @@ impl CallTree {
         self.targets.clear();
         self.cursor.draw(rows.len(), area, canvas, |index| {
             let in_view = &rows[index..rows.len().min(index + usize::from(area.height))];
-            let indentation = *indentation.get_or_insert_with(|| Indentation::new(in_view, chosen_level, style.width));
-            let mut left = Line::from(style.span(if current == Some(index) { "▶" } else { " " }, Role::Warning));
+            let indentation =
+                *indentation.get_or_insert_with(|| Indentation::new(in_view, chosen_level, style.width));
+            let mut left =
+                Line::from(style.span(if current == Some(index) { "▶" } else { " " }, Role::Warning));
             left.push_span(style.span(&indentation.of(&rows[index]), Role::Dimmed));
             y += 1;
             let text = match &rows[index].kind {
@@ -95,7 +98,7 @@ impl Rows<'_> {
         left.push_span(self.span(arrow, Role::Muted));
         let start = left.width();
         let right = self.remark(&row.call);
-        let room = self.width.saturating_sub(start + right.width() + usize::from(right.width() > 0));
+        let room = self.width.saturating_sub(start + right.width() + 2 * usize::from(right.width() > 0));
         let (text, outcome) = (self.call_text(&row.call, is_current), self.outcome(&row.call));
         // Each of the two has the room that the other leaves, and the call at least the larger half.
         let text = fit(text, room.saturating_sub(outcome.width()).max(room * 3 / 5));

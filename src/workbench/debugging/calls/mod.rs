@@ -171,7 +171,8 @@ impl CallTree {
     /// What the present has unfolded stays so, lest the rows move from under the cursor.
     fn go_to(&mut self, step: u64, session: &mut Session) {
         let calls = self.outline.rows.iter().filter_map(Row::call);
-        self.choices.extend(calls.filter(|row| row.is_unfolded == Some(true)).map(|row| (row.call.step, true)));
+        self.choices
+            .extend(calls.filter(|row| row.is_unfolded == Some(true)).map(|row| (row.call.step, true)));
         session.request(Request::Goto(step));
     }
 

@@ -6,7 +6,9 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
-use crate::debugger::{Call, CallOutcome, CallPage, Debugger, PageStart, Polled, Progress, Query, RecordingId};
+use crate::debugger::{
+    Call, CallOutcome, CallPage, Debugger, PageStart, Polled, Progress, Query, RecordingId,
+};
 use crate::session::Session;
 
 /// A page that was meant to reach the present, and began inside the present call, is tried this many times as far back.
@@ -98,7 +100,10 @@ impl Pages {
             let follows_on = page.start.after_step <= reached.after_step;
             if !follows_on && page.calls.first().is_none_or(|call| call.step > now) {
                 let lead = (now - page.start.after_step).saturating_mul(WIDENING);
-                return Some(PageStart { after_step: now.saturating_sub(lead).max(reached.after_step), ..reached });
+                return Some(PageStart {
+                    after_step: now.saturating_sub(lead).max(reached.after_step),
+                    ..reached
+                });
             }
             let next = page.next.filter(|next| next.after_step < now)?;
             reached = std::cmp::max_by_key(reached, next, |start| start.after_step);

@@ -5,8 +5,8 @@ use std::ops::Range;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
-use unicode_width::UnicodeWidthStr;
 use ratatui::widgets::Widget;
+use unicode_width::UnicodeWidthStr;
 
 use super::{FlameChart, Window, deepest};
 use crate::debugger::{Debugger, FlameCall, FlameColumn};
@@ -120,10 +120,12 @@ fn draw_bars(bars: &[Bar], present: Option<usize>, row: Rect, Canvas { screen, t
 
 /// Of a stack that is too deep, the levels at the present, or else those from where the columns differ.
 fn levels_in_view(columns: &[FlameColumn], present: Option<usize>, height: usize) -> Range<usize> {
-    let shared = |pair: &[FlameColumn]| pair[0].calls.iter().zip(&pair[1].calls).take_while(|(a, b)| a == b).count();
+    let shared =
+        |pair: &[FlameColumn]| pair[0].calls.iter().zip(&pair[1].calls).take_while(|(a, b)| a == b).count();
     let last_shared = columns.windows(2).map(shared).min().unwrap_or(0).saturating_sub(1);
     let at_present = present.and_then(|column| columns.get(column)).map_or(0, |column| column.calls.len());
-    let first = last_shared.max((at_present + 1).saturating_sub(height)).min(deepest(columns).saturating_sub(height));
+    let first =
+        last_shared.max((at_present + 1).saturating_sub(height)).min(deepest(columns).saturating_sub(height));
     first..first + height
 }
 

@@ -137,7 +137,8 @@ impl FlameChart {
         }
         let subject = self.subject(debugger);
         if self.query.as_ref().is_none_or(|(asked, _)| *asked != subject) {
-            let query = debugger.flame_chart(subject.window.first, subject.window.last(), subject.columns.into());
+            let query =
+                debugger.flame_chart(subject.window.first, subject.window.last(), subject.columns.into());
             self.query = query.ok().map(|query| (subject, query));
         }
         let time = deadline.saturating_duration_since(Instant::now());
@@ -156,7 +157,11 @@ impl FlameChart {
     pub fn zoom(&mut self, is_inwards: bool, debugger: &Debugger) {
         let (window, now) = (self.window(debugger), debugger.extent().now);
         let is_at_present = debugger.pause().is_some() && window.contains(now);
-        self.zoom_around(if is_at_present { now } else { window.first + window.steps / 2 }, is_inwards, debugger);
+        self.zoom_around(
+            if is_at_present { now } else { window.first + window.steps / 2 },
+            is_inwards,
+            debugger,
+        );
     }
 
     fn zoom_around(&mut self, step: u64, is_inwards: bool, debugger: &Debugger) {
@@ -193,7 +198,8 @@ impl FlameChart {
     pub fn mouse(&mut self, event: MouseEvent, session: &mut Session) -> bool {
         let (debugger, columns) = (session.debugger(), self.area.width);
         let window = self.window(debugger);
-        let step = window.step(event.column.saturating_sub(self.area.x).min(columns.saturating_sub(1)), columns);
+        let step =
+            window.step(event.column.saturating_sub(self.area.x).min(columns.saturating_sub(1)), columns);
         match (event.kind, self.grip) {
             (MouseEventKind::Drag(_), Some(grip)) => {
                 let cells = i128::from(grip.x) - i128::from(event.column);
