@@ -100,6 +100,9 @@ impl Rows<'_> {
         let right = self.remark(&row.call);
         let room = self.width.saturating_sub(start + right.width() + 2 * usize::from(right.width() > 0));
         let (text, outcome) = (self.call_text(&row.call, is_current), self.outcome(&row.call));
+        // A tail call's outcome stands above it already, so it is the first to give way.
+        let gives_way = row.call.is_tail && text.width() + outcome.width() > room;
+        let outcome = if gives_way { Line::default() } else { outcome };
         // Each of the two has the room that the other leaves, and the call at least the larger half.
         let text = fit(text, room.saturating_sub(outcome.width()).max(room * 3 / 5));
         let middle = start + text.width();
