@@ -3,6 +3,7 @@
 use super::pass::Pass;
 use super::query::{Query, Question};
 use crate::compiler::{Code, Probe, Role};
+use crate::debugger::timeline::Moment;
 use crate::debugger::{Debugger, Refusal};
 use crate::machine::{Hooks, Machine};
 
@@ -11,9 +12,10 @@ const MOST_CALLS: usize = 256;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FlameColumn {
-    pub step: u64,
-    /// The calls under way at that step, outermost first.
+    /// The calls under way at its step, outermost first.
     pub calls: Vec<FlameCall>,
+    /// The stack has more calls inside these.
+    pub is_cut_short: bool,
 }
 
 /// Neighbouring columns show one call if these are equal.
@@ -41,18 +43,19 @@ impl Hooks for Sampler {
     }
 
     fn probe(&mut self, machine: &Machine, _: &Code, _: &Probe) -> bool {
-        while let Some(step) = self.steps.pop_if(|step| *step <= machine.steps()) {
+        while self.steps.pop_if(|step| *step <= machine.steps()).is_some() {
             let call = |depth: usize| {
                 let code = machine.code_at_depth(depth)?;
                 let is_shown =
                     code.role == Role::Function && (self.shows_corelib || !code.source.is_corelib());
                 is_shown.then(|| FlameCall {
-                    function: code.title(),
+                    function: machine.language().spelling(code.title()),
                     first_step: machine.waiting_since(depth - 1),
                 })
             };
-            let calls = (1..=machine.depth()).filter_map(call).take(MOST_CALLS).collect();
-            self.columns.push(FlameColumn { step, calls });
+            let mut stack = (1..=machine.depth()).filter_map(call);
+            let calls = stack.by_ref().take(MOST_CALLS).collect();
+            self.columns.push(FlameColumn { calls, is_cut_short: stack.next().is_some() });
         }
         false
     }
@@ -65,6 +68,11 @@ struct FlameQuestion {
 
 impl Question<Vec<FlameColumn>> for FlameQuestion {
     fn advance(&mut self, debugger: &mut Debugger) -> Option<Vec<FlameColumn>> {
+        let next = Moment::at(*self.sampler.steps.last().unwrap_or(&0));
+        let nearest = debugger.timeline.before(next).last();
+        if let Some(checkpoint) = nearest.filter(|run| run.steps() > self.pass.run.steps()) {
+            self.pass.skip_to(checkpoint);
+        }
         self.pass.advance(&mut debugger.timeline, &mut self.sampler);
         (self.pass.is_over() || self.sampler.steps.is_empty())
             .then(|| std::mem::take(&mut self.sampler.columns))
@@ -84,7 +92,7 @@ impl Debugger {
         columns: usize,
     ) -> Result<Query<Vec<FlameColumn>>, Refusal> {
         let extent = self.extent();
-        let (first, last) = (first.max(extent.first), last.min(extent.last));
+        let (first, last) = (first.max(extent.first).max(1), last.min(extent.last));
         let (length, columns) = (u128::from((last + 1).saturating_sub(first)), columns as u128);
         let middle = |column: u128| first + ((2 * column + 1) * length / (2 * columns)) as u64;
         let steps = (0..columns).rev().map(middle).collect();
