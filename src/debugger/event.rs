@@ -178,7 +178,7 @@ pub fn short_place(location: &Location) -> String {
 }
 
 /// The start of an expression on one line, with each line break and its indentation as one space.
-pub(super) fn excerpt(location: &Location) -> String {
+pub fn excerpt(location: &Location) -> String {
     let lines = location.text().lines().map(str::trim).filter(|line| !line.is_empty());
     let mut characters = lines.flat_map(|line| [" ", line]).skip(1).flat_map(str::chars);
     let start: String = characters.by_ref().take(EXPRESSION_WIDTH).collect();

@@ -29,7 +29,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 pub use answer::{Answer, Switch};
-pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, short_place};
+pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, excerpt, short_place};
 pub use inspect::inspector::{Inspector, Row, RowKind};
 pub use inspect::stack::FrameRow;
 pub use inspect::variable::Variable;

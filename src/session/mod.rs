@@ -34,7 +34,7 @@ use std::time::{Duration, Instant};
 pub use command::{COMMANDS, Command};
 pub use files::read_again;
 pub use printer::{AnswerText, EventPrinter};
-pub use reader::{entry_source, is_unfinished, read_entry};
+pub use reader::{MOST_ROWS, entry_source, is_unfinished, read_entry};
 pub use request::{Place, Request};
 pub use watcher::Watcher;
 

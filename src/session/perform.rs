@@ -76,6 +76,7 @@ impl Session {
             }
             Request::Find { expression, limit } => debugger.find(&expression, limit)?,
             Request::Why { subject, limit } => debugger.why(subject, limit)?,
+            Request::WhyOperands { step, compiled, limit } => debugger.why_operands(step, compiled, limit)?,
             Request::Printed(text) => debugger.go_to_printed(&text)?,
             Request::GotoOutput(mark) => debugger.go_to_output(mark)?,
             Request::Substitute => debugger.show_substitution()?,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::debugger::{Position, Subject, Switch, Variable};
-use crate::source::Source;
+use crate::source::{Source, Span};
 
 /// A place in the program. Lines and columns count from 1.
 #[derive(Clone, Debug)]
@@ -101,6 +101,12 @@ pub enum Request {
     /// Lists how a value got where it is.
     Why {
         subject: Subject,
+        limit: Option<usize>,
+    },
+    /// Lists how each operand got to the expression that computed a value at a step.
+    WhyOperands {
+        step: u64,
+        compiled: Span,
         limit: Option<usize>,
     },
     /// Goes to the step that last printed this text.

@@ -45,6 +45,11 @@ impl Cursor {
         self.chosen = index;
     }
 
+    /// Scrolls so that as much as possible of what follows the chosen row is in view, with the row before it.
+    pub fn reveal_from_chosen(&mut self) {
+        self.top = self.chosen.saturating_sub(1);
+    }
+
     /// Moves among `length` rows, and says whether the action is one that does.
     pub fn travel(&mut self, action: Action, length: usize) -> bool {
         let page = self.area.height.max(2) as isize - 1;

@@ -66,6 +66,7 @@ impl Hooks for Finder {
             self.sink.add(|| Finding::Value {
                 step: machine.steps(),
                 location: Location::new(&code.source, probe.span),
+                compiled: probe.span,
                 value: machine.language().print(machine, value, self.style, VALUE_BYTES),
                 transfer: None,
             });

@@ -6,7 +6,7 @@ use super::calls::Call;
 use crate::debugger::event::excerpt;
 use crate::debugger::{Debugger, Event, short_place};
 use crate::machine::Transfer;
-use crate::source::Location;
+use crate::source::{Location, Span};
 
 /// The most bytes of a value in a row.
 pub(super) const VALUE_BYTES: usize = 200;
@@ -23,6 +23,8 @@ pub enum Finding {
     Value {
         step: u64,
         location: Location,
+        /// The place in the text that ran, which later edits do not move.
+        compiled: Span,
         value: String,
         transfer: Option<Transfer>,
     },

@@ -41,10 +41,10 @@ impl fmt::Display for Substitution {
     }
 }
 
-/// The value of one line in the selected call: its latest or, if it has had none yet, its first.
+/// The value of one expression in the selected call: its latest or, if it has had none yet, its first.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LineValue {
-    /// The line's main expression, in today's text.
+    /// The expression, in today's text.
     pub location: Location,
     pub step: u64,
     pub value: String,
@@ -250,26 +250,36 @@ impl Debugger {
         Ok(())
     }
 
-    /// Asks for a value for each line that the selected call runs, as far as the run is recorded.
+    /// Asks for the value of each expression that the selected call evaluates, as far as the run is recorded.
+    pub fn expression_values(&self) -> Result<Query<Vec<LineValue>>, Refusal> {
+        self.own_values(|values| values)
+    }
+
+    /// As [`Debugger::expression_values`], with only the main expression of each line.
     pub fn line_values(&self) -> Result<Query<Vec<LineValue>>, Refusal> {
+        self.own_values(one_for_each_line)
+    }
+
+    fn own_values(&self, select: fn(Vec<LineValue>) -> Vec<LineValue>) -> Result<Query<Vec<LineValue>>, Refusal> {
         let frame = self.selected_view().ok_or(Refusal::NotPaused)?;
         let code = frame.code.clone();
         let present = move |debugger: &Debugger, values: &FxHashMap<Span, (u64, String)>| {
-            // A line's main expression is the longest that lies on it, or else the longest that starts there.
-            let mut by_line = BTreeMap::new();
-            let mut own: Vec<_> =
-                values.iter().filter(|(span, _)| code.probes.iter().any(|it| it.span == **span)).collect();
-            let line_of = |offset| code.source.line_of(offset);
-            own.sort_by_key(|(span, _)| {
-                (line_of(span.start) == line_of(span.end), span.range().len(), span.start)
+            let own = code.probes.iter().filter(|probe| probe.kind == ProbeKind::Before).filter_map(|probe| {
+                let (step, value) = values.get(&probe.span)?.clone();
+                let location = debugger.versions.follow(&Location::new(&code.source, probe.span), code.span);
+                Some(LineValue { location, step, value })
             });
-            for (&span, (step, value)) in own {
-                let location = debugger.versions.follow(&Location::new(&code.source, span), code.span);
-                by_line
-                    .insert(line_of(span.start), LineValue { location, step: *step, value: value.clone() });
-            }
-            by_line.into_values().collect()
+            select(own.collect())
         };
         self.frame_values(&frame, self.extent().last, Box::new(present))
     }
+}
+
+/// A line's main expression is the longest that lies on it, or else the longest that starts there.
+fn one_for_each_line(mut values: Vec<LineValue>) -> Vec<LineValue> {
+    values.sort_by_cached_key(|LineValue { location, .. }| {
+        (location.start().line == location.end().line, location.span.range().len(), location.span.start)
+    });
+    let by_line: BTreeMap<_, _> = values.into_iter().map(|value| (value.location.start().line, value)).collect();
+    by_line.into_values().collect()
 }

@@ -125,6 +125,7 @@ impl Why {
         let row = |step: u64, location: &Location, value: &str, transfer| Finding::Value {
             step: step.clamp(first_step.min(self.end), self.end),
             location: location.clone(),
+            compiled: location.span,
             value: value.to_owned(),
             transfer: Some(transfer),
         };
@@ -193,6 +194,12 @@ impl Replay for Why {
 }
 
 impl Debugger {
+    /// Goes on into the operands of any computed value among the rows of an earlier answer.
+    pub fn why_operands(&mut self, step: u64, compiled: Span, limit: Option<usize>) -> Result<(), Refusal> {
+        self.computation = Some((step, compiled));
+        self.why(Subject::Operand(None), limit)
+    }
+
     /// Lists how a value got where it is, latest first.
     pub fn why(&mut self, subject: Subject, limit: Option<usize>) -> Result<(), Refusal> {
         let refusal = |text: &str| Refusal::Other(text.to_owned());

@@ -51,6 +51,7 @@ impl App {
         self.follow_frame(has_moved);
         self.inspector.refresh(self.session.debugger());
         self.follow_input();
+        self.follow_questions();
         self.following.is_asked_in_repl &= self.is_busy();
     }
 
@@ -127,10 +128,10 @@ impl App {
                 AnswerText::Remark(text) => self.remark(Role::Muted, text),
             },
             Event::Expanded(code) => self.print_listing(code),
-            Event::Found(_) | Event::Substituted(_) => {
-                self.print_listing(EventPrinter { interrupt_key: "" }.lines(&event).join("\n"))
-            }
+            Event::Found(part) => self.show_findings(part),
+            Event::Substituted(expression) => self.print_listing(expression.to_string()),
             Event::Watched(_) => {}
+            Event::History(history) if self.awaits_history() => self.ask_why_in_history(&history, now),
             Event::History(history) => self.open_listing(Listing::History(history), now),
             Event::Profile(functions) => self.open_listing(Listing::Profile(functions), now),
             Event::Reloading { .. } => self.say(Role::Warning, self.line_of(&event)),

@@ -44,6 +44,7 @@ const REPL: Hints =
 const READING: Hints = &[("enter", "send"), ("end-input", "end of input")];
 const INSPECTOR: Hints = &[
     ("unfold", "unfold"),
+    ("why-here", "why"),
     ("edit-value", "edit"),
     ("row-origin", "origin"),
     ("filter", "filter"),
@@ -59,6 +60,9 @@ const DEBUGGER: Hints = &[
 ];
 const LISTING: Hints =
     &[("line-down", "next"), ("line-up", "previous"), ("choose", "go there"), ("cancel", "close")];
+const FINDINGS: Hints = &[("choose", "go there"), ("why-here", "why"), ("cancel", "close")];
+const TRACE: Hints = &[("choose", "go there"), ("later", "operands"), ("earlier", "fold"), ("cancel", "close")];
+const ASKING: Hints = &[("why-here", "why"), ("line-values", "values")];
 
 impl App {
     fn likely_moves(&self) -> Hints {
@@ -79,11 +83,17 @@ impl App {
         let moves = self.likely_moves();
         let parts: [Hints; 2] = match (self.layout.focus(), self.documents.find_bar()) {
             (Pane::Editor, Some(replaces)) => [if replaces { REPLACING } else { FINDING }, &[]],
+            (Pane::Editor, None) if self.session.debugger().pause().is_some() => {
+                return [moves, &EDITOR[..1], ASKING, &EDITOR[1..]].concat();
+            }
             (Pane::Editor, None) => [moves, EDITOR],
             (Pane::Repl, _) if self.session.wants_input() => [READING, moves],
             (Pane::Repl, _) => [moves, REPL],
             (Pane::Inspector, _) if self.inspector.is_typing() => [FIELD, &[]],
             (Pane::Inspector, _) => [INSPECTOR, moves],
+            (Pane::Debugger, _) if let Some(list) = self.debugging.findings() => {
+                [if list.is_waiting() { moves } else { &[] }, if list.is_trace() { TRACE } else { FINDINGS }]
+            }
             (Pane::Debugger, _) if self.debugging.is_listing() => [LISTING, &[]],
             (Pane::Debugger, _) => [moves, DEBUGGER],
         };

@@ -73,7 +73,7 @@ fn find(debugger: &Debugger, frame: &FrameRow, place: &Location, rows: &[Row]) -
                     fit(row.value.clone().into(), VALUE_WIDTH)
                 );
                 let role = if row.is_changed { Role::Warning } else { Role::Muted };
-                notes.push((offset, Note { line, text, role, insists: false }));
+                notes.push((offset, Note::new(line, text, role)));
             }
         }
     }

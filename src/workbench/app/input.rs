@@ -6,11 +6,12 @@ use ratatui::layout::Position;
 use super::App;
 use crate::workbench::burst::key_event;
 use crate::workbench::commands::{AppAction, Command};
-use crate::workbench::documents::Request;
+use crate::workbench::documents::{FileAction, Request};
 use crate::workbench::editor::Action;
 use crate::workbench::inspector::Wish;
 use crate::workbench::key::Key;
 use crate::workbench::layout::{Grip, Pane};
+use crate::workbench::repl::Clicked;
 use crate::workbench::theme::Role;
 
 /// A drag belongs to what it started on, wherever it leads.
@@ -67,12 +68,19 @@ impl App {
         if self.popup.is_some() {
             return self.press_in_popup(key);
         }
-        match self.keymap.command(key, pane).filter(|command| self.prevails(*command, key)) {
+        match self.command_of(key, pane).filter(|command| self.prevails(*command, key)) {
             Some(command) => self.perform(command),
             None if self.press_in_pane(key, pane) || action != Some(Action::Cancel) => {}
             None if self.layout.is_zoomed() => self.layout.toggle_zoom(),
             None => self.focus(Pane::Editor),
         }
+    }
+
+    /// The key of `replace-all` has its other meaning while nothing is being searched for.
+    fn command_of(&self, key: Key, pane: Pane) -> Option<Command> {
+        let command = self.keymap.command(key, pane);
+        let is_idle = command == Some(Command::File(FileAction::ReplaceAll)) && self.documents.find_bar().is_none();
+        self.keymap.command(key, Pane::Repl).filter(|_| is_idle).or(command)
     }
 
     /// Whether a key is meant as its command rather than for the text that is being edited.
@@ -98,7 +106,7 @@ impl App {
             Pane::Editor => self.documents.press(key, &binding, &mut self.clipboard),
             Pane::Repl => self.press_in_repl(key),
             Pane::Inspector => self.inspector.press(key, &binding, &mut self.clipboard, &mut self.session),
-            Pane::Debugger if key.code() == KeyCode::Esc => self.debugging.close(),
+            Pane::Debugger if key.code() == KeyCode::Esc => self.close_listing(),
             Pane::Debugger => {
                 let place = binding(key).and_then(|action| self.debugging.travel(action, &mut self.session));
                 place.inspect(|place| self.show(place)).is_some()
@@ -130,6 +138,7 @@ impl App {
                 self.held = self.take_hold(cell);
                 self.held
             }
+            MouseEventKind::Down(MouseButton::Right) => return self.ask_why_at_mouse(event),
             MouseEventKind::Drag(_) => self.held,
             MouseEventKind::Up(_) => self.held.take(),
             _ => self.layout.pane_at(cell).map(Held::Pane),
@@ -161,7 +170,11 @@ impl App {
     fn mouse_in_pane(&mut self, event: MouseEvent, pane: Pane) {
         let wish = match pane {
             Pane::Editor => return self.documents.mouse(event),
-            Pane::Repl => self.repl.mouse(event).map(Wish::Show),
+            Pane::Repl => match self.repl.mouse(event) {
+                Some(Clicked::Output(mark)) => return self.go_to_output(mark),
+                Some(Clicked::Error(place)) => Some(Wish::Show(place)),
+                None => None,
+            },
             Pane::Inspector => self.inspector.mouse(event, &mut self.session),
             Pane::Debugger => self.debugging.mouse(event, &mut self.session).map(Wish::Show),
         };

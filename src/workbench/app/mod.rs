@@ -17,7 +17,9 @@ mod popups;
 mod preferences;
 mod program;
 mod prompt;
+mod questions;
 mod requests;
+mod values;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -91,6 +93,8 @@ pub struct App {
     hints: Vec<(Rect, Command)>,
     following: events::Following,
     inline: inline::Variables,
+    values: values::Values,
+    questions: questions::Questions,
     reader: knowledge::Reader,
     marks: marks::Marks,
     /// Watches the files in the editor, as the session's own watches its libraries.
@@ -134,6 +138,8 @@ impl App {
             hints: Vec::new(),
             following: events::Following::default(),
             inline: inline::Variables::default(),
+            values: values::Values::default(),
+            questions: questions::Questions::default(),
             reader,
             marks: marks::Marks::default(),
             run_counts: overlay::RunCounts::default(),
@@ -154,7 +160,7 @@ impl App {
 
     /// Whether [`App::work`] has something to do right now.
     pub fn has_work(&self) -> bool {
-        self.session.has_work()
+        self.session.has_work() || self.awaits_values()
     }
 
     /// When [`App::work`] should be called even if nothing happens.
@@ -169,6 +175,7 @@ impl App {
         self.documents.tick(now);
         self.session.work(time);
         self.process_requests();
+        self.poll_values(time);
     }
 
     /// Carries out what the panes have asked for, and shows what the session has to tell.

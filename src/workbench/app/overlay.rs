@@ -63,6 +63,7 @@ impl App {
     pub(super) fn decorations(&mut self, is_focused: bool) -> Decorations<'static> {
         let mut decorations =
             Decorations { is_focused, signs: self.breakpoint_signs(), ..Decorations::default() };
+        self.mark_finding(&mut decorations);
         let debugger = self.session.debugger();
         let place =
             self.current_place().filter(|place| self.documents.active().holds(&place.source)).cloned();
@@ -82,13 +83,9 @@ impl App {
         // The first line is the one that is sure to be in view.
         let line = place.start().line;
         decorations.highlights.push(Highlight::of(&place, role));
-        decorations.pointers.push(Sign { line, symbol: '▶', role: pointer });
-        decorations.notes.extend(note.map(|(text, role)| Note {
-            line,
-            text,
-            role,
-            insists: role == Role::InlineValue,
-        }));
+        decorations.pointers.insert(0, Sign { line, symbol: '▶', role: pointer });
+        let note = note.map(|(text, role)| Note { insists: role == Role::InlineValue, ..Note::new(line, text, role) });
+        decorations.notes.extend(note.into_iter().chain(self.value_notes(&place)));
         if let Some(frame) = &self.following.frame {
             decorations.notes.extend_from_slice(self.inline.notes(
                 debugger,

@@ -117,6 +117,7 @@ impl App {
             return;
         }
         self.following.last_request = kind;
+        self.drop_questions();
         self.share_texts();
         self.choose_main(&request);
         if is_starter(&request) || matches!(request, Request::StepInto(_)) {

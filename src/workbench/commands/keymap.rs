@@ -18,6 +18,7 @@ const SESSION_KEYS: &[(&str, &[&str])] = &[
     ("back", &["F7"]),
     ("back-over", &["Shift+F7"]),
     ("reverse", &["Shift+F5"]),
+    ("find-value", &["Alt+Shift+F", "F"]),
     ("quit", &["Ctrl+Q"]),
 ];
 

@@ -86,9 +86,12 @@ impl DebuggerPane {
         });
     }
 
-    /// How many frames lie below the view.
+    /// How many frames, or rows of a listing, lie below the view.
     pub fn frames_below(&self, debugger: &Debugger) -> usize {
-        if self.is_listing() { 0 } else { self.frames.rows_below(frame_count(debugger)) }
+        match &self.listing {
+            Some((listing, cursor)) => cursor.rows_below(listing.length()),
+            None => self.frames.rows_below(frame_count(debugger)),
+        }
     }
 
     /// Puts the cursor on the frame that the debugger has selected.

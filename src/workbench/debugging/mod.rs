@@ -1,8 +1,11 @@
 //! The debugger pane: the call stack, the watches and breakpoints, and the timeline under them.
 //!
-//! The answer to `:history` or `:profile` takes the place of both lists until it is closed.
+//! The answer to a question, such as `:history` or `:why`, takes the place of both lists until it is closed.
 
 mod draw;
+mod exploring;
+mod finding_rows;
+mod findings;
 mod rows;
 mod timeline;
 
@@ -15,10 +18,12 @@ use super::list::Cursor;
 use crate::debugger::{Debugger, FunctionCount, History, Position};
 use crate::session::{Request, Session};
 use crate::source::{Location, Span};
+use findings::FindingList;
 use timeline::Scale;
 
 /// A list to choose from.
 pub enum Listing {
+    Findings(FindingList),
     History(History),
     Profile(Vec<FunctionCount>),
 }
@@ -26,6 +31,7 @@ pub enum Listing {
 impl Listing {
     fn length(&self) -> usize {
         match self {
+            Listing::Findings(list) => list.rows.len(),
             Listing::History(history) => history.values.len(),
             Listing::Profile(functions) => functions.len(),
         }
@@ -110,6 +116,7 @@ impl DebuggerPane {
 
     fn choose(&mut self, session: &mut Session) -> Option<Location> {
         match (&self.listing, self.chosen_mark(session.debugger())) {
+            (Some((Listing::Findings(_), _)), _) => self.place_of_finding(),
             (Some((Listing::History(history), cursor)), _) => {
                 let step = &history.values.get(cursor.chosen())?.step;
                 session.request(Request::Goto(*step));
@@ -137,6 +144,9 @@ impl DebuggerPane {
 
     /// Carries out the actions that concern the pane's own lists and timeline. Gives a place to show.
     pub fn perform(&mut self, action: DebuggerAction, session: &mut Session) -> Option<Location> {
+        if self.explore(action, session) {
+            return self.place_of_finding();
+        }
         let extent = session.debugger().extent();
         let scale = Scale::new(&extent, self.timeline.width);
         match action {
@@ -196,6 +206,7 @@ impl DebuggerPane {
                 };
                 if is_hit {
                     self.is_in_marks = is_in_marks;
+                    self.take_finding(session);
                     return self.choose(session);
                 }
             }

@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Listing, Mark};
-use crate::debugger::{Debugger, FrameRow, Position};
+use crate::debugger::{Debugger, FrameRow, HistoryRow, Position};
 use crate::source::Source;
 use crate::workbench::cells::{counted, fit, grouped, value_spans};
 use crate::workbench::highlight::Syntax;
@@ -23,12 +23,17 @@ pub struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn span(&self, text: &str, role: Role) -> Span<'static> {
+    pub(super) fn span(&self, text: &str, role: Role) -> Span<'static> {
         styled(text, role, self.theme)
     }
 
-    fn code(&self, text: &str) -> Vec<Span<'static>> {
+    pub(super) fn code(&self, text: &str) -> Vec<Span<'static>> {
         value_spans(text, self.syntax, self.theme)
+    }
+
+    /// What a row starts with: a pointer if its step is the present.
+    pub(super) fn present_mark(&self, step: Option<u64>) -> Span<'static> {
+        self.span(if step == Some(self.debugger.extent().now) { "▶ " } else { "  " }, Role::Warning)
     }
 
     pub fn frame(&self, frame: &FrameRow, is_selected: bool) -> Columns {
@@ -109,6 +114,7 @@ impl Rows<'_> {
                 };
                 Columns { left, right: self.span(&count, Role::Muted).into() }
             }
+            Listing::Findings(list) => self.findings_heading(list),
             Listing::Profile(_) => Columns {
                 left: self.span("Profile", Role::Heading).into(),
                 right: self.span(&format!("calls {:>8}", "steps"), Role::Muted).into(),
@@ -119,12 +125,16 @@ impl Rows<'_> {
     pub fn choice(&self, listing: &Listing, index: usize) -> Columns {
         match listing {
             Listing::History(history) => {
-                let crate::debugger::HistoryRow { step, value, .. } = &history.values[index];
-                let is_now = *step == self.debugger.extent().now;
-                let mut left = Line::from(self.span(if is_now { "▶ " } else { "  " }, Role::Warning));
+                let HistoryRow { step, value, arguments } = &history.values[index];
+                let mut left = Line::from(self.present_mark(Some(*step)));
                 left.extend(self.code(value));
+                if !arguments.is_empty() {
+                    left = fit(left, self.width / 2);
+                    left.push_span(self.span(&format!("  with {arguments}"), Role::Muted));
+                }
                 Columns { left, right: self.span(&format!("step {}", grouped(*step)), Role::Muted).into() }
             }
+            Listing::Findings(list) => self.finding(&list.rows[index]),
             Listing::Profile(functions) => {
                 let (function, total) = (&functions[index], functions.iter().map(|it| it.steps).sum::<u64>());
                 let share = format!("{:>3}% ", (function.steps * 100 + total / 2) / total.max(1));
@@ -144,7 +154,7 @@ impl Rows<'_> {
 }
 
 /// A line as `file:line`, without the file's folders.
-fn place(source: &Source, line: usize) -> String {
+pub(super) fn place(source: &Source, line: usize) -> String {
     let name =
         Path::new(source.name()).file_name().map_or(source.name().into(), |name| name.to_string_lossy());
     format!("{name}:{line}")

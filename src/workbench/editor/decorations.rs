@@ -27,6 +27,14 @@ pub struct Note {
     pub role: Role,
     /// Whether the note gets a row of its own if its line leaves it too little room.
     pub insists: bool,
+    /// The bytes of the text that are values in the midst of code.
+    pub values: Vec<Range<usize>>,
+}
+
+impl Note {
+    pub fn new(line: usize, text: String, role: Role) -> Note {
+        Note { line, text, role, insists: false, values: Vec::new() }
+    }
 }
 
 /// A character in the gutter.
@@ -87,12 +95,7 @@ impl Decorations<'_> {
             // The program may be paused at the very error that was foreseen.
             let is_said = |note: &Note| note.line == start.line && note.text.contains(&diagnostic.message);
             if !self.notes.iter().any(is_said) {
-                self.notes.push(Note {
-                    line: start.line,
-                    text: in_one_line(diagnostic),
-                    role,
-                    insists: false,
-                });
+                self.notes.push(Note::new(start.line, in_one_line(diagnostic), role));
             }
         }
     }

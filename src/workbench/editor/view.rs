@@ -76,10 +76,13 @@ impl Editor {
     fn wrapping(&self, width: u16, decorations: &Decorations) -> Wrapping {
         let width = usize::from(width);
         let mut wrapping = Wrapping { width: decorations.wraps.then_some(width), noted_lines: Vec::new() };
-        for note in decorations.notes.iter().filter(|note| note.insists) {
+        let insisting = || decorations.notes.iter().filter(|note| note.insists);
+        for note in insisting() {
             let line = note.line.saturating_sub(1);
             let (_, used) = wrapping.locate(self.text(), self.text().line_end(line));
-            if used + note_text(note, width).width().min(width / 2) > width {
+            let beside = insisting().filter(|other| other.line == note.line);
+            let wanted: usize = beside.map(|other| note_text(&other.text, width).width().min(width / 2)).sum();
+            if used + wanted > width && !wrapping.noted_lines.contains(&line) {
                 wrapping.noted_lines.push(line);
             }
         }
@@ -256,8 +259,8 @@ impl Editor {
 }
 
 /// A note with the gap before it, and no more of it than a row of `width` cells can need.
-fn note_text(note: &Note, width: usize) -> String {
-    format!("  {}", escape_controls(&note.text[..note.text.floor_char_boundary(8 * width)]))
+fn note_text(text: &str, width: usize) -> String {
+    format!("  {}", escape_controls(&text[..text.floor_char_boundary(8 * width)]))
 }
 
 /// Draws the notes of a line whose text takes `used` cells of `row`.
@@ -270,7 +273,7 @@ fn draw_notes<'a>(
 ) {
     let mut start = used;
     for note in notes {
-        let span = Span::styled(note_text(note, row.width.into()), theme.style(note.role));
+        let span = Span::styled(note_text(&note.text, row.width.into()), theme.style(note.role));
         let width = span.width().min(usize::from(u16::MAX)) as u16;
         let room = row.width - start;
         if room == 0 || room < width.min(SHORTEST_NOTE) && !note.insists {
@@ -279,6 +282,12 @@ fn draw_notes<'a>(
         let area = Rect { x: row.x + start, width: width.min(room), ..row };
         screen.set_style(area, Style::new().remove_modifier(Modifier::all()));
         let (end, _) = screen.set_span(area.x, area.y, &span, area.width - u16::from(width > room));
+        for value in &note.values {
+            let column = |byte: usize| note_text(&note.text[..byte], row.width.into()).width().min(room.into()) as u16;
+            let (left, right) = (column(value.start), column(value.end));
+            let cells = Rect { x: area.x + left, width: right - left, ..area };
+            screen.set_style(cells, theme.style(Role::InlineValue).patch(theme.style(Role::Substituted)));
+        }
         if width > room {
             screen.set_string(end, area.y, "…", span.style);
         }

@@ -17,7 +17,7 @@ use super::editor::{Action, Clipboard, Field, Outcome};
 use super::highlight::Syntax;
 use super::key::Key;
 use super::list::Cursor;
-use crate::debugger::{self, Debugger, Row, RowKind, State};
+use crate::debugger::{self, Debugger, Row, RowKind, State, Variable};
 use crate::session::{Request, Session, entry_source};
 use crate::source::{Location, Span};
 use sampler::Sampler;
@@ -70,6 +70,17 @@ impl InspectorPane {
     fn chosen_row(&self) -> Option<(usize, &Row)> {
         let index = self.cursor.chosen().checked_sub(self.views.len())?;
         Some((index, self.rows.get(index)?))
+    }
+
+    /// The variable, or the part of a value, in the chosen row.
+    pub fn chosen_variable(&self) -> Option<Variable> {
+        let (_, row) = self.chosen_row()?;
+        matches!(row.kind, RowKind::Variable | RowKind::Part).then(|| row.variable.clone())
+    }
+
+    /// Chooses the row under a press of the mouse, and says whether there is one.
+    pub fn point_at(&mut self, press: MouseEvent) -> bool {
+        self.cursor.mouse(press, self.length())
     }
 
     /// Notes that a run has begun. At its first stop everything is new, so nothing is worth marking.

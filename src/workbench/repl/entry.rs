@@ -82,6 +82,13 @@ impl Output {
         rest
     }
 
+    /// The mark of the text in a column of the line. Past its end there is none.
+    pub fn mark_at(&self, column: usize) -> Option<u64> {
+        let ends = self.marks.iter().skip(1).map(|(_, start)| *start).chain([self.text.len()]);
+        let mut pieces = self.marks.iter().zip(ends);
+        pieces.find(|(_, end)| as_shown(&self.text[..*end]).width() > column).map(|((mark, _), _)| *mark)
+    }
+
     fn before(&self, horizon: u64) -> &str {
         let hidden = self.marks.get(self.marks.partition_point(|(mark, _)| *mark < horizon));
         &self.text[..hidden.map_or(self.text.len(), |(_, start)| *start)]
@@ -92,15 +99,20 @@ impl Output {
         if text.is_empty() {
             return Vec::new();
         }
-        let mut line = String::new();
-        for piece in text.trim_end_matches(['\n', '\r']).split_inclusive('\t') {
-            line += &escape_controls(piece.trim_end_matches('\t'));
-            if piece.ends_with('\t') {
-                line += &" ".repeat(TAB_WIDTH - line.width() % TAB_WIDTH);
-            }
-        }
-        fold(Span::styled(line, look.theme.style(self.role)).into(), look.width)
+        fold(Span::styled(as_shown(text), look.theme.style(self.role)).into(), look.width)
     }
+}
+
+/// A line of output without its line break, with spaces for tabs and pictures for control characters.
+fn as_shown(text: &str) -> String {
+    let mut line = String::new();
+    for piece in text.trim_end_matches(['\n', '\r']).split_inclusive('\t') {
+        line += &escape_controls(piece.trim_end_matches('\t'));
+        if piece.ends_with('\t') {
+            line += &" ".repeat(TAB_WIDTH - line.width() % TAB_WIDTH);
+        }
+    }
+    line
 }
 
 impl Code {

@@ -37,6 +37,13 @@ struct Recall {
     version: u64,
 }
 
+/// Something in the transcript that a click leads on from.
+pub enum Clicked {
+    Error(Location),
+    /// Output with this mark.
+    Output(u64),
+}
+
 /// What stands before the input.
 pub struct Prompt {
     pub text: String,
@@ -56,6 +63,8 @@ pub struct Repl {
     recall: Option<Recall>,
     /// Where the transcript was last drawn.
     area: Rect,
+    /// The mark of the output that the mouse went down on, until it moves or lets go.
+    pressed: Option<u64>,
 }
 
 impl Repl {
@@ -70,6 +79,7 @@ impl Repl {
             history: None,
             recall: None,
             area: Rect::default(),
+            pressed: None,
         }
     }
 
@@ -146,14 +156,19 @@ impl Repl {
         self.transcript.scroll(pages * (self.area.height.max(2) as isize - 1));
     }
 
-    /// Gives the place of an error that was clicked.
-    pub fn mouse(&mut self, event: MouseEvent) -> Option<Location> {
+    /// Output counts as clicked once the button is let go on it, so that a drag leads nowhere.
+    pub fn mouse(&mut self, event: MouseEvent) -> Option<Clicked> {
+        let pressed = self.pressed.take();
         match event.kind {
             MouseEventKind::ScrollUp => self.transcript.scroll(-WHEEL_ROWS),
             MouseEventKind::ScrollDown => self.transcript.scroll(WHEEL_ROWS),
             MouseEventKind::Down(MouseButton::Left) if event.row < self.area.bottom() => {
-                return self.transcript.location(event.row.checked_sub(self.area.y)?.into()).cloned();
+                let row = event.row.checked_sub(self.area.y)?.into();
+                let column = event.column.saturating_sub(self.area.x).into();
+                self.pressed = self.transcript.mark_at(row, column, self.area.width.into());
+                return self.transcript.location(row).cloned().map(Clicked::Error);
             }
+            MouseEventKind::Up(MouseButton::Left) if pressed.is_some() => return pressed.map(Clicked::Output),
             _ => drop(self.input.mouse(event)),
         }
         None

@@ -95,6 +95,22 @@ impl Transcript {
         self.entries.get(self.shown.get(row)?.0.checked_sub(self.first)?)?.location()
     }
 
+    /// The mark of the output in a cell of the view, whose rows are `width` cells long.
+    pub fn mark_at(&self, row: usize, column: usize, width: usize) -> Option<u64> {
+        let (number, index) = *self.shown.get(row)?;
+        let Entry::Output(line) = self.entries.get(number.checked_sub(self.first)?)? else { return None };
+        line.mark_at(index * width + column)
+    }
+
+    /// The mark that starts the last line of output with one below `horizon`. Lines below the view do not count.
+    pub fn last_line_mark(&self, horizon: u64) -> Option<u64> {
+        let count = self.anchor.map_or(usize::MAX, |(number, _)| (number + 1).saturating_sub(self.first));
+        self.entries.iter().take(count).rev().find_map(|entry| match entry {
+            Entry::Output(line) => line.mark_at(0).filter(|&mark| mark < horizon),
+            _ => None,
+        })
+    }
+
     /// The rows up to `last`, or up to the end, from the bottom upwards.
     fn rows_up(&self, last: Option<Spot>, look: &Look) -> impl Iterator<Item = (Spot, Line<'static>)> {
         let last = last.unwrap_or((usize::MAX, 0));

@@ -23,6 +23,7 @@ fn picture(bench: &Bench) -> String {
         ("after", Role::After),
         ("failed", Role::Failed),
         ("changed", Role::Changed),
+        ("substituted", Role::Substituted),
     ] {
         let style = theme.style(role);
         let has_style = |cell: &Cell| {
@@ -75,6 +76,9 @@ fn play(script: &str) -> String {
                     pair(words[words.len() - 1]).0,
                     pair(words[words.len() - 1]).1,
                 );
+            }
+            ("right-click", Some(bench)) => {
+                bench.mouse(MouseEventKind::Down(MouseButton::Right), pair(rest).0, pair(rest).1);
             }
             ("shows", Some(bench)) => {
                 assert!(bench.text().contains(rest), "{rest:?} is missing:\n{}", bench.text())

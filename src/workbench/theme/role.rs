@@ -131,6 +131,8 @@ roles! {
     Failed "ui.failed" Marker(Red), REVERSED UNDERLINED;
     /// A value at the end of its line.
     InlineValue "ui.inline-value" Bold(Green), BOLD;
+    /// A value that stands in the place of its expression.
+    Substituted "ui.substituted" Marker(Cyan), BOLD UNDERLINED;
     Breakpoint "ui.breakpoint" Plain(Red), BOLD;
     /// A variable that the last step wrote.
     Changed "ui.changed" Bold(Yellow), BOLD UNDERLINED;
