@@ -28,6 +28,11 @@ pub enum Finding {
         value: String,
         transfer: Option<Transfer>,
     },
+    /// The rows after it are the way of this operand, counted from 1.
+    Operand {
+        number: usize,
+        value: String,
+    },
     /// A remark between rows.
     Note(String),
 }
@@ -39,7 +44,7 @@ impl Finding {
             Finding::Call(Call { step, .. }) | Finding::Logged { step, .. } | Finding::Value { step, .. } => {
                 Some(*step)
             }
-            Finding::Note(_) => None,
+            Finding::Operand { .. } | Finding::Note(_) => None,
         }
     }
 }
@@ -55,6 +60,7 @@ impl fmt::Display for Finding {
             Finding::Value { step, location, value, .. } => {
                 write!(out, "step {step} {} {} => {value}", short_place(location), excerpt(location))
             }
+            Finding::Operand { number, value } => write!(out, "operand {number}, {value}:"),
             Finding::Note(text) => out.write_str(text),
         }
     }

@@ -27,6 +27,8 @@ pub struct Substitution {
     pub location: Location,
     /// Its text on one line.
     pub pieces: Vec<Piece>,
+    /// It holds finished statements, whose values nothing will use.
+    pub is_among_statements: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -50,6 +52,14 @@ pub struct LineValue {
     pub value: String,
 }
 
+/// A value that an expression gave.
+struct Recorded {
+    step: u64,
+    text: String,
+    /// It is what the language's statements give, which says nothing.
+    is_void: bool,
+}
+
 /// Notes the value of each expression in one frame.
 struct ValueRecorder {
     depth: usize,
@@ -60,7 +70,7 @@ struct ValueRecorder {
     /// An expression that starts again forgets the values inside it.
     forgets: bool,
     style: Style,
-    values: FxHashMap<Span, (u64, String)>,
+    values: FxHashMap<Span, Recorded>,
     steps_seen: u64,
     has_begun: bool,
     has_call_ended: bool,
@@ -94,9 +104,9 @@ impl Hooks for ValueRecorder {
             }
             ProbeKind::Before if self.forgets => self.values.retain(|&span, _| !probe.span.contains(span)),
             ProbeKind::After(value) if step <= self.now || !self.values.contains_key(&probe.span) => {
-                let text =
-                    machine.language().print(machine, machine.operand_value(value), self.style, VALUE_BYTES);
-                self.values.insert(probe.span, (step, text));
+                let (language, value) = (machine.language(), machine.operand_value(value));
+                let text = language.print(machine, value, self.style, VALUE_BYTES);
+                self.values.insert(probe.span, Recorded { step, text, is_void: !language.shows(value) });
             }
             _ => {}
         }
@@ -105,7 +115,7 @@ impl Hooks for ValueRecorder {
 }
 
 /// What the values are for. It is decided when the question is asked, since the present may move on.
-type Present<T> = Box<dyn Fn(&Debugger, &FxHashMap<Span, (u64, String)>) -> T>;
+type Present<T> = Box<dyn Fn(&Debugger, &FxHashMap<Span, Recorded>) -> T>;
 
 struct ValuesQuestion<T> {
     pass: Pass,
@@ -150,6 +160,10 @@ fn enclosing(frame: &FrameView) -> Span {
     let around =
         starts.map(|probe| probe.span).filter(|&span| span != frame.span && span.contains(frame.span));
     around.min_by_key(|span| span.range().len()).unwrap_or(frame.span)
+}
+
+fn starts_line(text: &str, span: Span) -> bool {
+    text[..span.start as usize].trim_end_matches([' ', '\t']).ends_with('\n')
 }
 
 /// The text of `whole`, with the outermost of `values` in their places.
@@ -232,9 +246,16 @@ impl Debugger {
         let frame = self.selected_view().ok_or(Refusal::NotPaused)?;
         let (whole, code) = (enclosing(&frame), frame.code.clone());
         let variables = self.passed_variables(&frame, whole);
-        let present = move |debugger: &Debugger, values: &FxHashMap<Span, (u64, String)>| {
-            let finished = values.iter().map(|(&span, (_, value))| (span, value.clone()));
+        let present = move |debugger: &Debugger, values: &FxHashMap<Span, Recorded>| {
+            let finished = values.iter().map(|(&span, value)| (span, value.text.clone()));
+            let is_statement = |(&span, value): (&Span, &Recorded)| {
+                value.is_void
+                    && span != whole
+                    && whole.contains(span)
+                    && starts_line(code.source.text(), span)
+            };
             Substitution {
+                is_among_statements: values.iter().any(is_statement),
                 location: debugger.versions.follow(&Location::new(&code.source, whole), code.span),
                 pieces: substitute(code.source.text(), whole, finished.chain(variables.clone()).collect()),
             }
@@ -260,15 +281,20 @@ impl Debugger {
         self.own_values(one_for_each_line)
     }
 
-    fn own_values(&self, select: fn(Vec<LineValue>) -> Vec<LineValue>) -> Result<Query<Vec<LineValue>>, Refusal> {
+    fn own_values(
+        &self,
+        select: fn(Vec<LineValue>) -> Vec<LineValue>,
+    ) -> Result<Query<Vec<LineValue>>, Refusal> {
         let frame = self.selected_view().ok_or(Refusal::NotPaused)?;
         let code = frame.code.clone();
-        let present = move |debugger: &Debugger, values: &FxHashMap<Span, (u64, String)>| {
-            let own = code.probes.iter().filter(|probe| probe.kind == ProbeKind::Before).filter_map(|probe| {
-                let (step, value) = values.get(&probe.span)?.clone();
-                let location = debugger.versions.follow(&Location::new(&code.source, probe.span), code.span);
-                Some(LineValue { location, step, value })
-            });
+        let present = move |debugger: &Debugger, values: &FxHashMap<Span, Recorded>| {
+            let own =
+                code.probes.iter().filter(|probe| probe.kind == ProbeKind::Before).filter_map(|probe| {
+                    let Recorded { step, text, .. } = values.get(&probe.span).filter(|it| !it.is_void)?;
+                    let location =
+                        debugger.versions.follow(&Location::new(&code.source, probe.span), code.span);
+                    Some(LineValue { location, step: *step, value: text.clone() })
+                });
             select(own.collect())
         };
         self.frame_values(&frame, self.extent().last, Box::new(present))
@@ -280,6 +306,7 @@ fn one_for_each_line(mut values: Vec<LineValue>) -> Vec<LineValue> {
     values.sort_by_cached_key(|LineValue { location, .. }| {
         (location.start().line == location.end().line, location.span.range().len(), location.span.start)
     });
-    let by_line: BTreeMap<_, _> = values.into_iter().map(|value| (value.location.start().line, value)).collect();
+    let by_line: BTreeMap<_, _> =
+        values.into_iter().map(|value| (value.location.start().line, value)).collect();
     by_line.into_values().collect()
 }

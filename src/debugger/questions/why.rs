@@ -131,7 +131,7 @@ impl Why {
         };
         for (index, (value, links)) in ways.iter().enumerate() {
             if ways.len() > 1 {
-                sink.add(|| Finding::Note(format!("operand {}, {value}:", index + 1)));
+                sink.add(|| Finding::Operand { number: index + 1, value: value.clone() });
             }
             for link in links {
                 sink.add(|| row(link.step, &link.location, value, link.transfer));

@@ -61,7 +61,13 @@ const DEBUGGER: Hints = &[
 const LISTING: Hints =
     &[("line-down", "next"), ("line-up", "previous"), ("choose", "go there"), ("cancel", "close")];
 const FINDINGS: Hints = &[("choose", "go there"), ("why-here", "why"), ("cancel", "close")];
-const TRACE: Hints = &[("choose", "go there"), ("later", "operands"), ("earlier", "fold"), ("cancel", "close")];
+const TRACE: Hints = &[
+    ("choose", "go there"),
+    ("later", "operands"),
+    ("cancel", "close"),
+    ("zoom", "zoom"),
+    ("earlier", "fold"),
+];
 const ASKING: Hints = &[("why-here", "why"), ("line-values", "values")];
 
 impl App {

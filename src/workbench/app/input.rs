@@ -79,7 +79,8 @@ impl App {
     /// The key of `replace-all` has its other meaning while nothing is being searched for.
     fn command_of(&self, key: Key, pane: Pane) -> Option<Command> {
         let command = self.keymap.command(key, pane);
-        let is_idle = command == Some(Command::File(FileAction::ReplaceAll)) && self.documents.find_bar().is_none();
+        let is_idle =
+            command == Some(Command::File(FileAction::ReplaceAll)) && self.documents.find_bar().is_none();
         self.keymap.command(key, Pane::Repl).filter(|_| is_idle).or(command)
     }
 

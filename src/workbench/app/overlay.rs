@@ -84,7 +84,8 @@ impl App {
         let line = place.start().line;
         decorations.highlights.push(Highlight::of(&place, role));
         decorations.pointers.insert(0, Sign { line, symbol: '▶', role: pointer });
-        let note = note.map(|(text, role)| Note { insists: role == Role::InlineValue, ..Note::new(line, text, role) });
+        let note = note
+            .map(|(text, role)| Note { insists: role == Role::InlineValue, ..Note::new(line, text, role) });
         decorations.notes.extend(note.into_iter().chain(self.value_notes(&place)));
         if let Some(frame) = &self.following.frame {
             decorations.notes.extend_from_slice(self.inline.notes(

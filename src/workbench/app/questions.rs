@@ -97,25 +97,30 @@ impl App {
     fn ask_why_at_cursor(&mut self) {
         self.share_texts();
         let (document, debugger) = (self.documents.active(), self.session.debugger());
-        let Some(expression) = document.editor().expression_at_cursor() else {
-            return self.say(Role::Muted, "Put the cursor on a variable or an expression first");
-        };
-        let (text, start) = (document.source(), expression.range.start);
+        let editor = document.editor();
         let is_current = debugger.pause().is_some_and(|pause| {
             matches!(pause.phase, Phase::After(_))
                 && document.holds(&pause.location.source)
-                && pause.location.start() == start
+                && pause.location.start() == editor.cursor()
+                && self.following.frame.as_ref().is_none_or(|frame| frame.number == 0)
         });
-        let name = document.editor().name_at_cursor().filter(|name| expression.text.starts_with(name));
-        match name {
-            _ if is_current && self.following.frame.as_ref().is_none_or(|frame| frame.number == 0) => {
-                self.ask_why(Subject::Current);
+        let expression = editor.expression_at_cursor();
+        // On the name of a called function or on a number, it is the call that is meant.
+        let is_variable = |name: &String| {
+            let is_called = |text: &str| text.strip_prefix('(').is_some_and(|rest| rest.starts_with(name));
+            !name.starts_with(|first: char| first.is_ascii_digit())
+                && expression
+                    .as_ref()
+                    .is_none_or(|it| !is_called(&it.text) && !editor.has_selection() || it.text == *name)
+        };
+        match (editor.name_at_cursor().filter(is_variable), expression) {
+            _ if is_current => self.ask_why(Subject::Current),
+            (Some(name), _) => self.ask_why(Subject::Variable(debugger.variable(&name))),
+            (None, Some(expression)) => {
+                let (values, text) = (Inquiry::of(debugger.expression_values()), document.source());
+                self.questions.search = Some(Search::InCall { values, text, start: expression.range.start });
             }
-            Some(name) => self.ask_why(Subject::Variable(debugger.variable(&name))),
-            None => {
-                let values = Inquiry::of(debugger.expression_values());
-                self.questions.search = Some(Search::InCall { values, text, start });
-            }
+            (None, None) => self.say(Role::Muted, "Put the cursor on a variable or an expression first"),
         }
     }
 
@@ -126,11 +131,13 @@ impl App {
         if values.is_pending() {
             return;
         }
-        let is_meant = |it: &&LineValue| it.location.source.is_version_of(text) && it.location.start() == *start;
+        let is_meant =
+            |it: &&LineValue| it.location.source.is_version_of(text) && it.location.start() == *start;
         if let Some(step) = values.answer().into_iter().flatten().find(is_meant).map(|value| value.step) {
             self.ask_why(Subject::Step(step));
         } else {
-            let position = Position::Line { source: Rc::clone(text), line: start.line, column: Some(start.column) };
+            let position =
+                Position::Line { source: Rc::clone(text), line: start.line, column: Some(start.column) };
             self.send(Request::History(Some(Place::Resolved(position))));
             self.questions.search = Some(Search::InRun);
         }

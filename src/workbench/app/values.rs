@@ -119,7 +119,7 @@ impl App {
         self.values.asked_at = None;
         let text = match self.session.debugger().pause() {
             _ if !self.values.shows_lines => "The values of lines are hidden",
-            Some(_) => "Each line shows its value in the selected call; those still to come are dimmed",
+            Some(_) => "Lines show their values in this call; those to come are dimmed",
             None => "Each line will show its value once the program is paused",
         };
         self.say(Role::Muted, text);
@@ -136,9 +136,10 @@ impl App {
         let substitution = self.values.substitution.answer().and_then(|it| substitution_note(it, line));
         let is_said = |value: &LineValue| value.step == pause.step && value.location.span == place.span;
         let lines = self.values.lines.answer().into_iter().flatten();
-        let lines = lines.filter(|value| self.documents.active().holds(&value.location.source) && !is_said(value));
+        let lines =
+            lines.filter(|value| self.documents.active().holds(&value.location.source) && !is_said(value));
         let substitution = substitution.map(|note| Note { insists, ..note });
-        substitution.into_iter().chain(lines.map(|value| line_note(value, pause.step))).collect()
+        substitution.into_iter().chain(lines.map(|value| line_note(value, line, pause.step))).collect()
     }
 }
 
@@ -155,8 +156,11 @@ fn abridged(code: &str) -> String {
     code.chars().take(kept).chain(['…']).chain(code.chars().skip(count - kept)).collect()
 }
 
-/// There is none if it would only repeat the code or the value.
-fn substitution_note(Substitution { pieces, .. }: &Substitution, line: usize) -> Option<Note> {
+/// There is none if it would only repeat the code or the value, or if the parts are not operands.
+fn substitution_note(
+    Substitution { pieces, is_among_statements, .. }: &Substitution,
+    line: usize,
+) -> Option<Note> {
     let mut note = Note::new(line, "in ".to_owned(), Role::Muted);
     for (index, piece) in pieces.iter().enumerate() {
         let start = note.text.len();
@@ -170,14 +174,19 @@ fn substitution_note(Substitution { pieces, .. }: &Substitution, line: usize) ->
         }
     }
     let has_code = pieces.iter().any(|piece| matches!(piece, Piece::Code(code) if !code.is_empty()));
-    (has_code && !note.values.is_empty()).then_some(note)
+    (has_code && !is_among_statements && !note.values.is_empty()).then_some(note)
 }
 
-/// It names the expression, unless that is the one that the line starts with.
-fn line_note(LineValue { location, step, value }: &LineValue, now: u64) -> Note {
+/// It names the expression, unless that is the one that the line starts with and no other value stands there.
+fn line_note(LineValue { location, step, value }: &LineValue, current_line: usize, now: u64) -> Note {
     let start = location.start();
     let is_first = location.source.line(start.line).chars().take(start.column - 1).all(char::is_whitespace);
-    let subject = if is_first { String::new() } else { shortened(&excerpt(location), CODE_WIDTH) + " " };
+    let subject = if is_first && start.line != current_line {
+        String::new()
+    } else {
+        shortened(&excerpt(location), CODE_WIDTH) + " "
+    };
     let text = format!("{subject}⇒ {}", shortened(value, VALUE_WIDTH));
-    Note::new(start.line, text, if *step <= now { Role::Success } else { Role::Dimmed })
+    let role = if *step <= now { Role::Success } else { Role::Dimmed };
+    Note { insists: true, ..Note::new(start.line, text, role) }
 }

@@ -46,6 +46,9 @@ impl DebuggerPane {
         let rows = Rows { debugger, syntax: &syntax, theme, width: area.width.into() };
         let height = if debugger.extent().last == 0 || area.height < 2 {
             0
+        } else if self.findings().is_some() {
+            // Findings need the rows more than the timeline does.
+            (area.height / 7).max(debugger.progress().is_some().into())
         } else {
             (area.height.saturating_sub(1) * 3 / 8).clamp(1, 8)
         };

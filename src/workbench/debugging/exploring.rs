@@ -14,7 +14,11 @@ impl DebuggerPane {
     }
 
     fn findings_mut(&mut self) -> Option<(&mut FindingList, &mut Cursor)> {
-        if let Some((Listing::Findings(list), cursor)) = &mut self.listing { Some((list, cursor)) } else { None }
+        if let Some((Listing::Findings(list), cursor)) = &mut self.listing {
+            Some((list, cursor))
+        } else {
+            None
+        }
     }
 
     pub fn chosen_finding(&self) -> Option<&FindingRow> {

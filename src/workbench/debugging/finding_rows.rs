@@ -11,19 +11,20 @@ use crate::workbench::cells::{counted, fit, grouped};
 use crate::workbench::list::Columns;
 use crate::workbench::theme::Role;
 
-/// From this width on, a row has room for both its place and its step.
+/// The widths from which a row has room for its place, and for its step as well.
+const MEDIUM: usize = 36;
 const WIDE: usize = 56;
 
-/// What an expression did with a value, as the words before the expression.
-fn describe(transfer: Transfer) -> &'static str {
+/// What an expression did with a value, as the words before the expression: in full, and for a narrow pane.
+fn describe(transfer: Transfer) -> (&'static str, &'static str) {
     match transfer {
-        Transfer::Made => "made by",
-        Transfer::Computed => "computed by",
-        Transfer::Read => "passed on by",
-        Transfer::Selected => "taken out by",
-        Transfer::Returned => "returned by",
-        Transfer::Assigned => "assigned by",
-        Transfer::Stored => "stored by",
+        Transfer::Made => ("made at", "made"),
+        Transfer::Computed => ("computed by", "from"),
+        Transfer::Read => ("passed on by", "via"),
+        Transfer::Selected => ("taken out by", "taken"),
+        Transfer::Returned => ("returned by", "result"),
+        Transfer::Assigned => ("assigned by", "set"),
+        Transfer::Stored => ("stored by", "stored"),
     }
 }
 
@@ -44,9 +45,12 @@ impl Rows<'_> {
         let remark = match list.completeness {
             Completeness::Arriving => format!("{} so far", grouped(shown)),
             Completeness::Cancelled => format!("{}, cut short", grouped(shown)),
+            Completeness::Complete { .. } if list.is_trace() && self.width < MEDIUM => String::new(),
             Completeness::Complete { .. } if list.is_trace() => "latest first".to_owned(),
             Completeness::Complete { omitted: 0 } => counted(shown, "time"),
-            Completeness::Complete { omitted } => format!("{} of {}", grouped(shown), grouped(shown + omitted)),
+            Completeness::Complete { omitted } => {
+                format!("{} of {}", grouped(shown), grouped(shown + omitted))
+            }
         };
         Columns { left, right: self.span(&remark, Role::Muted).into() }
     }
@@ -56,16 +60,25 @@ impl Rows<'_> {
         left.extend(self.indentation("│", row.level));
         match &row.content {
             Content::Operands { is_open, .. } => {
-                left.push_span(self.span(if *is_open { "▾ its operands" } else { "▸ its operands" }, Role::Key));
+                left.push_span(
+                    self.span(if *is_open { "▾ its operands" } else { "▸ its operands" }, Role::Key),
+                );
             }
-            Content::Found(Finding::Note(text)) => {
-                left.push_span(self.span(text, if row.level > 0 { Role::Heading } else { Role::Muted }));
+            Content::Found(Finding::Operand { number, value }) => {
+                left.push_span(self.span(&format!("operand {number} is "), Role::Text));
+                left.extend(self.code(value));
             }
+            Content::Found(Finding::Note(text)) => left.push_span(self.span(text, Role::Muted)),
             Content::Found(Finding::Logged { value: Ok(value), .. }) => left.extend(self.code(value)),
-            Content::Found(Finding::Logged { value: Err(message), .. }) => left.push_span(self.failure(message)),
+            Content::Found(Finding::Logged { value: Err(message), .. }) => {
+                left.push_span(self.failure(message))
+            }
             Content::Found(Finding::Call(call)) => left.extend(self.call(call)),
             Content::Found(Finding::Value { location, transfer, .. }) => {
-                left.extend(transfer.map(|it| self.span(&format!("{} ", describe(it)), Role::Muted)));
+                if let Some((full, short)) = transfer.map(describe) {
+                    let words = if self.width < MEDIUM { short } else { full };
+                    left.push_span(self.span(&format!("{words} "), Role::Muted));
+                }
                 left.extend(self.code(&excerpt(location)));
             }
         }
@@ -76,7 +89,9 @@ impl Rows<'_> {
     fn indentation(&self, unit: &str, level: usize) -> Option<Span<'static>> {
         let text = match level {
             0 => return None,
-            _ if level > self.width / 8 => format!("{}{level} ", unit.repeat((self.width / 8).saturating_sub(2))),
+            _ if level > self.width / 8 => {
+                format!("{}{level} ", unit.repeat((self.width / 8).saturating_sub(2)))
+            }
             _ => format!("{} ", unit.repeat(level)),
         };
         Some(self.span(&text, Role::Dimmed))
@@ -104,14 +119,19 @@ impl Rows<'_> {
 
     /// Where and when a row happened, as far as the pane has room for that.
     fn whereabouts(&self, row: &FindingRow) -> String {
-        let Some(step) = row.step().map(|step| format!("step {}", grouped(step))) else { return String::new() };
+        let Some(step) = row.step().map(|step| format!("step {}", grouped(step))) else {
+            return String::new();
+        };
         match &row.content {
             Content::Found(Finding::Value { location, .. }) if self.width >= WIDE => {
                 format!("{} · {step}", self.line_name(location))
             }
-            Content::Found(Finding::Value { location, transfer: Some(_), .. }) => {
-                format!(":{}", location.start().line)
+            Content::Found(Finding::Value { transfer: Some(_), .. } | Finding::Call(_))
+                if self.width < MEDIUM =>
+            {
+                String::new()
             }
+            Content::Found(Finding::Value { location, transfer: Some(_), .. }) => self.line_name(location),
             _ => step,
         }
     }

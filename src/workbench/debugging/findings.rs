@@ -11,7 +11,12 @@ use crate::source::{Location, Span};
 pub enum Content {
     Found(Finding),
     /// Stands for the operands of what was computed at a step.
-    Operands { step: u64, location: Location, compiled: Span, is_open: bool },
+    Operands {
+        step: u64,
+        location: Location,
+        compiled: Span,
+        is_open: bool,
+    },
 }
 
 pub struct FindingRow {
@@ -35,9 +40,11 @@ impl FindingRow {
 
     pub fn location(&self) -> Option<&Location> {
         match &self.content {
-            Content::Found(Finding::Value { location, .. }) | Content::Operands { location, .. } => Some(location),
+            Content::Found(Finding::Value { location, .. }) | Content::Operands { location, .. } => {
+                Some(location)
+            }
             Content::Found(Finding::Call(call)) => Some(&call.location),
-            Content::Found(Finding::Logged { .. } | Finding::Note(_)) => None,
+            Content::Found(Finding::Logged { .. } | Finding::Operand { .. } | Finding::Note(_)) => None,
         }
     }
 }
@@ -64,7 +71,12 @@ fn rows_of(findings: Vec<Finding>, level: usize) -> Vec<FindingRow> {
     for finding in findings {
         let operands = match &finding {
             Finding::Value { step, location, compiled, transfer: Some(Transfer::Computed), .. } => {
-                Some(Content::Operands { step: *step, location: location.clone(), compiled: *compiled, is_open: false })
+                Some(Content::Operands {
+                    step: *step,
+                    location: location.clone(),
+                    compiled: *compiled,
+                    is_open: false,
+                })
             }
             _ => None,
         };
@@ -106,7 +118,7 @@ impl FindingList {
     fn add_operands(&mut self, index: usize, mut findings: Vec<Finding>) {
         // Only the ways of several operands come with headings.
         if let Some(Finding::Value { value, .. }) = findings.first() {
-            findings.insert(0, Finding::Note(format!("operand 1, {value}:")));
+            findings.insert(0, Finding::Operand { number: 1, value: value.clone() });
         }
         self.set_open(index, true);
         let rows = rows_of(findings, self.rows[index].level + 1);
@@ -130,7 +142,7 @@ impl FindingList {
     /// The row of operands that the way of a row ends in.
     pub fn operands_from(&self, index: usize) -> Option<usize> {
         let level = self.rows.get(index)?.level;
-        let is_heading = |at: usize| matches!(self.rows[at].content, Content::Found(Finding::Note(_)));
+        let is_heading = |at: usize| matches!(self.rows[at].content, Content::Found(Finding::Operand { .. }));
         (index..self.rows.len())
             .take_while(|&at| self.rows[at].level == level && (at == index || !is_heading(at)))
             .find(|&at| matches!(self.rows[at].content, Content::Operands { .. }))

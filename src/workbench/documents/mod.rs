@@ -293,7 +293,8 @@ impl Documents {
                 Err(message) => (format!("✗ {message}"), Role::Error, Role::Failed),
             };
             highlight.role = code_role;
-            *note = Some(Note { line: highlight.range.end.line, text, role, insists: true, values: Vec::new() });
+            *note =
+                Some(Note { line: highlight.range.end.line, text, role, insists: true, values: Vec::new() });
         }
     }
 

@@ -81,7 +81,8 @@ impl Editor {
             let line = note.line.saturating_sub(1);
             let (_, used) = wrapping.locate(self.text(), self.text().line_end(line));
             let beside = insisting().filter(|other| other.line == note.line);
-            let wanted: usize = beside.map(|other| note_text(&other.text, width).width().min(width / 2)).sum();
+            let wanted: usize =
+                beside.map(|other| note_text(&other.text, width).width().min(width / 2)).sum();
             if used + wanted > width && !wrapping.noted_lines.contains(&line) {
                 wrapping.noted_lines.push(line);
             }
@@ -283,7 +284,8 @@ fn draw_notes<'a>(
         screen.set_style(area, Style::new().remove_modifier(Modifier::all()));
         let (end, _) = screen.set_span(area.x, area.y, &span, area.width - u16::from(width > room));
         for value in &note.values {
-            let column = |byte: usize| note_text(&note.text[..byte], row.width.into()).width().min(room.into()) as u16;
+            let column =
+                |byte: usize| note_text(&note.text[..byte], row.width.into()).width().min(room.into()) as u16;
             let (left, right) = (column(value.start), column(value.end));
             let cells = Rect { x: area.x + left, width: right - left, ..area };
             screen.set_style(cells, theme.style(Role::InlineValue).patch(theme.style(Role::Substituted)));

@@ -168,7 +168,9 @@ impl Repl {
                 self.pressed = self.transcript.mark_at(row, column, self.area.width.into());
                 return self.transcript.location(row).cloned().map(Clicked::Error);
             }
-            MouseEventKind::Up(MouseButton::Left) if pressed.is_some() => return pressed.map(Clicked::Output),
+            MouseEventKind::Up(MouseButton::Left) if pressed.is_some() => {
+                return pressed.map(Clicked::Output);
+            }
             _ => drop(self.input.mouse(event)),
         }
         None

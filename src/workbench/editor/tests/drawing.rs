@@ -37,7 +37,13 @@ fn mouse(kind: MouseEventKind, column: u16, row: u16) -> MouseEvent {
 #[test]
 fn decorations_stand_around_the_text() {
     let mut editor = editor("stp", "¦(f (g\n    x))\n(never)\n(a very long line that leaves no room)");
-    let note = |line, text: &str, insists| Note { line, text: text.into(), role: Role::Muted, insists, values: Vec::new() };
+    let note = |line, text: &str, insists| Note {
+        line,
+        text: text.into(),
+        role: Role::Muted,
+        insists,
+        values: Vec::new(),
+    };
     let range = Position { line: 1, column: 4 }..Position { line: 2, column: 7 };
     let decorations = Decorations {
         is_focused: true,
@@ -90,7 +96,13 @@ fn the_view_follows_the_cursor() {
 #[test]
 fn a_long_line_wraps_at_spaces_under_its_own_indentation() {
     let mut editor = editor("stp", "¦  (one two three four five)\n日本語日本語日本語日本語");
-    let notes = vec![Note { line: 1, text: "⇒ 12345".into(), role: Role::InlineValue, insists: true, values: Vec::new() }];
+    let notes = vec![Note {
+        line: 1,
+        text: "⇒ 12345".into(),
+        role: Role::InlineValue,
+        insists: true,
+        values: Vec::new(),
+    }];
     let screen = draw(&mut editor, (22, 6), &Decorations { wraps: true, notes, ..Decorations::default() });
     let expected = [
         "   1    (one two",
@@ -202,8 +214,13 @@ fn random_use_at_any_size_can_be_undone_to_the_start() {
                 )),
                 _ => drop(editor.perform(action, &mut clipboard)),
             }
-            let notes =
-                vec![Note { line: 1, text: piece.repeat(9), role: Role::Muted, insists: random.bool(), values: Vec::new() }];
+            let notes = vec![Note {
+                line: 1,
+                text: piece.repeat(9),
+                role: Role::Muted,
+                insists: random.bool(),
+                values: Vec::new(),
+            }];
             let decorations =
                 Decorations { is_focused: true, wraps: random.bool(), notes, ..Decorations::default() };
             let screen = draw(&mut editor, (random.u16(..30), random.u16(..6)), &decorations);
