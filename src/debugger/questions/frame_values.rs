@@ -106,7 +106,7 @@ impl Hooks for ValueRecorder {
             ProbeKind::After(value) if step <= self.now || !self.values.contains_key(&probe.span) => {
                 let (language, value) = (machine.language(), machine.operand_value(value));
                 let text = language.print(machine, value, self.style, VALUE_BYTES);
-                self.values.insert(probe.span, Recorded { step, text, is_void: !language.shows(value) });
+                self.values.insert(probe.span, Recorded { step, text, is_void: language.is_void(value) });
             }
             _ => {}
         }

@@ -91,6 +91,10 @@ impl Evaluation for Amiant {
         bridge::bind(runtime, name, handle);
         Ok(())
     }
+
+    fn is_void(&self, value: Value) -> bool {
+        value == Value::NULL
+    }
 }
 
 impl Analysis for Amiant {

@@ -69,6 +69,11 @@ pub trait Evaluation {
     /// The text of a value, cut short with `…` after about `limit` bytes. It never runs code.
     fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String;
 
+    /// Whether this is what statements give, for want of a result.
+    fn is_void(&self, value: Value) -> bool {
+        value == Value::VOID
+    }
+
     /// Whether the REPL and `stepl eval` show this result.
     fn shows(&self, _value: Value) -> bool {
         true

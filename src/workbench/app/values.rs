@@ -177,14 +177,15 @@ fn substitution_note(
     (has_code && !is_among_statements && !note.values.is_empty()).then_some(note)
 }
 
-/// It names the expression, unless that is the one that the line starts with and no other value stands there.
+/// It names the expression, unless that is the one that the line starts with. On the current line, other
+/// values stand beside it.
 fn line_note(LineValue { location, step, value }: &LineValue, current_line: usize, now: u64) -> Note {
     let start = location.start();
     let is_first = location.source.line(start.line).chars().take(start.column - 1).all(char::is_whitespace);
-    let subject = if is_first && start.line != current_line {
-        String::new()
-    } else {
-        shortened(&excerpt(location), CODE_WIDTH) + " "
+    let subject = match is_first {
+        true if start.line == current_line => "line ".to_owned(),
+        true => String::new(),
+        false => shortened(&excerpt(location), CODE_WIDTH) + " ",
     };
     let text = format!("{subject}⇒ {}", shortened(value, VALUE_WIDTH));
     let role = if *step <= now { Role::Success } else { Role::Dimmed };

@@ -11,7 +11,8 @@ use crate::workbench::cells::{counted, fit, grouped};
 use crate::workbench::list::Columns;
 use crate::workbench::theme::Role;
 
-/// The widths from which a row has room for its place, and for its step as well.
+/// The widths from which a row has room for whole words, for its place too, and for its step as well.
+const NARROW: usize = 30;
 const MEDIUM: usize = 36;
 const WIDE: usize = 56;
 
@@ -76,7 +77,7 @@ impl Rows<'_> {
             Content::Found(Finding::Call(call)) => left.extend(self.call(call)),
             Content::Found(Finding::Value { location, transfer, .. }) => {
                 if let Some((full, short)) = transfer.map(describe) {
-                    let words = if self.width < MEDIUM { short } else { full };
+                    let words = if self.width < NARROW { short } else { full };
                     left.push_span(self.span(&format!("{words} "), Role::Muted));
                 }
                 left.extend(self.code(&excerpt(location)));

@@ -72,10 +72,17 @@ impl InspectorPane {
         Some((index, self.rows.get(index)?))
     }
 
-    /// The variable, or the part of a value, in the chosen row.
+    /// The variable in the chosen row, or the part of a value. A part is named with what holds it, as in `pair › 0`.
     pub fn chosen_variable(&self) -> Option<Variable> {
-        let (_, row) = self.chosen_row()?;
-        matches!(row.kind, RowKind::Variable | RowKind::Part).then(|| row.variable.clone())
+        let is_value = |row: &&Row| matches!(row.kind, RowKind::Variable | RowKind::Part);
+        let (index, row) = self.chosen_row().filter(|(_, row)| is_value(row))?;
+        let mut variable = row.variable.clone();
+        let holder = self.rows[..index].iter().filter(is_value).rfind(|above| above.indent < row.indent);
+        if let (Variable::Row { label, .. }, Some(holder), RowKind::Part) = (&mut variable, holder, &row.kind)
+        {
+            *label = format!("{} › {label}", holder.label);
+        }
+        Some(variable)
     }
 
     /// Chooses the row under a press of the mouse, and says whether there is one.
