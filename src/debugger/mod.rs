@@ -32,7 +32,7 @@ use std::rc::Rc;
 
 pub use answer::{Answer, Switch};
 pub use diagram::{Diagram, Ink, Picture};
-pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, short_place};
+pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, excerpt, short_place};
 pub use inspect::inspector::{Inspector, Row, RowKind};
 pub use inspect::stack::FrameRow;
 pub use inspect::variable::Variable;

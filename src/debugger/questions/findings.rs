@@ -6,7 +6,7 @@ use super::calls::Call;
 use crate::debugger::event::excerpt;
 use crate::debugger::{Debugger, Event, short_place};
 use crate::machine::Transfer;
-use crate::source::Location;
+use crate::source::{Location, Span};
 
 /// The most bytes of a value in a row.
 pub(super) const VALUE_BYTES: usize = 200;
@@ -23,8 +23,15 @@ pub enum Finding {
     Value {
         step: u64,
         location: Location,
+        /// The place in the text that ran, which later edits do not move.
+        compiled: Span,
         value: String,
         transfer: Option<Transfer>,
+    },
+    /// The rows after it are the way of this operand, counted from 1.
+    Operand {
+        number: usize,
+        value: String,
     },
     /// A remark between rows.
     Note(String),
@@ -37,7 +44,7 @@ impl Finding {
             Finding::Call(Call { step, .. }) | Finding::Logged { step, .. } | Finding::Value { step, .. } => {
                 Some(*step)
             }
-            Finding::Note(_) => None,
+            Finding::Operand { .. } | Finding::Note(_) => None,
         }
     }
 }
@@ -53,6 +60,7 @@ impl fmt::Display for Finding {
             Finding::Value { step, location, value, .. } => {
                 write!(out, "step {step} {} {} => {value}", short_place(location), excerpt(location))
             }
+            Finding::Operand { number, value } => write!(out, "operand {number}, {value}:"),
             Finding::Note(text) => out.write_str(text),
         }
     }

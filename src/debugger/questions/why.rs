@@ -135,12 +135,13 @@ impl Why {
         let row = |step: u64, location: &Location, value: &str, transfer| Finding::Value {
             step: step.clamp(first_step.min(self.end), self.end),
             location: location.clone(),
+            compiled: location.span,
             value: value.to_owned(),
             transfer: Some(transfer),
         };
         for (index, (value, links)) in ways.iter().enumerate() {
             if ways.len() > 1 {
-                sink.add(|| Finding::Note(format!("operand {}, {value}:", index + 1)));
+                sink.add(|| Finding::Operand { number: index + 1, value: value.clone() });
             }
             for link in without_repeats(links) {
                 sink.add(|| row(link.step, &link.location, value, link.transfer));
@@ -207,6 +208,12 @@ impl Replay for Why {
 }
 
 impl Debugger {
+    /// Goes on into the operands of any computed value among the rows of an earlier answer.
+    pub fn why_operands(&mut self, step: u64, compiled: Span, limit: Option<usize>) -> Result<(), Refusal> {
+        self.computation = Some((step, compiled));
+        self.why(Subject::Operand(None), limit)
+    }
+
     /// Lists how a value got where it is, latest first.
     pub fn why(&mut self, subject: Subject, limit: Option<usize>) -> Result<(), Refusal> {
         let refusal = |text: &str| Refusal::Other(text.to_owned());

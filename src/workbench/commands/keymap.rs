@@ -19,6 +19,7 @@ const SESSION_KEYS: &[(&str, &[&str])] = &[
     ("back-over", &["Shift+F7"]),
     ("reverse", &["Shift+F5"]),
     ("calls", &["Alt+5", "5"]),
+    ("find-value", &["Alt+Shift+F", "F"]),
     ("quit", &["Ctrl+Q"]),
 ];
 

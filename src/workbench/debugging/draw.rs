@@ -65,6 +65,9 @@ impl DebuggerPane {
             self.chart.wanted_height().clamp(area.height / 3, area.height * 3 / 5)
         } else if self.is_in_calls() {
             (area.height / 5).clamp(1, 3)
+        } else if self.findings().is_some() {
+            // Findings need the rows more than the timeline does.
+            (area.height / 7).max(debugger.progress().is_some().into())
         } else {
             (area.height.saturating_sub(1) * 3 / 8).clamp(1, 8)
         };
@@ -114,10 +117,10 @@ impl DebuggerPane {
         });
     }
 
-    /// How many frames or calls lie below the view.
+    /// How many frames, calls or rows of a listing lie below the view.
     pub fn frames_below(&self, debugger: &Debugger) -> usize {
-        match self.listing {
-            Some(_) => 0,
+        match &self.listing {
+            Some((listing, cursor)) => cursor.rows_below(listing.length()),
             None if self.shows_calls => self.calls.rows_below(),
             None => self.frames.rows_below(frame_count(debugger)),
         }

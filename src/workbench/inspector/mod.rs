@@ -20,7 +20,7 @@ use super::editor::{Action, Clipboard, Field, Outcome};
 use super::highlight::Syntax;
 use super::key::Key;
 use super::list::Cursor;
-use crate::debugger::{self, Debugger, Row, RowKind, State};
+use crate::debugger::{self, Debugger, Row, RowKind, State, Variable};
 use crate::session::{Request, Session, entry_source};
 use crate::source::{Location, Span};
 use picture::PictureView;
@@ -80,6 +80,24 @@ impl InspectorPane {
     fn chosen_row(&self) -> Option<(usize, &Row)> {
         let index = self.cursor.chosen().checked_sub(self.views.len())?;
         Some((index, self.rows.get(index)?))
+    }
+
+    /// The variable in the chosen row, or the part of a value. A part is named with what holds it, as in `pair › 0`.
+    pub fn chosen_variable(&self) -> Option<Variable> {
+        let is_value = |row: &&Row| matches!(row.kind, RowKind::Variable | RowKind::Part);
+        let (index, row) = self.chosen_row().filter(|(_, row)| is_value(row))?;
+        let mut variable = row.variable.clone();
+        let holder = self.rows[..index].iter().filter(is_value).rfind(|above| above.indent < row.indent);
+        if let (Variable::Row { label, .. }, Some(holder), RowKind::Part) = (&mut variable, holder, &row.kind)
+        {
+            *label = format!("{} › {label}", holder.label);
+        }
+        Some(variable)
+    }
+
+    /// Chooses the row under a press of the mouse, and says whether there is one.
+    pub fn point_at(&mut self, press: MouseEvent) -> bool {
+        self.cursor.mouse(press, self.length())
     }
 
     /// Notes that a run has begun. At its first stop everything is new, so nothing is worth marking.
