@@ -92,7 +92,7 @@ pub static COMMANDS: &[Command] = &[
         |_| Ok(Request::Profile)),
     command(2, "calls", "[all] [NAME]", "List the tree of calls with their results, or the calls of one function",
         reader::calls),
-    command(2, "why", "[all] [NAME]", "List how the value of a variable or of this step got here; N for NAME goes on into operand N",
+    command(2, "why", "[all] [NAME]", "List how a value got here; a number for NAME picks an operand",
         reader::why),
     command(2, "log", "[all] PLACE EXPR", "List what an expression was at every pass of a place",
         reader::log),

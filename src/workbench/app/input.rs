@@ -107,7 +107,7 @@ impl App {
             Pane::Editor => self.documents.press(key, &binding, &mut self.clipboard),
             Pane::Repl => self.press_in_repl(key),
             Pane::Inspector => self.inspector.press(key, &binding, &mut self.clipboard, &mut self.session),
-            Pane::Debugger if key.code() == KeyCode::Esc => self.close_listing() || self.debugging.cancel(),
+            Pane::Debugger if key.code() == KeyCode::Esc => self.close_listing(),
             Pane::Debugger => {
                 let place = binding(key).and_then(|action| self.debugging.travel(action, &mut self.session));
                 place.inspect(|place| self.show(place)).is_some()

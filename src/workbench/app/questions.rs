@@ -63,7 +63,7 @@ impl App {
         if self.debugging.findings().is_some_and(|list| list.is_waiting()) {
             self.session.interrupt();
         }
-        self.debugging.close()
+        self.debugging.cancel()
     }
 
     /// Marks the expression of the chosen finding, unless the program stands there.

@@ -77,7 +77,7 @@ impl CallTree {
             y += 1;
             let text = match &rows[index].kind {
                 RowKind::Call(row) => {
-                    let (columns, [call, outcome, end]) = style.call(left, row, current == Some(index));
+                    let (columns, [call, outcome, end]) = style.call_row(left, row, current == Some(index));
                     let x = |offset: usize| area.x + offset.min(style.width) as u16;
                     self.targets.push(Targets { y: y - 1, call_start: x(call), outcome: x(outcome)..x(end) });
                     return columns;
@@ -93,7 +93,7 @@ impl CallTree {
 
 impl Rows<'_> {
     /// Completes a row, and gives the columns at which its call starts, its outcome starts, and that ends.
-    fn call(&self, mut left: Line<'static>, row: &CallRow, is_current: bool) -> (Columns, [usize; 3]) {
+    fn call_row(&self, mut left: Line<'static>, row: &CallRow, is_current: bool) -> (Columns, [usize; 3]) {
         let arrow = row.is_unfolded.map_or("  ", |is_unfolded| if is_unfolded { "▾ " } else { "▸ " });
         left.push_span(self.span(arrow, Role::Muted));
         let start = left.width();
