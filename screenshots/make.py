@@ -36,8 +36,8 @@ def go_to(file, text):
     return f"<Ctrl+G>{len(before)}:{len(before[-1]) + 1}<Enter>"
 
 
-def still(name, file, keys):
-    with workbench(file) as terminal:
+def still(name, file, keys, size=(120, 34)):
+    with workbench(file, size) as terminal:
         terminal.press(keys)
         terminal.picture().save(HERE / name, optimize=True)
 
@@ -56,10 +56,9 @@ def demo():
     """The tutorial in short. Each frame is some keys, and the milliseconds for which their result is shown."""
     script = [
         (go_to("bug.stp", "(bill ben"), 1400), ("<F5>", 2000), ("<F7>", 700), ("<F7>", 700), ("<F7>", 1400),
-        ("<Alt+4><Left>", 250), *[("<Left>", 250)] * 6, ("<Left>", 900),
-        (go_to("bug.stp", "(+ total") + "<Alt+H>", 1600), ("<Down>", 1200),
-        ("<Enter>3/guest<Enter>", 800), ("<Right>", 600), ("<Down><Down><Right>", 700), ("<Down>", 1600),
-        ("f<Esc>", 3500),
+        ("<Alt+4><Left>", 250), *[("<Left>", 250)] * 4, ("<Alt+5>z", 3000),
+        ("z<Esc>" + go_to("bug.stp", "(+ total") + "<Alt+H>", 1600), ("<Up><Up>", 1200),
+        ("<Enter>3/dish<Enter>", 800), ("y", 2200), ("<End><Enter>", 2200), ("<F5>3<Esc>vz", 4000),
     ]
     frames = []
     with workbench("bug.stp", (100, 28)) as terminal:
@@ -82,5 +81,7 @@ still("going-back.png", "bug.stp", "<F5>" + go_to("bug.stp", "(+ total") + "<Alt
 still("turing-machine.png", "turing.tl", go_to("turing.tl", "(carry (") + "<F9><F5><F5><F5><F5><F5><Shift+F5><Shift+F5>")
 still("light-theme.png", "tour.stp", "<Alt+T>light<Enter><Alt+K>" + go_to("tour.stp", "(* n (fact")
       + "<F5><Alt+H><Up><Enter><Alt+2>(list n (* n n))<Enter><Esc>")
+still("calls.png", "derive.scm", "<F5><Alt+4><Home>" + "<Right>" * 14 + "<Alt+5>z", (100, 28))
+still("why.png", "bug.stp", "<F5>" + go_to("bug.stp", "(+ total") + "<Alt+H><Up><Up><Enter>3/dish<Enter>y3<Esc>v", (140, 44))
 live_reload()
 demo()
