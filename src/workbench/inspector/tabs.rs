@@ -34,6 +34,7 @@ impl InspectorPane {
 
     /// Draws the names from the start of a piece of the border. If that is too short, only the open view is named.
     pub fn draw_tabs(&mut self, mut free: Rect, screen: &mut Buffer, theme: &Theme) {
+        free = free.intersection(screen.area);
         let has_room = free.width >= TABS_WIDTH;
         self.tabs.clear();
         for (tab, name) in TABS.into_iter().filter(|(tab, _)| has_room || *tab == self.tab) {
