@@ -25,7 +25,7 @@ const WRONG_CALL: u8 = 2;
 pub fn main() -> ExitCode {
     let Arguments { command, files, options } = Arguments::parse();
     ExitCode::from(source::with_deep_stack(|| match command {
-        Some(Command::Run { print, watch: false, file }) => match open(&file) {
+        Some(Command::Run { print, watch: false, file }) => match open(&options, &file) {
             Some(source) => run(&options, Some(&file), source, Purpose::Script, print),
             None => WRONG_CALL,
         },
@@ -43,12 +43,11 @@ pub fn main() -> ExitCode {
             report(&Diagnostic::error("--watch needs a file, not standard input"));
             WRONG_CALL
         }
-        Some(Command::Run { print, watch: true, file }) => {
-            open(&file).map_or(WRONG_CALL, |source| watch::run(&batch(&options, Some(&file), print), source))
-        }
+        Some(Command::Run { print, watch: true, file }) => open(&options, &file)
+            .map_or(WRONG_CALL, |source| watch::run(&batch(&options, Some(&file), print), source)),
         Some(Command::Repl { file: None }) => repl::run(&options, None),
         Some(Command::Repl { file: Some(file) }) => {
-            open(&file).map_or(WRONG_CALL, |source| repl::run(&options, Some(source)))
+            open(&options, &file).map_or(WRONG_CALL, |source| repl::run(&options, Some(source)))
         }
         None => {
             let launch = Launch { files, language: options.named_language(), settings: options.settings() };
@@ -71,14 +70,18 @@ fn render(diagnostic: &Diagnostic) -> String {
 }
 
 /// Reads a program, of which `-` is standard input, or says why that cannot be done.
-fn open(file: &Path) -> Option<Rc<Source>> {
+fn open(options: &Options, file: &Path) -> Option<Rc<Source>> {
     let from_input =
         || Ok(Source::snippet("<stdin>", source::decode(&source::read_bytes(io::stdin())?)?.text));
     let source: Result<_, ReadError> =
         if file == Path::new("-") { from_input() } else { batch::read_source(file) };
-    source
+    let source = source
         .inspect_err(|error| report(&Diagnostic::error(format!("cannot read {}: {error}", file.display()))))
-        .ok()
+        .ok()?;
+    if options.named_language().is_none() {
+        crate::languages::hint_at_language(file, source.text()).iter().for_each(report);
+    }
+    Some(source)
 }
 
 fn run(
@@ -98,7 +101,7 @@ fn batch(options: &Options, file: Option<&Path>, prints_value: bool) -> Batch {
 /// Warnings alone leave the status at success.
 fn check(options: &Options, files: &[PathBuf]) -> u8 {
     let check_file = |file: &PathBuf| {
-        let Some(source) = open(file) else { return WRONG_CALL };
+        let Some(source) = open(options, file) else { return WRONG_CALL };
         let diagnostics =
             batch::check(options.language(Some(file)), &options.settings().library_path, &source);
         diagnostics.iter().for_each(report);

@@ -15,6 +15,7 @@ mod theory;
 use std::path::Path;
 
 use crate::machine::Language;
+use crate::source::Diagnostic;
 
 /// Every language. The first is the default.
 pub static LANGUAGES: &[&dyn Language] = &[
@@ -35,4 +36,15 @@ pub fn by_name(name: &str) -> Option<&'static dyn Language> {
 pub fn by_extension(path: &Path) -> Option<&'static dyn Language> {
     let extension = path.extension()?.to_str()?.to_ascii_lowercase();
     LANGUAGES.iter().copied().find(|language| language.profile().extensions.contains(&&*extension))
+}
+
+/// A warning for a file that is taken for the default language by its extension, but is plainly in another.
+pub fn hint_at_language(path: &Path, text: &str) -> Option<Diagnostic> {
+    let language = LANGUAGES.iter().find(|it| by_extension(path).is_none() && it.recognises(text))?;
+    let (meant, default) = (language.profile(), LANGUAGES[0].profile());
+    let message =
+        format!("{} looks like {}, but is taken for {}", path.display(), meant.title, default.title);
+    let help =
+        format!("pass --lang {}, or let the file's name end in .{}", meant.name, meant.extensions.first()?);
+    Some(Diagnostic::warning(message).with_help(help))
 }

@@ -54,6 +54,8 @@ pub enum Request {
     /// `Nothing`.
     WriteFile { path: PathBuf, text: String, append: bool },
     /// `Nothing`.
+    AppendBytes { path: PathBuf, bytes: Vec<u8> },
+    /// `Nothing`.
     DeleteFile(PathBuf),
     /// `Text` with the page at a URL.
     Fetch(String),

@@ -26,6 +26,8 @@ pub enum Task {
     LiftRebindings,
     /// Runs [`Language::restore_rebindings`](super::Language::restore_rebindings).
     RestoreRebindings,
+    /// Runs [`Evaluation::clean_up`](super::Evaluation::clean_up), once a task that failed has been left.
+    CleanUp,
     /// Gives the expansion of a macro use as text.
     Expand { source: Rc<Source>, fully: bool },
 }
@@ -77,6 +79,7 @@ static START: Native = Native::internal("load", |runtime, arguments| {
         }
         Task::LiftRebindings => runtime.language.lift_rebindings(runtime),
         Task::RestoreRebindings => runtime.language.restore_rebindings(runtime),
+        Task::CleanUp => runtime.language.clean_up(runtime),
         Task::Expand { source, fully } => runtime.language.expand(runtime, &source, fully),
     }
 });
@@ -138,6 +141,20 @@ impl Machine {
             Level { frame, locals, suspended, includes_once, ..Level::new(self.depth(), interrupted) };
         self.levels.push(level);
         self.open_task();
+    }
+
+    /// Whether the only task has failed, and [`Task::CleanUp`] has work to do and the memory for it.
+    pub fn needs_cleanup(&self) -> bool {
+        matches!(&self.next, Next::Ended(stop) if matches!(**stop, Stop::Failed(_)))
+            && self.task_count() == 1
+            && self.memory() <= self.settings.max_memory
+            && self.language.has_cleanup(self)
+    }
+
+    /// Puts [`Task::CleanUp`] in the place of a task that [needs it](Machine::needs_cleanup).
+    pub fn begin_cleanup(&mut self) {
+        self.leave();
+        self.begin(Task::CleanUp);
     }
 
     /// The value of the task that has finished.

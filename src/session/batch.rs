@@ -39,7 +39,17 @@ impl Batch {
         let mut machine =
             Machine::new(self.language, self.settings.clone(), host).map_err(|it| it.diagnostic)?;
         machine.begin(Task::Run { source, purpose });
-        let outcome = self.drive(&mut machine, console, goes_on);
+        let end = machine.work_limit();
+        let outcome = self.drive(&mut machine, end, console, goes_on);
+        if outcome == Ok(None) {
+            self.print_value(&machine, console);
+        }
+        while machine.needs_cleanup() {
+            machine.begin_cleanup();
+            // The first error is the one to report.
+            let _ = self.drive(&mut machine, end, console, goes_on);
+        }
+        let outcome = outcome.map(Option::unwrap_or_default);
         goes_on(&machine, false);
         console.borrow_mut().end_terminal_line();
         let flushed = console.borrow_mut().flush();
@@ -49,29 +59,32 @@ impl Batch {
         }
     }
 
+    /// Runs the current task until the work reaches `end`. Gives a status unless the task has finished.
     fn drive(
         &self,
         machine: &mut Machine,
+        end: u64,
         console: &RefCell<Console>,
         goes_on: &mut dyn FnMut(&Machine, bool) -> bool,
-    ) -> Result<u8, Diagnostic> {
-        let end = machine.work_limit();
+    ) -> Result<Option<u8>, Diagnostic> {
         loop {
             match machine.run(SLICE.min(end.saturating_sub(machine.work())), &mut NoHooks) {
-                Stop::Finished => break,
-                Stop::Exited(status) => return Ok(status),
+                Stop::Finished => return Ok(None),
+                Stop::Exited(status) => return Ok(Some(status)),
                 Stop::Failed(failure) => return Err(failure.diagnostic),
                 _ if machine.work() >= end => return Err(machine.out_of_steps()),
-                _ if console.borrow_mut().flush() == Err(HostError::Closed) => return Ok(0),
-                stop if !goes_on(machine, stop == Stop::Blocked) => return Ok(0),
+                _ if console.borrow_mut().flush() == Err(HostError::Closed) => return Ok(Some(0)),
+                stop if !goes_on(machine, stop == Stop::Blocked) => return Ok(Some(0)),
                 _ => {}
             }
         }
+    }
+
+    fn print_value(&self, machine: &Machine, console: &RefCell<Console>) {
         if self.prints_value && self.language.shows(machine.result()) {
             // The flush that follows reports a failure.
             let _ = console.borrow_mut().write_line(&machine.written(machine.result()));
         }
-        Ok(0)
     }
 }
 

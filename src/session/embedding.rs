@@ -182,6 +182,10 @@ impl Interpreter {
                 Stop::Exited(status) => Err(Error::Exited(status)),
                 _ => Err(Error::TooLong),
             };
+            while machine.needs_cleanup() {
+                machine.begin_cleanup();
+                machine.run(self.max_steps, &mut NoHooks);
+            }
             machine.leave();
             let _ = self.embedder.borrow_mut().console.flush();
             result

@@ -36,6 +36,8 @@ pub(in crate::debugger) enum Job {
     },
     /// The same, once it has begun.
     Reloading(Box<Reload>),
+    /// Runs what a run that has ended in an error had left to do on its way out.
+    CleanUp,
     /// Drops the future that includes an old version of this library.
     Forget(Rc<Source>),
     /// Makes the call that has just been entered use today's code.
@@ -104,6 +106,13 @@ impl Debugger {
         had_jobs
     }
 
+    /// Must be called before a task that may have failed is left for good.
+    pub(in crate::debugger) fn queue_cleanup(&mut self) {
+        if self.present.machine.needs_cleanup() {
+            self.jobs.push_front(Job::CleanUp);
+        }
+    }
+
     /// Entries wait for the evaluation before them.
     pub(in crate::debugger) fn next_job(&mut self) -> Option<Job> {
         let is_busy = self.is_evaluation_unseen();
@@ -122,7 +131,9 @@ impl Debugger {
             self.end_failed_run();
         }
         if matches!(&job, Job::Evaluate(source) if self.is_in_failed_entry() && self.is_definition(source)) {
-            self.end_failed_entry();
+            self.jobs.push_front(job);
+            // This may put a cleanup before the entry.
+            return self.end_failed_entry();
         }
         let entry = |source: &Rc<Source>| match self.selection.depth {
             Some(depth) => Task::InFrame { source: Rc::clone(source), depth },
@@ -142,6 +153,7 @@ impl Debugger {
             }
             Job::Expand { source, fully } => Task::Expand { source: Rc::clone(source), fully: *fully },
             Job::Reload { retries_failed } => return self.begin_reload(*retries_failed),
+            Job::CleanUp => Task::CleanUp,
             Job::Reloading(_) => return,
             Job::Forget(source) => return self.forget_version(source),
             Job::Reenter(sources) => return self.reenter(sources),
@@ -205,15 +217,20 @@ impl Debugger {
         result: Result<Value, Diagnostic>,
     ) {
         let is_exhausted = self.is_out_of_memory();
+        if matches!(active_job.job, Job::CleanUp) {
+            self.queue_cleanup();
+        }
         let has_written =
             self.present.machine.leave() | self.present.machine.was_changed() | active_job.holds_change;
         let (is_change, event) = match (&mut active_job.job, result) {
             (Job::Reloading(_), result) => return self.end_reload_task(active_job, result.err()),
-            (Job::Preload(_), Ok(_)) => {
+            (Job::Preload(_) | Job::CleanUp, Ok(_)) => {
                 self.commit_job(active_job);
                 return;
             }
-            (Job::Load(_) | Job::Preload(_), Err(diagnostic)) => (true, Event::Error(diagnostic)),
+            (Job::Load(_) | Job::Preload(_) | Job::CleanUp, Err(diagnostic)) => {
+                (true, Event::Error(diagnostic))
+            }
             (_, Err(diagnostic)) => (has_written, Event::Error(diagnostic)),
             (Job::Set { variable, .. }, Ok(value)) => self.assign(variable, value),
             (Job::Load(source), Ok(_)) => (true, self.loaded(source)),

@@ -207,6 +207,7 @@ impl Debugger {
     fn close_run(&mut self, outcome: Outcome) -> Ending {
         self.adopt_run();
         self.pin();
+        self.queue_cleanup();
         self.present.machine.leave();
         self.recover_memory();
         let ending = Ending { step: self.present.steps(), outcome };
@@ -264,6 +265,7 @@ impl Debugger {
         if let Some(start) = own.checkpoints().first().filter(|_| self.is_out_of_memory()) {
             self.present = start.clone();
         }
+        self.queue_cleanup();
         self.present.machine.leave();
         self.present.machine.set_steps(previous.steps);
         self.present.machine.note_unknown_writes();

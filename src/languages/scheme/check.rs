@@ -53,9 +53,17 @@ struct Facts {
     uses: Vec<(Symbol, Location, Option<usize>)>,
     /// Some code could not be seen, so any name may be defined.
     is_open: bool,
+    /// The built-ins that are called to run such code. A program's own procedures of these names do not.
+    evaluators: FxHashSet<Symbol>,
+    /// The globals that are called above their definitions, where a built-in may still be meant.
+    called_early: FxHashSet<Symbol>,
 }
 
 impl Facts {
+    fn sees_all_code(&self) -> bool {
+        !self.is_open && self.evaluators.is_subset(&self.defined)
+    }
+
     fn note_any_value(&mut self, name: Symbol) {
         self.given.insert(name, None);
         self.defined.insert(name);
@@ -114,9 +122,10 @@ impl<'c> Checker<'c> {
                 self.note_malformed(form, flavour);
             }
             for name in outline::loaded_files(form, flavour) {
-                match name.and_then(|name| (self.library)(source, &name)) {
-                    Some(loaded) => self.read_library(&loaded),
-                    None => self.facts.is_open = true,
+                match name.map(|name| (self.library)(source, &name)) {
+                    Some(Some(loaded)) => self.read_library(&loaded),
+                    Some(None) => self.facts.is_open = true,
+                    None => self.facts.evaluators.extend([flavour.symbol("load")]),
                 }
             }
         }
@@ -136,7 +145,9 @@ impl<'c> Checker<'c> {
             let mut lowering =
                 Lowering::new(&mut self.machine, &group.context(Value::NULL, Value::NULL), progress);
             lowering.log = mem::take(&mut self.log);
+            lowering.assumed = mem::take(&mut self.facts.defined);
             let lowered = lowering.top_level(form);
+            self.facts.defined = mem::take(&mut lowering.assumed);
             self.log = mem::take(&mut lowering.log);
             match lowered {
                 Ok(TopLevel::Expression(root)) => {
@@ -189,8 +200,12 @@ impl<'c> Checker<'c> {
         let constant =
             |expr: Option<&ExprId>| if let Node::Constant(it) = tree[*expr?].node { Some(it) } else { None };
         if let Node::Global(name) = tree[call.callee].node {
-            self.facts.is_open |=
-                ["eval", "try-to-eval"].iter().any(|it| name.name().eq_ignore_ascii_case(it));
+            if ["eval", "try-to-eval"].iter().any(|it| name.name().eq_ignore_ascii_case(it)) {
+                self.facts.evaluators.insert(name);
+            }
+            if !self.facts.defined.contains(&name) {
+                self.facts.called_early.insert(name);
+            }
             self.facts.uses.push((name, place, Some(call.arguments.len())));
             return;
         }
@@ -210,7 +225,7 @@ impl<'c> Checker<'c> {
 
     fn warnings(&self) -> Vec<Diagnostic> {
         let (Checker { machine, facts, .. }, mut reported) = (self, FxHashSet::default());
-        let mut uses: Vec<_> = facts.uses.iter().filter(|_| !facts.is_open).collect();
+        let mut uses: Vec<_> = facts.uses.iter().filter(|_| facts.sees_all_code()).collect();
         uses.sort_by_key(|(_, place, _)| place.span);
         let warnings = uses.into_iter().filter_map(|&(name, ref place, count)| {
             let warning = match count {
@@ -231,8 +246,13 @@ impl<'c> Checker<'c> {
     }
 
     fn wrong_count(&self, name: Symbol, count: usize) -> Option<String> {
+        let may_be_meant = |builtin: Value| {
+            self.facts.called_early.contains(&name)
+                && self.machine.arity(builtin).is_none_or(|arity| arity.contains(&count))
+        };
         match (self.facts.given.get(&name), self.machine.global(name)) {
-            (Some(&Some((least, has_rest))), None) if count < least || count > least && !has_rest => {
+            (Some(_), Some(builtin)) if may_be_meant(builtin) => None,
+            (Some(&Some((least, has_rest))), _) if count < least || count > least && !has_rest => {
                 let expected = format!("{}{least}", if has_rest { "at least " } else { "" });
                 Some(fault::wrong_count_for(name.name(), &expected, count))
             }
@@ -266,6 +286,15 @@ mod tests {
     fn mistakes_are_found() {
         for (code, expected) in [
             ("(define (f)\n  (lenght f) lenght)", &["a:2:4: unbound 'lenght'"][..]),
+            ("(define (eval x env) (eval y env))", &["a:1:28: unbound 'y'"]),
+            (
+                "(define (eval x env) (eval x))",
+                &["a:1:22: wrong number of arguments: eval takes 2, but got 1"],
+            ),
+            ("(define (load x) x) (load y)", &["a:1:27: unbound 'y'"]),
+            ("(define-thing (a . b) ())", &["a:1:2: unbound 'define-thing'"]),
+            ("(load \"lib.scm\") (lib (if))", &["a:1:23: bad syntax: expected (if test then [else])"]),
+            ("(#%require \"lib.scm\") (lib) (amb x)", &["a:1:34: unbound 'x'"]),
             ("(set! count 1)", &["a:1:1: unbound 'count'"]),
             (
                 "(define (f a . b) a) (f)",

@@ -182,6 +182,18 @@ pub fn extent(runtime: &Runtime) -> Value {
     runtime.global(symbol!(hidden "extent")).unwrap_or(Value::FALSE)
 }
 
+/// Whether one of the extents that have been entered is a program's own, and does more than swap values.
+pub fn is_in_dynamic_wind(runtime: &Runtime) -> bool {
+    let mut here = extent(runtime);
+    while let &[_depth, outer, _before, _after, only_swaps] = runtime.heap.fields(here) {
+        if only_swaps == Value::FALSE {
+            return true;
+        }
+        here = outer;
+    }
+    false
+}
+
 fn call_with_continuation(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let receiver = procedure(arguments[0])?;
     let fields = [runtime.capture_continuation(), extent(runtime)];

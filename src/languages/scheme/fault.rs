@@ -26,7 +26,7 @@ pub fn answer(runtime: &mut Runtime, fault: Fault) -> Outcome {
             (None, Diagnostic::error(wrong_type(runtime, operator, expected, found)))
         }
         Fault::Syntax(diagnostic) => {
-            (Some("read").filter(|_| !diagnostic.message.starts_with("bad syntax")), *diagnostic)
+            (Some("read").filter(|_| !is_about_form(&diagnostic.message)), *diagnostic)
         }
         Fault::Io(message) => (Some("file"), Diagnostic::error(headed(message))),
         Fault::Other { kind, message } => (Some(kind), Diagnostic::error(headed(message))),
@@ -39,6 +39,11 @@ pub fn answer(runtime: &mut Runtime, fault: Fault) -> Outcome {
     let error =
         exception::new_error(runtime, &diagnostic.message, kind, place.or(diagnostic.help).as_deref());
     exception::raise(runtime, error)
+}
+
+/// Whether a syntax error is about a form that was read well, but is malformed or unknown.
+pub fn is_about_form(message: &str) -> bool {
+    message.starts_with("bad syntax") || message.starts_with("unbound '")
 }
 
 pub fn unbound(name: impl std::fmt::Display) -> String {
@@ -103,6 +108,7 @@ fn type_name(runtime: &Runtime, value: Value) -> &'static str {
         (Kind::Boolean, _) => "BOOLEAN",
         (Kind::Vector, _) => "VECTOR",
         (Kind::Table, _) => "HASH",
+        (Kind::Tuple, object::BYTEVECTOR) => "BYTEVECTOR",
         (Kind::Record, object::PORT) => "PORT",
         (Kind::Record, object::ERROR) => "ERROR",
         (Kind::Record, object::PROMISE) => "PROMISE",

@@ -6,6 +6,8 @@
 
 #![expect(clippy::mutable_key_type, reason = "a name is hashed by its identity, which never changes")]
 
+mod amb;
+mod bytes;
 mod check;
 mod control;
 mod data;
@@ -14,6 +16,7 @@ mod exception;
 mod expansion;
 mod fault;
 mod flavour;
+mod header;
 mod keyword;
 mod library;
 mod lower;
@@ -25,6 +28,7 @@ mod print;
 mod reader;
 mod record;
 mod reload;
+mod require;
 mod syntax;
 mod system;
 mod text_rules;
@@ -57,7 +61,8 @@ macro_rules! sections {
         &[
             keyword::FORMS, control::CONTROL, exception::EXCEPTIONS, data::EQUIVALENCE, number::KINDS,
             number::ARITHMETIC, number::INTEGERS, number::FUNCTIONS, data::PAIRS, data::LISTS, data::SYMBOLS, data::CHARACTERS,
-            data::STRINGS, data::VECTORS, port::PORTS, port::INPUT, port::OUTPUT, system::SYSTEM, $($own),*
+            data::STRINGS, data::VECTORS, data::BYTEVECTORS, port::PORTS, port::INPUT, port::OUTPUT, port::BINARY,
+            system::SYSTEM, $($own),*
         ]
     };
 }
@@ -67,7 +72,7 @@ pub static SCHEME: Scheme = Scheme {
     profile: Profile {
         name: "scheme",
         title: "Scheme",
-        extensions: &["scm", "ss"],
+        extensions: &["scm", "ss", "sld", "sls", "rkt"],
         dialect: Dialect { mixes_numbers: true, ..Dialect::PLAIN },
         libraries: &[],
     },
@@ -186,6 +191,14 @@ impl Evaluation for Scheme {
         control::call(runtime, callee, arguments)
     }
 
+    fn has_cleanup(&self, runtime: &Runtime) -> bool {
+        !self.flavour.is_perl() && control::is_in_dynamic_wind(runtime)
+    }
+
+    fn clean_up(&self, runtime: &mut Runtime) -> Outcome {
+        Err(Signal::call(library::hidden(runtime, "travel"), &[library::hidden(runtime, "outermost")]))
+    }
+
     fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
         print::print(runtime, value, style, limit)
     }
@@ -206,6 +219,10 @@ impl Evaluation for Scheme {
 impl Analysis for Scheme {
     fn text_rules(&self) -> &'static TextRules {
         if self.flavour.is_perl() { &text_rules::PERL_LISP } else { &text_rules::SCHEME }
+    }
+
+    fn recognises(&self, text: &str) -> bool {
+        !self.flavour.is_perl() && header::is_plainly_scheme(text)
     }
 
     fn is_unfinished(&self, text: &str) -> bool {
@@ -256,6 +273,9 @@ impl Inspection for Scheme {
         skip: usize,
         take: usize,
     ) -> Option<Vec<(String, Place)>> {
+        if let Some(bytes) = bytes::Bytevector::of(value) {
+            return Some(object::byte_parts(&runtime.heap, bytes, skip, take));
+        }
         let parts =
             value.is(Kind::Record).then(|| record::fields(&runtime.heap, value).into_iter().flatten())?;
         Some(parts.chain(object::parts(&runtime.heap, value)).skip(skip).take(take).collect())

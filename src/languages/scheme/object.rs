@@ -3,6 +3,7 @@
 //! A string is a `Text`, a vector a `Vector` of class 0 and a hash a `Table`. The unspecified value
 //! is `Value::VOID`. The other types are objects with one of the classes below.
 
+use super::bytes::{Bytevector, from_byte};
 use crate::machine::{Place, Runtime};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
 
@@ -35,6 +36,8 @@ pub const CONSTRUCTOR: u16 = 12;
 pub const PREDICATE: u16 = 13;
 pub const ACCESSOR: u16 = 14;
 pub const MODIFIER: u16 = 15;
+/// A `Tuple` whose fields only [`Bytevector`] knows.
+pub const BYTEVECTOR: u16 = 32;
 
 /// Whether a value is a `Record` of this class.
 #[inline]
@@ -76,6 +79,7 @@ pub fn record_type_name(heap: &Heap, value: Value) -> Option<Symbol> {
 pub fn type_name(heap: &Heap, value: Value) -> Option<&'static str> {
     match (value.kind(), value.class()) {
         (Kind::Table, _) => Some("hash"),
+        (Kind::Tuple, BYTEVECTOR) => Some("bytevector"),
         (Kind::Record, ERROR) => Some("error"),
         (Kind::Record, PARAMETER) => Some("parameter"),
         (Kind::Record, PROMISE) => Some("promise"),
@@ -130,4 +134,10 @@ pub fn parts(heap: &Heap, value: Value) -> Vec<(String, Place)> {
         }
         _ => Vec::new(),
     }
+}
+
+/// The bytes that the inspector shows of a bytevector, from `skip` on and `take` at most.
+pub fn byte_parts(heap: &Heap, bytes: Bytevector, skip: usize, take: usize) -> Vec<(String, Place)> {
+    let part = |index: usize| (index.to_string(), Place::Computed(from_byte(bytes.get(heap, index))));
+    (skip..bytes.length(heap)).take(take).map(part).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::flavour::Flavour;
 use super::reader;
+use super::require::{self, Module};
 use super::syntax::{Datum, Syntax};
 use crate::machine::{Definition, Outline};
 use crate::source::Source;
@@ -61,9 +62,16 @@ fn defined_parts<'s>(keyword: &Syntax, parts: &'s [Syntax], flavour: Flavour) ->
     }
 }
 
-/// For each call of `load` in a form, the file's name if that is a literal.
+/// For each file that a form loads or requires, the file's name if that is a literal.
 pub fn loaded_files(form: &Syntax, flavour: Flavour) -> Vec<Option<String>> {
     let (mut pending, mut files) = (vec![form], Vec::new());
+    for module in require::modules(form) {
+        if let Module::File(file) = module
+            && let Datum::Text(name) = &file.datum
+        {
+            files.push(Some(name.clone()));
+        }
+    }
     while let Some(next) = pending.pop() {
         match next.split().0 {
             [keyword, _] if keyword.is_spelled("quote") => {}

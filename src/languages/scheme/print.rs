@@ -1,7 +1,9 @@
 //! The printed forms of values in both profiles.
 
 use std::borrow::Cow;
+use std::fmt::Write;
 
+use super::bytes::Bytevector;
 use super::flavour::Flavour;
 use super::number::{Complex, Precision};
 use super::object::{self, CONTINUATION, ENVIRONMENT, ERROR, PORT, PROMISE, RECORD, RECORD_TYPE, VALUES};
@@ -52,6 +54,8 @@ impl Forms<'_> {
         let is_perl = Flavour::of(self.runtime).is_perl();
         if let Some(number) = Complex::of(heap, value) {
             number.write(10, if is_perl { Precision::Rounded } else { Precision::Full }, out);
+        } else if let Some(bytes) = Bytevector::of(value) {
+            write_bytes(bytes.read(heap, 0..bytes.length(heap).min(room)), out);
         } else if value.is(Kind::Text) {
             let text = heap.text_range(value, 0..room);
             if is_plain { out.push_str(&text) } else { quote(&text, '"', out) }
@@ -138,6 +142,14 @@ fn quote(text: &str, mark: char, out: &mut String) {
         }
     }
     out.push(mark);
+}
+
+fn write_bytes(bytes: impl Iterator<Item = u8>, out: &mut String) {
+    out.push_str("#u8(");
+    for (index, byte) in bytes.enumerate() {
+        let _ = write!(out, "{}{byte}", if index == 0 { "" } else { " " });
+    }
+    out.push(')');
 }
 
 fn write_character(character: char, out: &mut String) {

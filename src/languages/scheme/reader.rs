@@ -1,8 +1,11 @@
 //! Reads text into syntax. Square brackets may stand for round ones.
 
+use rustc_hash::FxHashMap;
+
 use super::flavour::Flavour;
+use super::header;
 use super::number::Complex;
-use super::syntax::{Builder, Datum, Name, Syntax};
+use super::syntax::{Builder, Datum, Name, Syntax, without_labels_in_code};
 use crate::source::{Brackets, MAX_NESTING, Scanner, Source, Span, SyntaxError, is_blank, with_deep_stack};
 use crate::value::{Heap, Value};
 
@@ -17,7 +20,7 @@ pub fn read_source(source: &Source, flavour: Flavour) -> (Vec<Syntax>, Option<Sy
     reader.scanner = Scanner::new(source);
     with_deep_stack(|| {
         loop {
-            match reader.next_datum() {
+            match reader.next_form() {
                 Ok(Some(form)) => forms.push(form),
                 end => return (forms, end.err()),
             }
@@ -78,6 +81,8 @@ struct Reader<'r> {
     fold_case: bool,
     /// How many lists and prefixes are open.
     depth: usize,
+    /// For each number after a `#` in this top-level datum, the label that it now stands for.
+    labels: FxHashMap<&'r str, usize>,
 }
 
 impl<'r> Reader<'r> {
@@ -88,11 +93,20 @@ impl<'r> Reader<'r> {
             flavour,
             fold_case: false,
             depth: 0,
+            labels: FxHashMap::default(),
+        }
+    }
+
+    fn next_form(&mut self) -> Read<Option<Syntax>> {
+        match self.next_datum()? {
+            Some(form) if !self.labels.is_empty() => without_labels_in_code(&form).map(Some),
+            plain => Ok(plain),
         }
     }
 
     fn next_datum(&mut self) -> Read<Option<Syntax>> {
         self.skip_atmosphere()?;
+        self.labels.clear();
         match self.scanner.peek() {
             None => Ok(None),
             Some(')' | ']') => self.brackets.close(self.scanner.offset).map(|()| None),
@@ -108,7 +122,11 @@ impl<'r> Reader<'r> {
             if self.scanner.eat("#|") {
                 self.skip_block_comment(start)?;
             } else if self.scanner.eat("#;") {
+                let labels = self.labels.clone();
                 self.datum_after(start)?;
+                self.labels = labels;
+            } else if self.depth == 0 && !self.flavour.is_perl() && self.skip_header(start)? {
+                continue;
             } else if self.scanner.eat("#!") {
                 self.fold_case = match &*self.token().to_ascii_lowercase() {
                     "fold-case" => true,
@@ -119,6 +137,29 @@ impl<'r> Reader<'r> {
                 return Ok(());
             }
         }
+    }
+
+    /// Moves past a line that names the file's dialect, and gives whether one came next.
+    fn skip_header(&mut self, start: usize) -> Read<bool> {
+        if self.scanner.eat("#reader") {
+            let reader = self.datum_after(start)?;
+            header::require_plain_text(&reader)?;
+            self.datum_after(start)?;
+        } else if self.scanner.eat("#lang ") || self.scanner.eat("#lang\t") {
+            let mut name = self.word_on_line();
+            if name == "planet" {
+                name = self.word_on_line();
+            }
+            self.fold_case |= header::folds_case(name, self.scanner.since(start))?;
+        } else {
+            return Ok(self.scanner.eat("#!r6rs") || self.scanner.eat("#!r7rs"));
+        }
+        Ok(true)
+    }
+
+    fn word_on_line(&mut self) -> &'r str {
+        self.scanner.take_while(|character| matches!(character, ' ' | '\t'));
+        self.token()
     }
 
     fn skip_block_comment(&mut self, start: usize) -> Read<()> {
@@ -251,6 +292,9 @@ impl<'r> Reader<'r> {
         if self.scanner.eat("#\\") {
             return self.character(start).map(|character| Datum::Immediate(Value::char(character)));
         }
+        if let Some(labelled) = self.label()? {
+            return Ok(labelled);
+        }
         let token = self.token();
         let has_list = self.scanner.peek() == Some('(');
         match &*token.to_ascii_lowercase() {
@@ -258,12 +302,44 @@ impl<'r> Reader<'r> {
             "#f" | "#false" => Ok(Datum::Immediate(Value::FALSE)),
             "#" if has_list => Ok(Datum::Vector(self.list(false)?.0)),
             "#hash" if has_list && self.flavour.is_perl() => self.hash(start),
-            "#u8" if has_list => Err(self.error("this Scheme has no bytevectors", start)),
-            label if label[1..].starts_with(|first: char| first.is_ascii_digit()) => {
-                Err(self.error("this Scheme does not read datum labels", start))
-            }
+            "#u8" | "#vu8" if has_list => self.bytevector(),
+            header::PRIMITIVE_REQUIRE => Ok(Datum::Name(Name::Plain(self.flavour.symbol(token)))),
             _ => number(token).ok_or_else(|| self.error(format!("cannot read {token}"), start)),
         }
+    }
+
+    /// Reads `#0=` and its datum, or `#0#`, if one of them comes next.
+    fn label(&mut self) -> Read<Option<Datum>> {
+        let (start, mut ahead) = (self.scanner.offset, self.scanner.clone());
+        ahead.bump();
+        let digits = ahead.take_while(|digit| digit.is_ascii_digit());
+        let Some(mark @ ('=' | '#')) = ahead.bump().filter(|_| !digits.is_empty()) else { return Ok(None) };
+        let number = digits.trim_start_matches('0');
+        self.scanner = ahead;
+        if mark == '#' {
+            let missing = || self.error(format!("no datum before this has the label #{digits}="), start);
+            return self.labels.get(number).map(|&label| Some(Datum::Reference(label))).ok_or_else(missing);
+        }
+        self.labels.insert(number, start);
+        let inner = self.datum_after(start)?;
+        match inner.datum {
+            Datum::Reference(label) if label == start => {
+                Err(self.error("a label cannot stand for itself", start))
+            }
+            Datum::Reference(label) => {
+                self.labels.insert(number, label);
+                Ok(Some(Datum::Reference(label)))
+            }
+            _ => Ok(Some(Datum::Labelled(start, inner))),
+        }
+    }
+
+    fn bytevector(&mut self) -> Read<Datum> {
+        let byte = |item: &Syntax| {
+            let number = if let Datum::Number(number) = &item.datum { number.as_byte() } else { None };
+            number.ok_or_else(|| SyntaxError::new("a byte must be an exact integer from 0 to 255", item.span))
+        };
+        self.list(false)?.0.iter().map(byte).collect::<Read<_>>().map(Datum::Bytes)
     }
 
     fn hash(&mut self, start: usize) -> Read<Datum> {

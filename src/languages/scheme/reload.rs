@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::flavour::Flavour;
 use super::syntax::{Datum, Syntax};
-use super::{control, keyword, library, outline, reader};
+use super::{control, keyword, library, outline, reader, require};
 use crate::machine::{FormKind, Name, Outcome, Reading, Runtime, Signal, TopForm};
 use crate::source::{Diagnostic, Source, Span};
 use crate::value::{Value, symbol};
@@ -18,7 +18,8 @@ pub fn top_forms(source: &Rc<Source>, flavour: Flavour) -> Result<Vec<TopForm>, 
     for form in &forms {
         // A form that runs by itself must be read as it is after the directives before it.
         let gap = Span { start: std::mem::replace(&mut end, form.span.end), end: form.span.start };
-        directives.extend(source.slice(gap).contains("#!").then_some(gap));
+        directives
+            .extend(["#!", "#lang"].iter().any(|start| source.slice(gap).contains(start)).then_some(gap));
         let parts = outline::without_begin(form);
         found.extend(parts.map(|part| TopForm { context: directives.clone(), ..top_form(part, flavour) }));
     }
@@ -32,7 +33,7 @@ fn top_form(form: &Syntax, flavour: Flavour) -> TopForm {
         outline::defined_names(form, flavour).map(if is_macro { Name::Macro } else { Name::Variable });
     let names: Vec<_> = names.collect();
     let kind = match form.split().0 {
-        _ if starts_with(form, "load") => FormKind::Include,
+        _ if starts_with(form, "load") || require::modules(form).next().is_some() => FormKind::Include,
         _ if names.is_empty() => FormKind::Other,
         [_, header, value, ..]
             if starts_with(form, "define") && (header.name().is_none() || starts_with(value, "lambda")) =>
@@ -50,6 +51,7 @@ fn top_form(form: &Syntax, flavour: Flavour) -> TopForm {
 
 fn reading(form: &Syntax) -> Reading {
     let (mut reading, mut pending) = (Reading::default(), vec![form]);
+    let mut labels = rustc_hash::FxHashMap::default();
     while let Some(syntax) = pending.pop() {
         let (span, kind) = (syntax.span, std::mem::discriminant(&syntax.datum));
         match &syntax.datum {
@@ -59,6 +61,12 @@ fn reading(form: &Syntax) -> Reading {
             Datum::Name(name) => reading.add(span, (kind, name.symbol())),
             Datum::List(items, tail) => reading.add(span, (kind, items.len(), tail.is_some())),
             Datum::Vector(items) | Datum::Hash(items) => reading.add(span, (kind, items.len())),
+            Datum::Bytes(bytes) => reading.add(span, (kind, bytes)),
+            Datum::Labelled(label, _) | Datum::Reference(label) => {
+                // A label is an offset, which changes as the form moves. So it counts by its first use.
+                let count = labels.len();
+                reading.add(span, (kind, *labels.entry(*label).or_insert(count)))
+            }
             Datum::Object => reading.add(span, kind),
         }
         pending.extend(syntax.datum.parts());

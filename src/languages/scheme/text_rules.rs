@@ -23,14 +23,14 @@ pub static SCHEME: TextRules = TextRules {
     string_escapes: true,
     character_prefix: Some("#\\"),
     name_breaks: "'`,;",
-    bracket_prefixes: Some(&["'", "`", ",", ",@", "#", "'#", "`#"]),
+    bracket_prefixes: Some(&["'", "`", ",", ",@", "#", "'#", "`#", "#u8", "'#u8", "#vu8"]),
     body_forms: body_forms![],
     definers: &["define", "define-syntax", "define-record-type"],
     ..TextRules::PLAIN
 };
 
 pub static PERL_LISP: TextRules = TextRules {
-    bracket_prefixes: Some(&["'", "`", ",", ",@", "#", "'#", "`#", "#hash", "'#hash"]),
+    bracket_prefixes: Some(&["'", "`", ",", ",@", "#", "'#", "`#", "#u8", "'#u8", "#hash", "'#hash"]),
     body_forms: body_forms!["macro", "named-lambda", "local", "lambda-local"],
     definers: &["define", "define-syntax", "define-record-type", "macro"],
     ignores_case: true,

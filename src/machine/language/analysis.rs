@@ -60,6 +60,11 @@ pub struct Definition {
 }
 
 pub trait Analysis {
+    /// Whether a text is plainly in this language, whatever its file is called.
+    fn recognises(&self, _text: &str) -> bool {
+        false
+    }
+
     /// How comments, strings and brackets are written, and how code is indented.
     fn text_rules(&self) -> &'static TextRules;
 

@@ -66,6 +66,16 @@ pub trait Evaluation {
         Ok(Value::VOID)
     }
 
+    /// Whether a program that has failed is inside a construct that runs code on every way out.
+    fn has_cleanup(&self, _runtime: &Runtime) -> bool {
+        false
+    }
+
+    /// Runs that code, innermost first. If a part of it fails, the parts further out are left for another call.
+    fn clean_up(&self, _runtime: &mut Runtime) -> Outcome {
+        Ok(Value::VOID)
+    }
+
     /// The text of a value, cut short with `…` after about `limit` bytes. It never runs code.
     fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String;
 

@@ -43,7 +43,11 @@ impl System {
                 bytes.map(Answer::Bytes).map_err(|error| failed("read", path, error))
             }
             Request::WriteFile { path, text, append } => self
-                .write(path, text, *append)
+                .write(path, text.as_bytes(), *append)
+                .map(|()| Answer::Nothing)
+                .map_err(|error| failed("write", path, error.into())),
+            Request::AppendBytes { path, bytes } => self
+                .write(path, bytes, true)
                 .map(|()| Answer::Nothing)
                 .map_err(|error| failed("write", path, error.into())),
             Request::DeleteFile(path) => {
@@ -65,14 +69,14 @@ impl System {
         }
     }
 
-    fn write(&mut self, path: &Path, text: &str, append: bool) -> io::Result<()> {
+    fn write(&mut self, path: &Path, bytes: &[u8], append: bool) -> io::Result<()> {
         let file = match self.writing.take().filter(|(open, _)| append && open == path) {
             Some((_, file)) => file,
             None => {
                 OpenOptions::new().create(true).write(true).append(append).truncate(!append).open(path)?
             }
         };
-        self.writing.insert((path.to_owned(), file)).1.write_all(text.as_bytes())
+        self.writing.insert((path.to_owned(), file)).1.write_all(bytes)
     }
 
     fn fetch(&mut self, url: &str) -> Result<Answer, HostError> {

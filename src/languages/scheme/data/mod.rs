@@ -1,6 +1,7 @@
 //! The built-ins for data other than numbers. None of them calls back.
 
 pub mod argument;
+pub mod bytevector;
 mod change;
 mod character;
 mod equivalence;
@@ -11,6 +12,7 @@ mod string;
 mod symbol;
 mod vector;
 
+pub use bytevector::BYTEVECTORS;
 pub use change::{CHANGES, PERL_CHANGES};
 pub use character::CHARACTERS;
 pub use equivalence::EQUIVALENCE;

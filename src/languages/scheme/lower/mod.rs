@@ -13,6 +13,7 @@ mod looping;
 mod macros;
 mod procedure;
 mod quote;
+mod unbound;
 mod variable;
 
 use std::rc::Rc;
@@ -103,6 +104,10 @@ pub struct Lowering<'l> {
     /// The globals that the form defines. They are no longer syntax, if they were.
     pub defined: Vec<Symbol>,
     pub log: NameLog,
+    /// Globals that count as defined though they have no value, since nothing is being run.
+    pub assumed: FxHashSet<Symbol>,
+    /// The globals that the form's file defines, once that has been asked.
+    variables_of_file: Option<FxHashSet<Symbol>>,
     flavour: Flavour,
     is_reload: bool,
     /// The list that the origins in the syntax refer to.
@@ -148,6 +153,8 @@ impl<'l> Lowering<'l> {
             progress,
             defined: Vec::new(),
             log: NameLog::default(),
+            assumed: FxHashSet::default(),
+            variables_of_file: None,
             is_reload: context.is_reload,
             objects: context.objects,
             replayed: 0,
@@ -253,7 +260,7 @@ impl<'l> Lowering<'l> {
                 self.deeper(1, syntax.span, |it| it.special(Form::new(keyword, syntax)?))?
             }
             Some(_) => self.macro_use(syntax)?,
-            None => self.deeper(1, syntax.span, |this| this.call(syntax))?,
+            None => self.deeper(1, syntax.span, |this| this.application(syntax))?,
         };
         Ok(self.stepped(lowered, syntax))
     }

@@ -41,10 +41,12 @@ impl Lowering<'_> {
         Ok(built.unwrap_or_else(|| self.quoted(datum)))
     }
 
-    /// The mark that a list of two starts with, and how it changes the level.
+    /// The mark that a list starts with, and how it changes the level. As in R6RS, the two that
+    /// unquote take any number of operands, which is what `,,@x` and `,@,@x` give them.
     fn mark(&self, items: &[Syntax]) -> Option<(&'static str, isize)> {
-        let [first, _] = items else { return None };
-        MARKS.into_iter().find(|(word, _)| self.is_word(first, word))
+        let (first, operands) = items.split_first()?;
+        let fits = |change: isize| change < 0 || operands.len() == 1;
+        MARKS.into_iter().find(|&(word, change)| fits(change) && self.is_word(first, word))
     }
 
     /// The code that builds a template inside `level` quasiquotes, or nothing if it is a constant.
@@ -75,12 +77,17 @@ impl Lowering<'_> {
     ) -> Lowered<Option<ExprId>> {
         // `(a . ,b)` is read as `(a unquote b)`.
         let (before, last_two) = items.split_at(items.len().saturating_sub(2));
-        match self.mark(last_two).filter(|_| tail.is_none()) {
-            None => self.items_template(items, tail, level, span),
-            Some(_) if !before.is_empty() => {
+        match self.mark(items).filter(|_| tail.is_none()) {
+            None if tail.is_none() && !before.is_empty() && self.mark(last_two).is_some() => {
                 self.items_template(before, Some(&Syntax::joined(last_two.to_vec(), None, span)), level, span)
             }
-            Some(("unquote", _)) if level == 1 => self.expression(&items[1]).map(Some),
+            None => self.items_template(items, tail, level, span),
+            Some(("unquote", _)) if level == 1 && items.len() == 2 => self.expression(&items[1]).map(Some),
+            Some(("unquote", _)) if level == 1 => Err(bad_syntax(
+                "unquote takes one operand, except among the items of a list or a vector",
+                span,
+            )
+            .into()),
             Some(("unquote-splicing", _)) if level == 1 => {
                 Err(bad_syntax(",@ can only stand among the items of a list or a vector", span).into())
             }
@@ -95,23 +102,27 @@ impl Lowering<'_> {
         level: isize,
         span: Span,
     ) -> Lowered<Option<ExprId>> {
-        let mut parts = Vec::new();
+        let (mut parts, mut is_constant) = (Vec::new(), true);
         for item in items {
-            parts.push(match item.items() {
-                Some(inner)
-                    if level == 1 && self.mark(inner).is_some_and(|it| it.0 == "unquote-splicing") =>
-                {
-                    (Some(self.expression(&inner[1])?), true)
+            let inner = item.items().unwrap_or_default();
+            if let Some((word, -1)) = self.mark(inner).filter(|_| level == 1) {
+                is_constant = false;
+                for operand in &inner[1..] {
+                    let built = self.deeper(1, item.span, |this| this.expression(operand))?;
+                    parts.push((item, Some(built), word == "unquote-splicing"));
                 }
-                _ => (self.template(item, level)?, false),
-            });
+            } else {
+                let built = self.template(item, level)?;
+                is_constant &= built.is_none();
+                parts.push((item, built, false));
+            }
         }
         let end = tail.map(|tail| self.template(tail, level)).transpose()?.flatten();
-        if end.is_none() && parts.iter().all(|(built, _)| built.is_none()) {
+        if end.is_none() && is_constant {
             return Ok(None);
         }
         let (mut lists, mut run) = (Vec::new(), Vec::new());
-        for ((built, is_spliced), item) in parts.into_iter().zip(items) {
+        for (item, built, is_spliced) in parts {
             let part = built.unwrap_or_else(|| self.quoted(item));
             if is_spliced {
                 self.end_run(&mut run, &mut lists, span);

@@ -66,6 +66,14 @@ impl Complex {
         }
     }
 
+    pub fn as_byte(&self) -> Option<u8> {
+        if let Complex { real: Number::Int(real), imaginary: Number::Int(0) } = *self {
+            real.try_into().ok()
+        } else {
+            None
+        }
+    }
+
     /// The number, if the value is one.
     #[inline]
     pub fn of(heap: &Heap, value: Value) -> Option<Complex> {

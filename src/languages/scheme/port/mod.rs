@@ -1,9 +1,11 @@
-//! Ports on the console, on strings and on files. Their whole state lies in the heap.
+//! Ports on the console, on strings, on bytevectors and on files. Their whole state lies in the heap.
 
+mod binary;
 mod input;
 mod output;
 mod state;
 
+pub use binary::BINARY;
 pub use input::INPUT;
 pub use output::OUTPUT;
 pub use state::{PORTS, prepare, set_program_folder};

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::state::{CONTENTS, Direction, Medium, open_port};
+use super::state::{CONTENTS, Direction, Medium, any_open_port, open_port};
 use crate::languages::scheme::data::argument::character;
 use crate::languages::scheme::data::part;
 use crate::languages::scheme::flavour::Flavour;
@@ -47,7 +47,7 @@ static NATIVES: &[Native] = &[
 ];
 
 fn flush(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    if open_port(runtime, arguments.first(), Direction::Output)?.1 == Medium::Screen {
+    if any_open_port(runtime, arguments.first(), Direction::Output)?.1 == Medium::Screen {
         runtime.write(Stream::Output, "")?;
     }
     Ok(Flavour::of(runtime).unspecified())

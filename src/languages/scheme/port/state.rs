@@ -35,6 +35,12 @@ pub(super) enum Medium {
     File,
     /// Gathers strings in a growing list.
     Pieces,
+    /// Reads a foreign `Vec<u8>`.
+    Bytes,
+    /// Appends bytes to the file at a foreign `PathBuf`.
+    BinaryFile,
+    /// Gathers bytevectors in a growing list.
+    BinaryPieces,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,8 +50,17 @@ pub(super) enum Direction {
 }
 
 impl Medium {
-    const ALL: [Medium; 6] =
-        [Medium::Keyboard, Medium::Text, Medium::Screen, Medium::Warnings, Medium::File, Medium::Pieces];
+    const ALL: [Medium; 9] = [
+        Medium::Keyboard,
+        Medium::Text,
+        Medium::Screen,
+        Medium::Warnings,
+        Medium::File,
+        Medium::Pieces,
+        Medium::Bytes,
+        Medium::BinaryFile,
+        Medium::BinaryPieces,
+    ];
 
     /// The medium, if the value is a port.
     pub(super) fn of(heap: &Heap, value: Value) -> Option<Medium> {
@@ -53,7 +68,15 @@ impl Medium {
     }
 
     fn direction(self) -> Direction {
-        if matches!(self, Medium::Keyboard | Medium::Text) { Direction::Input } else { Direction::Output }
+        if matches!(self, Medium::Keyboard | Medium::Text | Medium::Bytes) {
+            Direction::Input
+        } else {
+            Direction::Output
+        }
+    }
+
+    pub(super) fn is_binary(self) -> bool {
+        matches!(self, Medium::Bytes | Medium::BinaryFile | Medium::BinaryPieces)
     }
 }
 
@@ -75,8 +98,12 @@ macro_rules! unary {
 
 static NATIVES: &[Native] = &[
     unary!("port?", "x", "Whether it is a port.", |_, value| Ok(object::is(value, PORT).into())),
-    unary!("textual-port?", "x", "The same as port?.", |_, value| Ok(object::is(value, PORT).into())),
-    unary!("binary-port?", "x", "Always #f: every port is textual.", |_, _| Ok(Value::FALSE)),
+    unary!("textual-port?", "x", "Whether it is a port for characters.", |runtime, value| {
+        Ok(Medium::of(&runtime.heap, value).is_some_and(|medium| !medium.is_binary()).into())
+    }),
+    unary!("binary-port?", "x", "Whether it is a port for bytes.", |runtime, value| {
+        Ok(Medium::of(&runtime.heap, value).is_some_and(Medium::is_binary).into())
+    }),
     unary!("input-port?", "x", "Whether it is a port for reading.", |runtime, value| {
         Ok((direction(runtime, value) == Some(Direction::Input)).into())
     }),
@@ -112,10 +139,7 @@ static NATIVES: &[Native] = &[
         Ok(reading(runtime, contents))
     }),
     unary!("open-output-file", "name", "A port that writes the file anew.", |runtime, name| {
-        let path = path(runtime, name)?;
-        runtime.ask(&Request::WriteFile { path: path.clone(), text: String::new(), append: false })?;
-        let path = runtime.heap.new_foreign(Rc::new(path), 0);
-        Ok(new_port(runtime, Medium::File, path))
+        writing(runtime, name, Medium::File)
     }),
     unary!("file-exists?", "name", "Whether there is such a file.", |runtime, name| {
         Ok(matches!(runtime.ask(&Request::Locate(path(runtime, name)?))?, Answer::Path(_)).into())
@@ -137,7 +161,7 @@ pub fn set_program_folder(runtime: &mut Runtime, folder: PathBuf) {
     runtime.set_global(symbol!(hidden "program-folder"), folder);
 }
 
-fn path(runtime: &Runtime, name: Value) -> Result<PathBuf, Signal> {
+pub(super) fn path(runtime: &Runtime, name: Value) -> Result<PathBuf, Signal> {
     let name = PathBuf::from(text(&runtime.heap, name)?.into_owned());
     let folder = runtime.global(symbol!(hidden "program-folder"));
     Ok(match folder.and_then(|folder| runtime.heap.foreign::<PathBuf>(folder)) {
@@ -146,7 +170,7 @@ fn path(runtime: &Runtime, name: Value) -> Result<PathBuf, Signal> {
     })
 }
 
-fn new_port(runtime: &mut Runtime, medium: Medium, contents: Value) -> Value {
+pub(super) fn new_port(runtime: &mut Runtime, medium: Medium, contents: Value) -> Value {
     let fields = [Value::count(medium as usize), Value::TRUE, contents, Value::ZERO, Value::FALSE];
     runtime.heap.new_object(Kind::Record, PORT, &fields)
 }
@@ -156,6 +180,14 @@ fn reading(runtime: &mut Runtime, contents: String) -> Value {
     runtime.charge(bytes / 32);
     let contents = runtime.heap.new_foreign(Rc::new(contents), bytes);
     new_port(runtime, Medium::Text, contents)
+}
+
+/// A port on a file that is made anew.
+pub(super) fn writing(runtime: &mut Runtime, name: Value, medium: Medium) -> Outcome {
+    let path = path(runtime, name)?;
+    runtime.ask(&Request::WriteFile { path: path.clone(), text: String::new(), append: false })?;
+    let path = runtime.heap.new_foreign(Rc::new(path), 0);
+    Ok(new_port(runtime, medium, path))
 }
 
 fn gathering(runtime: &mut Runtime, _: &[Value]) -> Outcome {
@@ -177,7 +209,7 @@ fn direction(runtime: &Runtime, value: Value) -> Option<Direction> {
     Medium::of(&runtime.heap, value).map(Medium::direction)
 }
 
-fn medium(runtime: &Runtime, port: Value, wanted: Direction) -> Result<Medium, Signal> {
+pub(super) fn medium(runtime: &Runtime, port: Value, wanted: Direction) -> Result<Medium, Signal> {
     match Medium::of(&runtime.heap, port) {
         Some(medium) if medium.direction() == wanted => Ok(medium),
         Some(_) if wanted == Direction::Input => Err(Signal::expected("INPUT-PORT", port)),
@@ -193,14 +225,24 @@ fn is_open(runtime: &Runtime, port: Value, wanted: Direction) -> Outcome {
 
 /// The console stays open, since the REPL would be of no more use without it.
 fn close(runtime: &mut Runtime, port: Value, direction: Direction) -> Outcome {
-    if matches!(medium(runtime, port, direction)?, Medium::Text | Medium::File | Medium::Pieces) {
+    if !matches!(medium(runtime, port, direction)?, Medium::Keyboard | Medium::Screen | Medium::Warnings) {
         runtime.heap.set_field(port, IS_OPEN, Value::FALSE);
     }
     Ok(Flavour::of(runtime).gives(Value::TRUE))
 }
 
-/// The port that a built-in was given, or else the current one, which must be open in that direction.
+/// As [`any_open_port`], for a port that must be textual.
 pub(super) fn open_port(
+    runtime: &Runtime,
+    given: Option<&Value>,
+    direction: Direction,
+) -> Result<(Value, Medium), Signal> {
+    let (port, medium) = any_open_port(runtime, given, direction)?;
+    if medium.is_binary() { Err(Signal::expected("TEXTUAL-PORT", port)) } else { Ok((port, medium)) }
+}
+
+/// The port that a built-in was given, or else the current one, which must be open in that direction.
+pub(super) fn any_open_port(
     runtime: &Runtime,
     given: Option<&Value>,
     direction: Direction,

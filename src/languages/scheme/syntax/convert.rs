@@ -5,11 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Datum, Name, Syntax, bad_syntax};
+use crate::languages::scheme::bytes::Bytevector;
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::number::Complex;
 use crate::machine::Runtime;
 use crate::source::{MAX_NESTING, Source, Span, SyntaxError};
-use crate::value::{Heap, Kind, Symbol, Value};
+use crate::value::{Heap, Kind, Slot, Symbol, Value};
 
 /// Makes the data that syntax stands for. Aliases become the symbols that they were written as.
 pub struct Builder<'b> {
@@ -19,12 +20,22 @@ pub struct Builder<'b> {
     literals: Option<Flavour>,
     /// The lists that were made, each with its syntax, if that is wanted.
     lists: Option<Vec<(Value, Syntax)>>,
+    /// The data that have a label, and the words that are to hold one of them once all are made.
+    labelled: FxHashMap<usize, Value>,
+    references: Vec<(Slot, usize)>,
 }
 
 impl<'b> Builder<'b> {
     /// `objects` is the list that the origins in the syntax refer to, or null if there are none.
     pub fn new(heap: &'b mut Heap, objects: Value) -> Builder<'b> {
-        Builder { heap, objects, literals: None, lists: None }
+        Builder {
+            heap,
+            objects,
+            literals: None,
+            lists: None,
+            labelled: FxHashMap::default(),
+            references: Vec::new(),
+        }
     }
 
     pub fn of_literals(self, flavour: Flavour) -> Builder<'b> {
@@ -38,6 +49,21 @@ impl<'b> Builder<'b> {
     }
 
     pub fn build(&mut self, syntax: &Syntax) -> Value {
+        let whole = self.part(syntax);
+        for (slot, label) in self.references.drain(..) {
+            self.heap.set(slot, self.labelled.get(&label).copied().unwrap_or(Value::VOID));
+        }
+        whole
+    }
+
+    /// Notes the word that holds a part, if that is a reference to a label.
+    fn link(&mut self, slot: Slot, part: &Syntax) {
+        if let Datum::Reference(label) = part.datum {
+            self.references.push((slot, label));
+        }
+    }
+
+    fn part(&mut self, syntax: &Syntax) -> Value {
         if let Some(index) = syntax.origin.filter(|_| self.objects != Value::NULL) {
             return self.heap.list(self.objects)[index];
         }
@@ -45,18 +71,31 @@ impl<'b> Builder<'b> {
             Datum::Immediate(value) => return *value,
             Datum::Number(number) => return Complex::clone(number).into_value(self.heap),
             Datum::Name(name) => return name.symbol().into(),
-            Datum::Object => return Value::VOID,
+            Datum::Object | Datum::Reference(_) => return Value::VOID,
+            Datum::Labelled(label, inner) => {
+                let value = self.labelled.get(label).copied().unwrap_or_else(|| self.part(inner));
+                self.labelled.insert(*label, value);
+                return value;
+            }
+            Datum::Bytes(bytes) => Bytevector::new(self.heap, bytes).into(),
             Datum::List(items, tail) => return self.list(items, tail.as_ref(), syntax),
             Datum::Text(text) => self.heap.new_text(text),
             Datum::Vector(items) => {
-                let items: Vec<_> = items.iter().map(|item| self.build(item)).collect();
-                self.heap.new_object(Kind::Vector, 0, &items)
+                let values: Vec<_> = items.iter().map(|item| self.part(item)).collect();
+                let vector = self.heap.new_object(Kind::Vector, 0, &values);
+                for (index, item) in items.iter().enumerate() {
+                    self.link(self.heap.field_slot(vector, index), item);
+                }
+                vector
             }
             Datum::Hash(items) => {
                 let table = self.heap.new_table();
-                for entry in items.chunks_exact(2) {
-                    let (key, value) = (self.build(&entry[0]), self.build(&entry[1]));
-                    self.heap.table_set(table, key, value);
+                let values: Vec<_> = items.iter().map(|item| self.part(item)).collect();
+                values.chunks_exact(2).for_each(|entry| self.heap.table_set(table, entry[0], entry[1]));
+                for (&key, item) in values.iter().zip(items.iter().skip(1)).step_by(2) {
+                    if let Some(slot) = self.heap.table_slot(table, key) {
+                        self.link(slot, item);
+                    }
                 }
                 table
             }
@@ -64,11 +103,15 @@ impl<'b> Builder<'b> {
         self.finish(container)
     }
 
-    fn list(&mut self, items: &[Syntax], tail: Option<&Syntax>, syntax: &Syntax) -> Value {
-        let mut list = tail.map_or(Value::NULL, |tail| self.build(tail));
+    fn list(&mut self, items: &[Syntax], mut tail: Option<&Syntax>, syntax: &Syntax) -> Value {
+        let mut list = tail.map_or(Value::NULL, |tail| self.part(tail));
         for item in items.iter().rev() {
-            let item = self.build(item);
-            let pair = self.heap.cons(item, list);
+            let value = self.part(item);
+            let pair = self.heap.cons(value, list);
+            self.link(self.heap.car_slot(pair), item);
+            if let Some(tail) = tail.take() {
+                self.link(self.heap.cdr_slot(pair), tail);
+            }
             list = self.finish(pair);
         }
         if let Some(lists) = self.lists.as_mut().filter(|_| !items.is_empty()) {
@@ -213,6 +256,7 @@ impl<'c> Converter<'c> {
             (Some(symbol), _) => Datum::Name(Name::Plain(symbol)),
             (_, Some(number)) => Datum::Number(Box::new(number)),
             _ if value.is_immediate() => Datum::Immediate(value),
+            _ if let Some(bytes) = Bytevector::of(value) => Datum::Bytes(bytes.to_vec(heap)),
             _ => heap.as_text(value).map_or(Datum::Object, |text| Datum::Text(text.into_owned())),
         }
     }

@@ -4,6 +4,7 @@
 //! machine runs. A part that came from a value names it by an index into a list of *objects*.
 
 mod convert;
+mod labels;
 mod pattern;
 mod rules;
 mod scopes;
@@ -15,6 +16,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 pub use convert::{Builder, from_expansion, from_value};
+pub use labels::without_labels_in_code;
 pub use rules::Rules;
 pub use scopes::{Binding, Scopes};
 
@@ -102,6 +104,11 @@ pub enum Datum {
     Vector(Vec<Syntax>),
     /// Keys and values by turns.
     Hash(Vec<Syntax>),
+    Bytes(Vec<u8>),
+    /// A datum after `#0=`. The label is the offset at which that stands. Macros take it for an atom.
+    Labelled(usize, Syntax),
+    /// `#0#`, with the label of the datum that it stands for.
+    Reference(usize),
     /// A value that is only known by its origin.
     Object,
 }
@@ -146,6 +153,7 @@ impl Datum {
         let (items, tail): (&[Syntax], _) = match self {
             Datum::List(items, tail) => (items, tail.as_ref()),
             Datum::Vector(items) | Datum::Hash(items) => (items, None),
+            Datum::Labelled(_, inner) => (&[], Some(inner)),
             _ => (&[], None),
         };
         items.iter().chain(tail)
@@ -154,6 +162,9 @@ impl Datum {
     fn take_children(&mut self, parts: &mut Vec<Syntax>) {
         if let Datum::List(_, tail) = self {
             parts.extend(tail.take());
+        } else if let Datum::Labelled(_, inner) = self {
+            parts.push(inner.clone());
+            *self = Datum::Object;
         }
         if let Datum::List(items, _) | Datum::Vector(items) | Datum::Hash(items) = self {
             parts.append(items);

@@ -143,6 +143,7 @@ impl<'m> Matcher<'m> {
             (Pattern::Atom(Datum::Immediate(left)), Datum::Immediate(right)) => left == right,
             (Pattern::Atom(Datum::Number(left)), Datum::Number(right)) => left == right,
             (Pattern::Atom(Datum::Text(left)), Datum::Text(right)) => left == right,
+            (Pattern::Atom(Datum::Bytes(left)), Datum::Bytes(right)) => left == right,
             (Pattern::List(sequence, None), Datum::List(items, None))
             | (Pattern::Vector(sequence), Datum::Vector(items)) => self.fits_all(sequence, items),
             (Pattern::List(sequence, Some(rest)), _) => {
