@@ -48,3 +48,17 @@ pub fn hint_at_language(path: &Path, text: &str) -> Option<Diagnostic> {
         format!("pass --lang {}, or let the file's name end in .{}", meant.name, meant.extensions.first()?);
     Some(Diagnostic::warning(message).with_help(help))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_scheme_under_an_unknown_extension_gets_a_hint() {
+        let hint = |name: &str, text: &str| hint_at_language(Path::new(name), text).map(|it| it.message);
+        let expected = "ex1.3 looks like Scheme, but is taken for STP";
+        assert_eq!(hint("ex1.3", "; squares\n(define (f x) x)").as_deref(), Some(expected));
+        assert_eq!(hint("a.stp", "(define (f x) x)"), None);
+        assert_eq!(hint("a.txt", "(def f 1)"), None);
+    }
+}

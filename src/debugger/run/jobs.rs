@@ -217,7 +217,7 @@ impl Debugger {
         result: Result<Value, Diagnostic>,
     ) {
         let is_exhausted = self.is_out_of_memory();
-        if matches!(active_job.job, Job::CleanUp) {
+        if matches!(active_job.job, Job::CleanUp | Job::Load(_)) {
             self.queue_cleanup();
         }
         let has_written =

@@ -3,8 +3,9 @@
 use super::syntax::{Datum, Syntax};
 use crate::source::{Span, SyntaxError};
 
-/// What `require` is called in Racket's `sicp` and `r5rs` languages.
+/// What `require` and `provide` are called in Racket's `sicp` and `r5rs` languages.
 pub const PRIMITIVE_REQUIRE: &str = "#%require";
+pub const PRIMITIVE_PROVIDE: &str = "#%provide";
 
 /// Whether this is a name of Racket's support for SICP. One from PLaneT may end in a version.
 pub fn is_sicp(name: &str) -> bool {

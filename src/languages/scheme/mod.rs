@@ -76,7 +76,7 @@ pub static SCHEME: Scheme = Scheme {
         dialect: Dialect { mixes_numbers: true, ..Dialect::PLAIN },
         libraries: &[],
     },
-    sections: sections![data::CHANGES],
+    sections: sections![data::CHANGES, require::RACKET_FORMS],
     prelude: concat!(
         include_str!("../../../corelib/scheme/prelude.scm"),
         include_str!("../../../corelib/scheme/derived.scm")

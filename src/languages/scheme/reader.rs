@@ -303,7 +303,9 @@ impl<'r> Reader<'r> {
             "#" if has_list => Ok(Datum::Vector(self.list(false)?.0)),
             "#hash" if has_list && self.flavour.is_perl() => self.hash(start),
             "#u8" | "#vu8" if has_list => self.bytevector(),
-            header::PRIMITIVE_REQUIRE => Ok(Datum::Name(Name::Plain(self.flavour.symbol(token)))),
+            header::PRIMITIVE_REQUIRE | header::PRIMITIVE_PROVIDE => {
+                Ok(Datum::Name(Name::Plain(self.flavour.symbol(token))))
+            }
             _ => number(token).ok_or_else(|| self.error(format!("cannot read {token}"), start)),
         }
     }

@@ -2,8 +2,29 @@
 
 use super::syntax::{Datum, Syntax};
 use super::{header, library};
-use crate::machine::{Native, Search, Signal};
+use crate::machine::{Native, Search, Section, Signal, Topic};
 use crate::value::Value;
+
+pub const RACKET_FORMS: Section =
+    Section { title: "Forms of Racket's language for SICP", natives: &[], topics: TOPICS };
+
+const TOPICS: &[Topic] = &[
+    Topic::new(
+        "amb",
+        "(amb alternative ...)",
+        "Gives the first alternative; (amb) goes back to try the next that is left.",
+    ),
+    Topic::new(
+        "require",
+        "(require module ...)",
+        "Loads each file that a string names, once. Also written #%require.",
+    ),
+    Topic::new(
+        "provide",
+        "(provide name ...)",
+        "Does nothing, since all definitions of a required file are global.",
+    ),
+];
 
 pub enum Module<'s> {
     /// What we have of it is always there.
@@ -16,7 +37,7 @@ impl Module<'_> {
     pub fn named_by(syntax: &Syntax) -> Option<Module<'_>> {
         let is_built_in = |name: &str| {
             header::is_sicp(name)
-                || matches!(name, "racket" | "racket/base" | "scheme" | "scheme/base" | "r5rs")
+                || matches!(name.split('/').next(), Some("racket" | "scheme" | "r5rs" | "srfi"))
         };
         match (&syntax.datum, syntax.items()) {
             (Datum::Text(_), _) => Some(Module::File(syntax)),

@@ -1,4 +1,4 @@
-//! Lists that start with a name that nothing defines: `amb`, `require`, and forms that we do not know.
+//! Lists that start with a name that nothing defines: `amb`, `require`, `provide`, and forms that we do not know.
 //!
 //! `amb` and `require` are no keywords, since readers of SICP define both as procedures, often below
 //! their first use.
@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Halt, Lowered, Lowering};
 use crate::compiler::{Lambda, Role};
-use crate::languages::scheme::header::PRIMITIVE_REQUIRE;
+use crate::languages::scheme::header::{PRIMITIVE_PROVIDE, PRIMITIVE_REQUIRE};
 use crate::languages::scheme::require::{LOAD_ONCE, Module};
 use crate::languages::scheme::syntax::{Binding, Syntax, bad_syntax};
 use crate::languages::scheme::{amb, fault, outline, reader};
@@ -28,6 +28,9 @@ impl Lowering<'_> {
                 if self.is_at_top() && self.is_undefined(name) =>
             {
                 self.require(modules, syntax.span)
+            }
+            ("provide" | PRIMITIVE_PROVIDE, Some(_)) if self.is_at_top() && self.is_undefined(name) => {
+                Ok(self.unspecified(syntax.span))
             }
             _ => self.call(syntax).map_err(|halt| match halt {
                 Halt::Error(error) if fault::is_about_form(&error.message) && self.is_undefined(name) => {
@@ -91,10 +94,8 @@ impl Lowering<'_> {
                     steps.push(self.call_native(&LOAD_ONCE, vec![name], module.span));
                 }
                 None => {
-                    let error = bad_syntax(
-                        "require takes sicp, a part of Racket's base, or a file's name",
-                        module.span,
-                    );
+                    let error =
+                        bad_syntax("require takes sicp, racket/..., srfi/... or a file's name", module.span);
                     return Err(error
                         .with_help("the require of SICP 4.3 is (define (require p) (if (not p) (amb)))")
                         .into());
