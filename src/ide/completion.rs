@@ -21,7 +21,7 @@ impl From<&Topic> for Candidate {
 }
 
 fn topics(language: &dyn Language) -> impl Iterator<Item = &'static Topic> + use<> {
-    language.sections().iter().flat_map(|section| section.all_topics())
+    language.documented_sections().into_iter().flat_map(|section| section.all_topics())
 }
 
 /// The names that the caller knows, such as those of a live program, and then the language's own.

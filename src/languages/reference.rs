@@ -10,7 +10,7 @@ fn page(language: &dyn Language) -> String {
     let mut page = format!(
         "# {title}: reference\n\nMade from the tables behind `:help NAME`. The [guide](../languages/{name}.md) explains the language.\n"
     );
-    let sections = language.sections();
+    let sections = language.documented_sections();
     for (index, section) in sections.iter().enumerate() {
         let _ = write!(page, "\n## {}\n\n| Use | Meaning |\n| --- | --- |\n", section.title);
         // A later section may define a name anew for one profile of a language.

@@ -9,7 +9,7 @@ use crate::value::{CodeId, Value};
 /// Raises the fault of an unbound global inside a call, where the language can answer it like any other.
 static UNBOUND: Native = Native::internal("", |runtime, arguments| {
     runtime.running = None;
-    Err(arguments[0].as_symbol().map_or(Fault::NotCallable(arguments[0]), Fault::Unbound).into())
+    runtime.read_unbound(arguments[0].as_symbol().ok_or(Fault::NotCallable(arguments[0]))?)
 });
 
 impl Runtime {
@@ -20,7 +20,7 @@ impl Runtime {
         if let (Value::UNBOUND, &Op::CallGlobal { cell, .. } | &Op::TailCallGlobal { cell, .. }) =
             (callee, self.last_op(self.current))
         {
-            match self.language.fault(self, Fault::Unbound(self.state.globals.name(cell))) {
+            match self.unbound_callee(self.state.globals.name(cell), base, count) {
                 Ok(substitute) => (callee, self.stack[base]) = (substitute, substitute),
                 signal => return self.finish_call(base, count, signal),
             }

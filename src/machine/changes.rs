@@ -45,7 +45,7 @@ impl Machine {
         let (globals, trail) = before.bindings.split_at(before.globals);
         let then = globals.iter().copied().chain(std::iter::repeat(Value::UNBOUND));
         let cells =
-            (0..state.globals.len() as u32).zip(then).filter(|&(cell, then)| state.globals.get(cell) != then);
+            (0..state.globals.len() as u32).zip(then).filter(|&(cell, then)| state.globals.has_changed(cell, then));
         let hidden =
             state.trail.iter().zip(trail).enumerate().filter(|(_, (entry, then))| entry.value != **then);
         tracking.user_writes.extend(cells.map(|(cell, _)| Place::Global(state.globals.name(cell))));
@@ -84,7 +84,7 @@ impl Machine {
         let (globals, trail) = before.bindings.split_at(before.globals);
         let differs = |cell: u32| {
             let (now, then) = (state.globals.get(cell), globals.get(cell as usize).copied());
-            now != then.unwrap_or(Value::UNBOUND)
+            state.globals.has_changed(cell, then.unwrap_or(Value::UNBOUND))
                 && !(now.is_immediate() && state.globals.name(cell).is_hidden())
         };
         self.heap.was_written()

@@ -32,6 +32,8 @@ pub(super) struct Globals {
     values: Vec<Value>,
     /// What the cells held when the language had been set up.
     builtins: Vec<Value>,
+    /// What the language has [autoloaded](super::Autoload) into the cells since.
+    autoloaded: Vec<Value>,
     index: Rc<Index>,
     /// The time of each cell's last write, while writes are tracked.
     pub stamps: Option<Vec<u64>>,
@@ -106,7 +108,13 @@ impl Globals {
     }
 
     pub fn roots(&mut self) -> impl Iterator<Item = &mut Value> {
-        self.values.iter_mut().chain(&mut self.builtins)
+        self.values.iter_mut().chain(&mut self.builtins).chain(&mut self.autoloaded)
+    }
+
+    /// Whether a cell holds something else than `before`, other than by autoloading.
+    pub fn has_changed(&self, cell: u32, before: Value) -> bool {
+        let now = self.get(cell);
+        now != before && !(before == Value::UNBOUND && self.autoloaded.get(cell as usize) == Some(&now))
     }
 
     /// Takes all that is defined now as built in.
@@ -127,11 +135,8 @@ impl Globals {
             return false;
         }
         let before = before.values.iter().copied().chain(std::iter::repeat(Value::UNBOUND));
-        self.values
-            .iter()
-            .zip(before)
-            .zip(&self.index.names)
-            .any(|((now, then), name)| *now != then && !name.is_hidden())
+        let mut cells = (0..self.len() as u32).zip(before);
+        cells.any(|(cell, then)| self.has_changed(cell, then) && !self.name(cell).is_hidden())
     }
 }
 
@@ -152,6 +157,15 @@ impl Runtime {
     pub fn builtin(&self, name: Symbol) -> Option<Value> {
         let globals = &self.state.globals;
         globals.builtins.get(globals.find(name)? as usize).copied().filter(|&value| value != Value::UNBOUND)
+    }
+
+    /// Binds a global to a built-in that is [loaded on first use](super::Autoload).
+    pub fn bind_autoloaded(&mut self, name: Symbol, value: Value) {
+        let globals = &mut self.state.globals;
+        let cell = globals.cell(name);
+        globals.replace(cell, value);
+        globals.autoloaded.resize(globals.len(), Value::UNBOUND);
+        globals.autoloaded[cell as usize] = value;
     }
 
     /// Assigns the newest binding of a global, bound or not. [`Value::UNBOUND`] unbinds it.

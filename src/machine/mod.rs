@@ -11,6 +11,7 @@
 //!
 //! Whoever runs a program holds a [`Machine`]. Languages and their built-ins get only the [`Runtime`] inside it.
 
+mod autoload;
 mod bridge;
 mod call;
 mod chain;
@@ -52,6 +53,7 @@ use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 use std::rc::Rc;
 
+pub use autoload::Autoload;
 pub use files::{FileId, LoadedFile};
 pub use flow::ValueFlow;
 pub use footprint::{Footprint, Stage};

@@ -109,6 +109,8 @@ impl Value {
     pub const END_OF_FILE: Value = Value::special(2);
     /// What a variable holds before it is defined. Programs never get hold of it.
     pub const UNBOUND: Value = Value::special(3);
+    /// What an optional parameter holds when no argument was given for it.
+    pub const DEFAULT: Value = Value::special(4);
     pub const ZERO: Value = Value(0);
 
     /// A constant that equals only itself. Numbers from 16 up are free for a language's own use.

@@ -16,9 +16,9 @@ use super::keyword::{self, DEFINE_MACRO, DEFINE_SYNTAX};
 use super::library::SWAP_GLOBAL;
 use super::lower::{Halt, Lowering, Progress, TopLevel};
 use super::syntax::{Datum, Syntax};
-use super::{fault, outline, reader, system};
+use super::{autoload, fault, outline, reader, system};
 use crate::compiler::{Call, ExprId, Node, Tree};
-use crate::machine::{FindLibrary, Language, Machine, NameLog, Native, NoHost, Settings};
+use crate::machine::{Autoload, FindLibrary, Language, Machine, NameLog, Native, NoHost, Settings};
 use crate::source::{Diagnostic, Location, Source, with_deep_stack};
 use crate::value::{Symbol, Value};
 
@@ -27,6 +27,7 @@ pub fn check(language: &'static dyn Language, source: &Rc<Source>, library: Find
         Ok(checker) => checker,
         Err(diagnostic) => return vec![*diagnostic],
     };
+    checker.load_used_names();
     let mut diagnostics = checker.warnings();
     diagnostics.append(&mut checker.facts.errors);
     diagnostics
@@ -107,6 +108,7 @@ impl<'c> Checker<'c> {
         let (forms, error) = reader::read_source(source, flavour);
         self.facts.is_open |= error.is_some();
         self.facts.errors.extend(error.map(|error| error.in_source(source)));
+        autoload::claim(&mut self.machine, &forms);
         let group = Group::new(source, forms, Goal::Run);
         for form in group.forms.iter() {
             if let Err(error) = self.form(&group, form) {
@@ -141,7 +143,10 @@ impl<'c> Checker<'c> {
             match lowered {
                 Ok(TopLevel::Expression(root)) => {
                     let Lowering { tree, defined, .. } = lowering;
-                    defined.into_iter().for_each(|name| keyword::forget(&mut self.machine, name));
+                    for name in defined {
+                        keyword::forget(&mut self.machine, name);
+                        self.hide_library_macro(name);
+                    }
                     self.note_globals(&tree, root);
                     return Ok(());
                 }
@@ -205,6 +210,26 @@ impl<'c> Checker<'c> {
             keyword::define(&mut self.machine, name.into(), entry);
         } else if std::ptr::eq(native, &SWAP_GLOBAL) {
             self.facts.note_any_value(name);
+        }
+    }
+
+    /// A run would bind the name, after which it is no longer a library's macro.
+    fn hide_library_macro(&mut self, name: Symbol) {
+        if autoload::offered(&self.machine, name).is_some_and(|definition| definition.is_macro) {
+            self.machine.set_global(name, Value::VOID);
+        }
+    }
+
+    /// Binds the libraries' procedures that are used, and takes their other variables as defined.
+    fn load_used_names(&mut self) {
+        let names: FxHashSet<_> = self.facts.uses.iter().map(|&(name, ..)| name).collect();
+        for name in names {
+            if !self.facts.defined.contains(&name)
+                && self.machine.global(name).is_none()
+                && let Ok(Some(Autoload::Deferred(_))) = autoload::variable(&mut self.machine, name)
+            {
+                self.facts.note_any_value(name);
+            }
         }
     }
 

@@ -152,12 +152,22 @@ pub fn names(runtime: &Runtime) -> impl Iterator<Item = Symbol> + '_ {
 
 /// What a global name means as syntax.
 pub fn meaning(runtime: &Runtime, name: Symbol) -> Option<Meaning> {
-    let entry = entry(runtime, name)?;
-    Some(match (entry.as_count(), runtime.heap.foreign::<Rules>(entry)) {
+    entry(runtime, name).map(|entry| decode(runtime, entry))
+}
+
+pub fn decode(runtime: &Runtime, entry: Value) -> Meaning {
+    match (entry.as_count(), runtime.heap.foreign::<Rules>(entry)) {
         (Some(number), _) => Meaning::Keyword(KEYWORDS[number].0),
         (_, Some(rules)) => Meaning::Rules(rules),
         _ => Meaning::Procedure(entry),
-    })
+    }
+}
+
+/// The entry of a keyword as the built-in libraries see it. They write those of Lisp in Perl after a `%`.
+pub fn original_entry(name: Symbol) -> Option<Value> {
+    let (name, among) = name.name().strip_prefix('%').map_or((name.name(), COMMON), |bare| (bare, PERL));
+    let number = KEYWORDS.iter().position(|(_, topic)| topic.name == name)?;
+    among.iter().any(|topic| topic.name == name).then(|| Value::count(number))
 }
 
 pub fn define(runtime: &mut Runtime, name: Value, entry: Value) {

@@ -5,7 +5,7 @@
 
 use super::flavour::Flavour;
 use super::object::{self, PARAMETER, PROMISE};
-use super::{control, exception, fault};
+use super::{autoload, control, exception, fault};
 use crate::compiler::{Computation, Intrinsic};
 use crate::machine::{Native, Runtime, Signal};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
@@ -18,7 +18,7 @@ pub fn global_name(name: Symbol) -> Symbol {
 /// The value of a name in the library, if it has one yet.
 pub fn resolve(runtime: &mut Runtime, name: Symbol) -> Option<Value> {
     let global = global_name(name);
-    let mut primitives = PRIMITIVES.iter().chain([&exception::SELECT]).filter(|_| global != name);
+    let mut primitives = PRIMITIVES.iter().chain([&exception::SELECT]).chain(autoload::PRIMITIVES).filter(|_| global != name);
     match primitives.find(|primitive| primitive.name() == global.name()) {
         Some(primitive) => Some(runtime.native(primitive)),
         None => runtime.builtin(global).or_else(|| runtime.global(global)),

@@ -6,6 +6,7 @@
 
 #![expect(clippy::mutable_key_type, reason = "a name is hashed by its identity, which never changes")]
 
+mod autoload;
 mod check;
 mod control;
 mod data;
@@ -33,7 +34,7 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence, Outcome,
+    Analysis, Autoload, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence, Outcome,
     Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal, Style,
     TextRules, TopForm, ValueFlow,
 };
@@ -132,6 +133,11 @@ impl Language for Scheme {
         self.sections
     }
 
+    fn documented_sections(&self) -> Vec<&'static Section> {
+        let autoloaded = if self.flavour.is_perl() { &[] } else { autoload::SECTIONS.as_slice() };
+        self.sections.iter().chain(autoloaded).collect()
+    }
+
     fn symbol(&self, name: &str) -> Symbol {
         self.flavour.symbol(name)
     }
@@ -142,6 +148,7 @@ impl Evaluation for Scheme {
         runtime.define_natives();
         keyword::prepare(runtime);
         system::prepare(runtime);
+        autoload::prepare(runtime);
         for (current, console) in CurrentPort::ALL.into_iter().zip(port::prepare(runtime)) {
             let fields = [console, Value::FALSE];
             let parameter = runtime.heap.new_object(Kind::Record, object::PARAMETER, &fields);
@@ -175,11 +182,16 @@ impl Evaluation for Scheme {
         }
         let goal = if program.purpose == Purpose::Reload { Goal::Reload } else { Goal::Run };
         let group = read(&program.source, self.flavour, goal)?;
+        autoload::claim(runtime, &group.forms);
         runtime.run_forms(group, program, Value::VOID)
     }
 
     fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
         fault::answer(runtime, fault)
+    }
+
+    fn autoload(&self, runtime: &mut Runtime, name: Symbol) -> Result<Option<Autoload>, Signal> {
+        autoload::variable(runtime, name)
     }
 
     fn call(&self, runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {

@@ -36,6 +36,12 @@ pub fn without_begin(form: &Syntax) -> impl Iterator<Item = &Syntax> {
     })
 }
 
+/// Whether the names that a form defines are macros.
+pub fn defines_macro(form: &Syntax) -> bool {
+    let keyword = form.split().0.first();
+    keyword.is_some_and(|it| ["define-syntax", "define-macro", "macro"].iter().any(|word| it.is_spelled(word)))
+}
+
 pub fn defined_names(form: &Syntax, flavour: Flavour) -> impl Iterator<Item = Symbol> {
     let parts = form.split().0.split_first().map(|(keyword, parts)| defined_parts(keyword, parts, flavour));
     parts.into_iter().flatten().filter_map(|part| Some(part.name()?.symbol()))
@@ -46,7 +52,8 @@ fn defined_parts<'s>(keyword: &Syntax, parts: &'s [Syntax], flavour: Flavour) ->
     let first = |part: &'s Syntax| part.leftmost();
     match parts {
         [header, ..]
-            if is(&["define", "define-syntax"]) || flavour.is_perl() && is(&["macro", "**define**"]) =>
+            if is(&["define", "define-syntax"])
+                || is(if flavour.is_perl() { &["macro", "**define**"] } else { &["define-macro", "define-integrable"] }) =>
         {
             vec![first(header)]
         }

@@ -81,6 +81,7 @@ impl Forms<'_> {
             Value::NULL => "()".into(),
             Value::VOID => "#<unspecified>".into(),
             Value::END_OF_FILE => "#<eof>".into(),
+            Value::DEFAULT => "#!default".into(),
             Value::UNBOUND => "#<unassigned>".into(),
             _ if object::is(value, PORT) => "#<Port>".into(),
             _ if object::is(value, PROMISE) => "#<promise>".into(),

@@ -109,7 +109,7 @@ impl<'r> Reader<'r> {
                 self.skip_block_comment(start)?;
             } else if self.scanner.eat("#;") {
                 self.datum_after(start)?;
-            } else if self.scanner.eat("#!") {
+            } else if self.marker().is_none() && self.scanner.eat("#!") {
                 self.fold_case = match &*self.token().to_ascii_lowercase() {
                     "fold-case" => true,
                     "no-fold-case" => false,
@@ -118,6 +118,20 @@ impl<'r> Reader<'r> {
             } else {
                 return Ok(());
             }
+        }
+    }
+
+    /// The datum that comes next, if it is one of those that MIT Scheme writes after `#!`.
+    fn marker(&self) -> Option<Datum> {
+        let rest = self.scanner.rest();
+        let token = rest.starts_with("#!").then(|| rest.split(is_delimiter).next())??;
+        match token {
+            _ if self.flavour.is_perl() => None,
+            "#!optional" | "#!rest" => Some(Datum::Name(Name::Plain(self.flavour.symbol(token)))),
+            "#!default" => Some(Datum::Immediate(Value::DEFAULT)),
+            "#!unspecific" => Some(Datum::Immediate(Value::VOID)),
+            "#!eof" => Some(Datum::Immediate(Value::END_OF_FILE)),
+            _ => None,
         }
     }
 
@@ -250,6 +264,10 @@ impl<'r> Reader<'r> {
         let start = self.scanner.offset;
         if self.scanner.eat("#\\") {
             return self.character(start).map(|character| Datum::Immediate(Value::char(character)));
+        }
+        if let Some(marker) = self.marker() {
+            self.token();
+            return Ok(marker);
         }
         let token = self.token();
         let has_list = self.scanner.peek() == Some('(');

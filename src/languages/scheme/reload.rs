@@ -27,7 +27,7 @@ pub fn top_forms(source: &Rc<Source>, flavour: Flavour) -> Result<Vec<TopForm>, 
 
 fn top_form(form: &Syntax, flavour: Flavour) -> TopForm {
     let starts_with = |form: &Syntax, word| form.split().0.first().is_some_and(|head| head.is_spelled(word));
-    let is_macro = starts_with(form, "define-syntax") || starts_with(form, "macro");
+    let is_macro = outline::defines_macro(form);
     let names =
         outline::defined_names(form, flavour).map(if is_macro { Name::Macro } else { Name::Variable });
     let names: Vec<_> = names.collect();

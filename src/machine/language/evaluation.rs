@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::machine::{Datum, Failure, Fault, Outcome, Runtime, Signal};
+use crate::machine::{Autoload, Datum, Failure, Fault, Outcome, Runtime, Signal};
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
 
@@ -55,6 +55,11 @@ pub trait Evaluation {
     /// Answers a fault, in the place of the built-in, call or variable that had it: with a value,
     /// with a call of a handler, or with `Runtime::fail`.
     fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome;
+
+    /// Binds an unbound global that is read, called or assigned, if it is a built-in that is loaded on first use.
+    fn autoload(&self, _runtime: &mut Runtime, _name: Symbol) -> Result<Option<Autoload>, Signal> {
+        Ok(None)
+    }
 
     /// Calls a value that is neither a closure nor a built-in.
     fn call(&self, _runtime: &mut Runtime, callee: Value, _arguments: &[Value]) -> Outcome {

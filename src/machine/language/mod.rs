@@ -38,6 +38,11 @@ pub trait Language: Evaluation + Analysis + Inspection + Reloading + Sync {
     /// Every built-in, keyword and library name, by subject.
     fn sections(&self) -> &'static [Section];
 
+    /// As [`Language::sections`], and then the names that are [loaded on first use](super::Autoload).
+    fn documented_sections(&self) -> Vec<&'static Section> {
+        self.sections().iter().collect()
+    }
+
     /// The symbol that a name stands for when it is written in a program.
     fn symbol(&self, name: &str) -> Symbol {
         Symbol::new(name)

@@ -117,7 +117,10 @@ impl Lowering<'_> {
         let definition = self.definition(form)?;
         let targets = definition.names.iter().map(|(name, _)| match self.scopes.resolve(name) {
             Binding::Variable(of_paused_frame) => Variable::Local(of_paused_frame),
-            _ if self.tree.source().is_corelib() => Variable::Global(library::global_name(name.symbol())),
+            _ if self.tree.source().is_corelib() => Variable::Global(match self.library {
+                Some(library) => Self::global_in(library, name.symbol()),
+                None => library::global_name(name.symbol()),
+            }),
             _ => Variable::Global(name.symbol()),
         });
         let targets: Vec<_> = targets.collect();
@@ -139,10 +142,11 @@ impl Lowering<'_> {
                 self.store_each(values, targets, span, |this, values, index| this.item(values, index, span))
             }
             (_, parts) => {
-                let name = if let Variable::Global(name) = targets[0] {
-                    name
-                } else {
-                    definition.names[0].0.symbol()
+                let written = definition.names[0].0.symbol();
+                let name = match targets[0] {
+                    Variable::Global(_) if self.library.is_some() => library::global_name(written),
+                    Variable::Global(name) => name,
+                    Variable::Local(_) => written,
                 };
                 let value = match (parts[0].name(), &parts[1..]) {
                     (None, body) => {
@@ -194,6 +198,7 @@ impl Lowering<'_> {
     fn define_record_type(&mut self, definition: &Definition, targets: &[Variable]) -> ExprId {
         let (span, name) = (definition.span, definition.names[0].0.symbol().name());
         let bare = name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name);
+        let bare = if self.library.is_some() { bare.trim_start_matches('%') } else { bare };
         let description = [Symbol::new(bare)].into_iter().chain(definition.fields.iter().copied());
         let description: Vec<_> = description.map(Value::from).collect();
         let record_type = match self.reloaded_type(targets, &description) {

@@ -4,6 +4,7 @@
 //! wrote. Lowering changes nothing that a program can see. When it meets a `macro`, whose procedure
 //! only the machine can run, it halts, and is later started again with its [`Progress`].
 
+mod autoloaded;
 mod binding;
 mod body;
 mod branch;
@@ -19,8 +20,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use autoloaded::Loaded;
 pub use macros::{Progress, TopLevel};
 
+use super::autoload::Library;
 use super::flavour::Flavour;
 use super::keyword::{self, Keyword, Meaning};
 use super::library;
@@ -104,6 +107,8 @@ pub struct Lowering<'l> {
     pub defined: Vec<Symbol>,
     pub log: NameLog,
     flavour: Flavour,
+    /// The library that is loaded on first use, if the form is one of its definitions.
+    library: Option<&'static Library>,
     is_reload: bool,
     /// The list that the origins in the syntax refer to.
     objects: Value,
@@ -148,6 +153,7 @@ impl<'l> Lowering<'l> {
             progress,
             defined: Vec::new(),
             log: NameLog::default(),
+            library: Library::of(context.source),
             is_reload: context.is_reload,
             objects: context.objects,
             replayed: 0,
@@ -167,9 +173,15 @@ impl<'l> Lowering<'l> {
         match self.scopes.resolve(name) {
             Binding::Variable(_) => None,
             Binding::Macro(rules) => Some(Meaning::Rules(rules)),
-            Binding::Global(name) => {
-                self.runtime.note_use(crate::machine::Name::Macro(name));
-                keyword::meaning(self.runtime, name).filter(|_| !self.defined.contains(&name))
+            Binding::Global(global) => {
+                if let Some(library) = self.library_of(name) {
+                    return self.meaning_in(library, global);
+                }
+                self.runtime.note_use(crate::machine::Name::Macro(global));
+                if self.defined.contains(&global) {
+                    return None;
+                }
+                keyword::meaning(self.runtime, global).or_else(|| self.offered_macro(global))
             }
         }
     }

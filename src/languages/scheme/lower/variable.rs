@@ -1,9 +1,10 @@
 //! Reading, assigning and calling what variables hold.
 
 use super::{Form, Lowered, Lowering, Variable};
-use crate::compiler::{Expect, Node};
+use crate::compiler::{Expect, ExprId, Node};
+use crate::machine::Native;
 use crate::languages::scheme::syntax::{Binding, Name, Syntax, bad_syntax};
-use crate::languages::scheme::{fault, library, object, record};
+use crate::languages::scheme::{autoload, fault, keyword, library, object, record};
 use crate::source::Span;
 use crate::value::{Symbol, Value};
 
@@ -17,7 +18,8 @@ impl Lowering<'_> {
                 self.log.note_use(name.symbol(), span, Some(variable));
                 Ok(Variable::Local(variable))
             }
-            Binding::Global(global) if !is_syntax => {
+            // The name of a library's macro is free for a variable.
+            Binding::Global(global) if !is_syntax || keyword::entry(self.runtime, global).is_none() => {
                 self.log.note_use(global, span, None);
                 Ok(Variable::Global(global))
             }
@@ -26,7 +28,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn reference(&mut self, name: &Name, span: Span) -> Lowered {
-        Ok(match self.variable(name, span)? {
+        let variable = self.variable(name, span)?;
+        if let (Variable::Global(global), Some(library)) = (variable, self.library_of(name)) {
+            return Ok(self.reference_in(library, global, span));
+        }
+        Ok(match variable {
             Variable::Local(variable) if self.unready.contains(&variable) => {
                 let (value, found) = (self.tree.local(variable, span), self.tree.temporary());
                 let name = self.tree.constant(name.symbol().into(), span);
@@ -53,10 +59,23 @@ impl Lowering<'_> {
                 self.tree[variable].is_shared = true;
                 Node::SetLocal(variable, value)
             }
-            Variable::Global(name) => Node::SetGlobal(name, value),
+            Variable::Global(name) => {
+                let library = self.library_of(form.name(target)?);
+                self.global_assignment(library.map_or(name, |it| Self::global_in(it, name)), value, form.span)
+            }
         };
         let assigned = self.tree.add(node, form.span);
         Ok(if self.flavour.is_perl() { assigned } else { self.then(assigned, Value::VOID, form.span) })
+    }
+
+    /// A library's variable is read first, which loads it.
+    fn global_assignment(&mut self, name: Symbol, value: ExprId, span: Span) -> Node {
+        if autoload::is_claimed(self.runtime, name) && !self.is_at_top() || !self.may_autoload(name) {
+            return Node::SetGlobal(name, value);
+        }
+        let old = self.tree.add(Node::Global(name), span);
+        let loaded = self.call_native(Native::IDENTITY, vec![old], span);
+        Node::Sequence(vec![loaded, self.tree.add(Node::SetGlobal(name, value), span)])
     }
 
     pub(super) fn call(&mut self, syntax: &Syntax) -> Lowered {
@@ -65,7 +84,15 @@ impl Lowering<'_> {
         };
         let mut operands = self.expressions(items)?;
         let global = |name: Symbol| self.runtime.global(name).filter(|_| !self.defined.contains(&name));
+        // The code must not depend on whether a library's procedure has been loaded yet.
+        let mut calls_library = false;
         let (known, is_record_procedure) = match self.tree[operands[0]].node {
+            Node::Global(name) if autoload::is_claimed(self.runtime, name) && !self.runtime.is_defined(name)
+                && self.runtime.builtin(name).is_none() => (None, false),
+            Node::Global(name) if self.may_autoload(name) => {
+                calls_library = self.library.is_none() && !self.defined.contains(&name);
+                (None, false)
+            }
             Node::Global(name) => (global(name), global(name).is_some_and(object::is_record_procedure)),
             Node::Local(variable) => (None, self.record_procedures.contains(&variable)),
             _ => (None, false),
@@ -79,6 +106,7 @@ impl Lowering<'_> {
         self.tree[call].is_step = self.tree.source().is_corelib()
             && !matches!(self.tree[callee].node, Node::Constant(_) | Node::Global(_));
         let code = known.and_then(|known| self.runtime.code_of(known));
-        Ok(if code.is_some_and(|code| code.source.is_corelib()) { self.keeping_frame(call) } else { call })
+        calls_library |= code.is_some_and(|code| code.source.is_corelib());
+        Ok(if calls_library { self.keeping_frame(call) } else { call })
     }
 }

@@ -5,5 +5,5 @@ mod output;
 mod state;
 
 pub use input::INPUT;
-pub use output::OUTPUT;
+pub use output::{OUTPUT, fresh_line};
 pub use state::{PORTS, prepare, set_program_folder};

@@ -8,7 +8,7 @@ use crate::languages::scheme::data::part;
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::print::print_shared;
 use crate::machine::{Native, Outcome, Request, Runtime, Section, Stream};
-use crate::value::Value;
+use crate::value::{Value, symbol};
 
 pub const OUTPUT: Section = Section { title: "Output", natives: NATIVES, topics: &[] };
 
@@ -53,6 +53,22 @@ fn flush(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     Ok(Flavour::of(runtime).unspecified())
 }
 
+/// Ends the line unless it is empty. Of a file that is not known, so its line is always ended.
+pub fn fresh_line(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (port, medium) = open_port(runtime, arguments.first(), Direction::Output)?;
+    let heap = &runtime.heap;
+    let is_inside_line = match medium {
+        Medium::Screen => runtime.global(symbol!(hidden "inside a line")) == Some(Value::TRUE),
+        Medium::Pieces => {
+            let pieces = heap.list(heap.field(port, CONTENTS)).iter().rev();
+            pieces.map(|&piece| heap.text(piece)).find(|it| !it.is_empty()).is_some_and(|it| !it.ends_with('\n'))
+        }
+        _ => true,
+    };
+    // Both ways take one turn of the host, so what was printed in a pause cannot upset a replay.
+    if is_inside_line { put(runtime, arguments.first(), "\n") } else { flush(runtime, arguments) }
+}
+
 fn put(runtime: &mut Runtime, given: Option<&Value>, text: &str) -> Outcome {
     let (port, medium) = open_port(runtime, given, Direction::Output)?;
     let contents = runtime.heap.field(port, CONTENTS);
@@ -67,6 +83,9 @@ fn put(runtime: &mut Runtime, given: Option<&Value>, text: &str) -> Outcome {
         })?;
     } else if !text.is_empty() {
         runtime.write(if medium == Medium::Warnings { Stream::Error } else { Stream::Output }, text)?;
+        if medium == Medium::Screen {
+            runtime.set_global(symbol!(hidden "inside a line"), (!text.ends_with('\n')).into());
+        }
     }
     Ok(Flavour::of(runtime).gives(Value::TRUE))
 }

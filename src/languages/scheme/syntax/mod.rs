@@ -18,6 +18,7 @@ pub use convert::{Builder, from_expansion, from_value};
 pub use rules::Rules;
 pub use scopes::{Binding, Scopes};
 
+use super::autoload::Library;
 use super::number::Complex;
 use crate::source::{MAX_NESTING, Span, SyntaxError};
 use crate::value::{Symbol, Value};
@@ -38,6 +39,8 @@ pub struct Alias {
     name: Name,
     level: usize,
     symbol: Symbol,
+    /// The built-in library whose macro brought the name in.
+    library: Option<&'static Library>,
     /// Its macro, if a `let-syntax` at the top level made it. No scope outlasts a top-level form, but
     /// a global macro may go on using this one. One that uses itself is never freed, as a symbol is not.
     rules: OnceCell<Rc<Rules>>,
@@ -45,10 +48,24 @@ pub struct Alias {
 
 impl Name {
     pub fn alias(&self, level: usize) -> Name {
+        self.alias_in(level, self.library())
+    }
+
+    /// A name that means at the top level what it means in a built-in library.
+    pub fn in_library(symbol: Symbol, library: &'static Library) -> Name {
+        Name::Plain(symbol).alias_in(0, Some(library))
+    }
+
+    pub fn library(&self) -> Option<&'static Library> {
+        if let Name::Alias(alias) = self { alias.library } else { None }
+    }
+
+    fn alias_in(&self, level: usize, library: Option<&'static Library>) -> Name {
         Name::Alias(Rc::new(Alias {
             name: self.clone(),
             level,
             symbol: self.symbol(),
+            library,
             rules: OnceCell::new(),
         }))
     }
