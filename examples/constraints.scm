@@ -1,5 +1,5 @@
 ;; A constraint network for a battery and two resistors in a row. Any values that
-;; are known settle the others. Ask :why of a cell's value to follow them back.
+;; are known settle the others. :calls learn! shows what followed from what.
 
 (define-record-type cell (make-cell name value rules) cell?
   (name cell-name)

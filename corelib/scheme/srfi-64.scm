@@ -3,7 +3,7 @@
 ;;; There is one runner. It reports each failure at once, and the totals when
 ;;; the outermost group ends. It writes no log file.
 
-(define-record-type test-runner
+(define-record-type %test-runner
   (%new-runner groups results skips failures)
   %runner?
   (groups %runner-groups %set-runner-groups!)

@@ -6,7 +6,7 @@
 ;;; entries newest first, so that walks follow the order of insertion. A deleted
 ;;; entry stays in that list, with #f for its hash, until the next rebuild.
 
-(define-record-type hash-table
+(define-record-type %hash-table
   (%table-record same? hasher buckets entries size deleted)
   %table-record?
   (same? %table-same?)
@@ -16,7 +16,7 @@
   (size %table-size %set-table-size!)
   (deleted %table-deleted %set-table-deleted!))
 
-(define-record-type hash-table-entry
+(define-record-type %hash-table-entry
   (%table-entry key value hash)
   %table-entry?
   (key %entry-key)
