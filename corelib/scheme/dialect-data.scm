@@ -110,21 +110,11 @@
           ((pair? rest) (next (cdr rest) (- left 1) (cons (car rest) taken)))
           (else (error "list-head: the count is out of range:" count)))))
 
-;; (sublist list start end) A new list of the items from start to before end.
-(define (sublist items start end) (list-tail (list-head items end) start))
-
-;; (except-last-pair list) A new list of all items but the last.
-(define (except-last-pair items)
-  (if (pair? items) (list-head items (- (length items) 1)) (%expected 'except-last-pair "PAIR" items)))
-
 ;; (build-list count procedure) The results of the procedure on the integers from 0 to below the count.
 (define (build-list count procedure)
   (unless (exact-nonnegative-integer? count) (%expected 'build-list "INDEX" count))
   (do ((index 0 (+ index 1)) (results '() (cons (procedure index) results)))
       ((= index count) (reverse results))))
-
-;; (make-initialized-list count procedure) The same as build-list.
-(define make-initialized-list build-list)
 
 ;; (foldl combine start list ...) Calls combine on the items and the result so far, from the left.
 (define (foldl combine start items . more)
@@ -132,10 +122,6 @@
 
 ;; (foldr combine start list ...) As foldl, from the right.
 (define (foldr combine start items . more) (apply foldl combine start (map reverse (cons items more))))
-
-;; (reduce-left combine default list) Combines the result so far with each next item; the default is for an empty list.
-(define (reduce-left combine default items)
-  (if (null? items) default (foldl (lambda (item result) (combine result item)) (car items) (cdr items))))
 
 ;;; Sorting.
 
@@ -211,27 +197,6 @@
 
 ;; (string-tail text start) The characters from start on.
 (define (string-tail text start) (string-copy text start))
-
-;; (string-pad-left text length [char]) The text at just this length, padded or cut on the left.
-(define (string-pad-left text size #!optional padding)
-  (let ((missing (- size (string-length text))))
-    (if (< missing 0)
-        (string-tail text (- missing))
-        (string-append (make-string missing (if (default-object? padding) #\space padding)) text))))
-
-;; (string-search-all pattern text) The list of the indexes at which the pattern starts.
-(define (string-search-all pattern text)
-  (do ((start (- (string-length text) (string-length pattern)) (- start 1))
-       (found '() (if (string=? pattern (substring text start (+ start (string-length pattern))))
-                      (cons start found)
-                      found)))
-      ((< start 0) found)))
-
-;; (string-search-forward pattern text [start]) The first index at which the pattern starts, or #f.
-(define (string-search-forward pattern text #!optional start)
-  (let* ((start (if (default-object? start) 0 start))
-         (found (string-search-all pattern (string-tail text start))))
-    (and (pair? found) (+ start (car found)))))
 
 ;; (char->digit char [radix]) The value of a digit, or #f.
 (define (char->digit char #!optional radix)

@@ -139,7 +139,7 @@
   (let ((text (write-to-string object)))
     (cond ((or (<= (+ column (string-length text)) %line-width)
                (not (and (pair? object) (list? object)))
-               (string-search-forward "#0=" text))
+               (string-contains text "#0="))
            (write-string text port))
           ((and (symbol? (car object)) (pair? (cdr object)))
            (let* ((opening (string-append "(" (write-to-string (car object)) " "))

@@ -109,9 +109,6 @@
 
 ;;; Errors.
 
-;; (error? object) The same as error-object?.
-(define error? error-object?)
-
 ;; (error-message error) The same as error-object-message.
 (define error-message error-object-message)
 

@@ -1,22 +1,5 @@
 ;;; Association lists and tables from MIT Scheme and Guile
 
-(define (%without operator key entries same?)
-  (let next ((rest entries) (kept '()))
-    (cond ((null? rest) (reverse kept))
-          ((not (pair? rest)) (%expected operator "LIST" entries))
-          ((not (pair? (car rest))) (%expected operator "PAIR" (car rest)))
-          ((same? key (caar rest)) (next (cdr rest) kept))
-          (else (next (cdr rest) (cons (car rest) kept))))))
-
-;; (del-assq key entries) A new list without the entries whose key is eq? to this one.
-(define (del-assq key entries) (%without 'del-assq key entries eq?))
-
-;; (del-assv key entries) As del-assq, with eqv?.
-(define (del-assv key entries) (%without 'del-assv key entries eqv?))
-
-;; (del-assoc key entries) As del-assq, with equal?.
-(define (del-assoc key entries) (%without 'del-assoc key entries equal?))
-
 ;; (del-assq! key entries) The same as del-assq.
 (define del-assq! del-assq)
 

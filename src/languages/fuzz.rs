@@ -123,8 +123,12 @@ fn fuzz(language: &'static dyn Language) -> Vec<String> {
     });
     let programs = crate::testing::case_programs(language.profile().name);
     let corpus: Vec<_> = programs.iter().map(|code| pieces(code)).filter(|code| !code.is_empty()).collect();
-    let names: Vec<_> =
-        language.documented_sections().into_iter().flat_map(|section| section.all_topics()).map(|topic| topic.name).collect();
+    let names: Vec<_> = language
+        .documented_sections()
+        .into_iter()
+        .flat_map(|section| section.all_topics())
+        .map(|topic| topic.name)
+        .collect();
     let (values, mut random) = (odd_values(language.profile().name), Rng::with_seed(7));
     let factor = std::env::var("STEPL_FUZZ").map_or(1, |factor| factor.parse().unwrap());
     let (programs, mut compared) = (300 * factor, 0);

@@ -44,8 +44,9 @@ impl Machine {
         let Some(before) = &tracking.before else { return };
         let (globals, trail) = before.bindings.split_at(before.globals);
         let then = globals.iter().copied().chain(std::iter::repeat(Value::UNBOUND));
-        let cells =
-            (0..state.globals.len() as u32).zip(then).filter(|&(cell, then)| state.globals.has_changed(cell, then));
+        let cells = (0..state.globals.len() as u32)
+            .zip(then)
+            .filter(|&(cell, then)| state.globals.has_changed(cell, then));
         let hidden =
             state.trail.iter().zip(trail).enumerate().filter(|(_, (entry, then))| entry.value != **then);
         tracking.user_writes.extend(cells.map(|(cell, _)| Place::Global(state.globals.name(cell))));

@@ -302,6 +302,10 @@ mod tests {
                 "(define (f) (if)) (f g)",
                 &["a:1:13: bad syntax: expected (if test then [else])", "a:1:22: unbound 'g'"],
             ),
+            (
+                "(cube 1 2) (unbox (box (λ () 1)))",
+                &["a:1:1: wrong number of arguments: cube takes 1, but got 2"],
+            ),
             ("(later) (display \"", &["a:1:18: unexpected end: this \" is never closed"]),
         ] {
             assert_eq!(messages(&SCHEME, code), expected);
@@ -315,6 +319,7 @@ mod tests {
             "(define (f) 1) (set! f -) (f 2)",
             "(car '(1)) (define (car) 1) (car)",
             "(define (when) 1) (when)",
+            "(define (f) (time)) (define (time) (sort)) (define (sort) 1) (time)",
             "(eval '(define made 1)) made",
             "(load \"absent.scm\") (anything)",
         ] {

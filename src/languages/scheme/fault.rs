@@ -1,7 +1,7 @@
 //! Words the machine's faults, and raises them as error objects.
 
-use super::object::{self, CASE_LAMBDA};
 use super::flavour::Flavour;
+use super::object::{self, CASE_LAMBDA};
 use super::{autoload, exception, keyword, number, record};
 use crate::machine::{Fault, Native, Outcome, Runtime};
 use crate::source::{Diagnostic, nearest_name};
@@ -56,7 +56,10 @@ pub fn advice_on(runtime: &Runtime, name: Symbol, known: impl Iterator<Item = Sy
         "unquote" | "unquote-splicing" => Some("a comma belongs inside a quasiquote".to_owned()),
         "define-library" | "include" | "cond-expand" => Some(format!("this Scheme has no {name}")),
         _ => nearest_name(name.name(), known.chain(keyword::names(runtime)).map(Symbol::name))
-            .or_else(|| (!Flavour::of(runtime).is_perl()).then(|| nearest_name(name.name(), autoload::public_names()))?)
+            .or_else(|| {
+                (!Flavour::of(runtime).is_perl())
+                    .then(|| nearest_name(name.name(), autoload::public_names()))?
+            })
             .filter(|&near| near != name.name())
             .map(|near| format!("did you mean {near}?")),
     }

@@ -18,7 +18,11 @@ pub fn global_name(name: Symbol) -> Symbol {
 /// The value of a name in the library, if it has one yet.
 pub fn resolve(runtime: &mut Runtime, name: Symbol) -> Option<Value> {
     let global = global_name(name);
-    let mut primitives = PRIMITIVES.iter().chain([&exception::SELECT]).chain(autoload::PRIMITIVES).filter(|_| global != name);
+    let mut primitives = PRIMITIVES
+        .iter()
+        .chain([&exception::SELECT])
+        .chain(autoload::primitives())
+        .filter(|_| global != name);
     match primitives.find(|primitive| primitive.name() == global.name()) {
         Some(primitive) => Some(runtime.native(primitive)),
         None => runtime.builtin(global).or_else(|| runtime.global(global)),

@@ -34,9 +34,9 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Autoload, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence, Outcome,
-    Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal, Style,
-    TextRules, TopForm, ValueFlow,
+    Analysis, Autoload, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence,
+    Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal,
+    Style, TextRules, TopForm, ValueFlow,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};

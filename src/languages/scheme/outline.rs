@@ -39,7 +39,8 @@ pub fn without_begin(form: &Syntax) -> impl Iterator<Item = &Syntax> {
 /// Whether the names that a form defines are macros.
 pub fn defines_macro(form: &Syntax) -> bool {
     let keyword = form.split().0.first();
-    keyword.is_some_and(|it| ["define-syntax", "define-macro", "macro"].iter().any(|word| it.is_spelled(word)))
+    keyword
+        .is_some_and(|it| ["define-syntax", "define-macro", "macro"].iter().any(|word| it.is_spelled(word)))
 }
 
 pub fn defined_names(form: &Syntax, flavour: Flavour) -> impl Iterator<Item = Symbol> {
@@ -53,7 +54,11 @@ fn defined_parts<'s>(keyword: &Syntax, parts: &'s [Syntax], flavour: Flavour) ->
     match parts {
         [header, ..]
             if is(&["define", "define-syntax"])
-                || is(if flavour.is_perl() { &["macro", "**define**"] } else { &["define-macro", "define-integrable"] }) =>
+                || is(if flavour.is_perl() {
+                    &["macro", "**define**"]
+                } else {
+                    &["define-macro", "define-integrable"]
+                }) =>
         {
             vec![first(header)]
         }

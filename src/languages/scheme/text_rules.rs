@@ -24,7 +24,16 @@ pub static SCHEME: TextRules = TextRules {
     character_prefix: Some("#\\"),
     name_breaks: "'`,;",
     bracket_prefixes: Some(&["'", "`", ",", ",@", "#", "'#", "`#"]),
-    body_forms: body_forms!["λ", "named-lambda", "fluid-let", "define-macro", "define-integrable", "define-structure", "receive", "and-let*"],
+    body_forms: body_forms![
+        "λ",
+        "named-lambda",
+        "fluid-let",
+        "define-macro",
+        "define-integrable",
+        "define-structure",
+        "receive",
+        "and-let*"
+    ],
     definers: &["define", "define-syntax", "define-record-type", "define-macro", "define-integrable"],
     ..TextRules::PLAIN
 };

@@ -27,6 +27,27 @@ static LIBRARIES: &[Library] = libraries![
     "dialect-tables.scm",
     "dialect-output.scm",
     "dialect-system.scm",
+    "srfi-1-build.scm",
+    "srfi-1-fold.scm",
+    "srfi-1-search.scm",
+    "srfi-1-select.scm",
+    "srfi-1-sets.scm",
+    "srfi-2-8-26.scm",
+    "srfi-13-build.scm",
+    "srfi-13-search.scm",
+    "srfi-41-streams.scm",
+    "srfi-41-syntax.scm",
+    "srfi-64.scm",
+    "srfi-69-guile.scm",
+    "srfi-69-table.scm",
+    "srfi-69.scm",
+    "srfi-151.scm",
+    "srfi-common.scm",
+    "rnrs-base.scm",
+    "rnrs-bitwise.scm",
+    "rnrs-hashtables.scm",
+    "rnrs-lists.scm",
+    "rnrs-numbers.scm",
 ];
 
 /// A file of `corelib/scheme`.
@@ -58,7 +79,7 @@ static INDEX: LazyLock<FxHashMap<&str, Vec<&Definition>>> = LazyLock::new(|| {
 });
 
 pub static SECTIONS: LazyLock<Vec<Section>> =
-    LazyLock::new(|| LIBRARIES.iter().map(Library::section).collect());
+    LazyLock::new(|| LIBRARIES.iter().map(Library::section).filter(|it| !it.topics.is_empty()).collect());
 
 fn is_private(name: &str) -> bool {
     name.starts_with('%')
@@ -171,9 +192,8 @@ mod tests {
     #[test]
     fn every_public_name_is_defined_once_and_has_help() {
         let topics: Vec<_> = SECTIONS.iter().flat_map(Section::all_topics).map(|it| it.name).collect();
-        let is_sound = |name: &&str| {
-            INDEX[name].len() == 1 && topics.iter().filter(|&topic| topic == name).count() == 1
-        };
+        let is_sound =
+            |name: &&str| INDEX[name].len() == 1 && topics.iter().filter(|&topic| topic == name).count() == 1;
         assert_eq!(public_names().filter(|name| !is_sound(name)).collect::<Vec<_>>(), [""; 0]);
     }
 
@@ -181,7 +201,11 @@ mod tests {
     fn every_form_is_a_definition() {
         for definition in DEFINITIONS.iter() {
             let (forms, error) = reader::read_source(&definition.source(), Flavour::Scheme);
-            assert!(forms.len() == 1 && error.is_none() && !definition.names.is_empty(), "{}", definition.text);
+            assert!(
+                forms.len() == 1 && error.is_none() && !definition.names.is_empty(),
+                "{}",
+                definition.text
+            );
         }
     }
 }

@@ -9,7 +9,7 @@ mod catalogue;
 mod primitives;
 
 pub use catalogue::{Definition, Library, SECTIONS, behind, public_names};
-pub use primitives::PRIMITIVES;
+pub use primitives::primitives;
 
 use super::evaluate::{Goal, Group};
 use super::flavour::Flavour;

@@ -70,7 +70,8 @@ impl Lowering<'_> {
     pub(super) fn reference_in(&mut self, library: &Library, name: Symbol, span: Span) -> ExprId {
         let is_own = library.find(name.name()).is_some();
         let built_in = if is_own { None } else { library::resolve(self.runtime, name) };
-        self.tree.add(built_in.map_or_else(|| Node::Global(Self::global_in(library, name)), Node::Constant), span)
+        self.tree
+            .add(built_in.map_or_else(|| Node::Global(Self::global_in(library, name)), Node::Constant), span)
     }
 
     /// Whether a library's variable may be what a global holds, now or once it has been loaded.
@@ -113,15 +114,24 @@ impl Lowering<'_> {
     }
 
     /// A transformer is a keyword, a `syntax-rules` form, or a `lambda` that takes a whole use.
-    fn library_macro(&mut self, library: &'static Library, keyword: &Syntax, transformer: &Syntax) -> Lowered<Loaded> {
+    fn library_macro(
+        &mut self,
+        library: &'static Library,
+        keyword: &Syntax,
+        transformer: &Syntax,
+    ) -> Lowered<Loaded> {
         if let Some(other) = transformer.name() {
             let entry = match library.find(other.symbol().name()) {
                 Some(definition) => autoload::macro_entry(self.runtime, definition),
                 None => keyword::original_entry(other.symbol()),
             };
-            return Ok(Loaded::Constant(entry.ok_or_else(|| bad_syntax("expected a keyword", keyword.span))?));
+            return Ok(Loaded::Constant(
+                entry.ok_or_else(|| bad_syntax("expected a keyword", keyword.span))?,
+            ));
         } else if transformer.leftmost().is_spelled("lambda") {
-            return self.named(transformer, keyword.name().map_or(Symbol::new("macro"), Name::symbol)).map(Loaded::Procedure);
+            return self
+                .named(transformer, keyword.name().map_or(Symbol::new("macro"), Name::symbol))
+                .map(Loaded::Procedure);
         }
         let mut names = FxHashMap::default();
         let marked = transformer.rewrite(&mut |part| {
@@ -135,7 +145,11 @@ impl Lowering<'_> {
 
     /// Parameters after `#!optional` or `#!rest` are taken from a list of further arguments, by a macro of
     /// the library. Gives the position of the mark, the name of that list, and the macro's use around the body.
-    pub(super) fn optional_parameters(formals: Formals, body: &[Syntax], span: Span) -> Option<(usize, Syntax, Syntax)> {
+    pub(super) fn optional_parameters(
+        formals: Formals,
+        body: &[Syntax],
+        span: Span,
+    ) -> Option<(usize, Syntax, Syntax)> {
         let is_mark = |part: &Syntax| part.is_spelled("#!optional") || part.is_spelled("#!rest");
         let position = formals.required.iter().position(is_mark)?;
         let library = Library::of_syntax();

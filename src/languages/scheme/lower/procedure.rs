@@ -48,7 +48,9 @@ impl Lowering<'_> {
     /// A procedure for the last of the layers, which gives one for the layer before it, and so on.
     fn curried(&mut self, form: Form, layers: &[Formals], body: &[Syntax], span: Span) -> Lowered {
         let Some((&formals, inner)) = layers.split_last() else { return self.body(body, span) };
-        if let (true, Some((position, further, body))) = (inner.is_empty(), Self::optional_parameters(formals, body, span)) {
+        if let (true, Some((position, further, body))) =
+            (inner.is_empty(), Self::optional_parameters(formals, body, span))
+        {
             let formals = Formals { required: &formals.required[..position], rest: Some(&further) };
             return self.procedure(form, formals, &[body], span);
         }

@@ -2,9 +2,9 @@
 
 use super::{Form, Lowered, Lowering, Variable};
 use crate::compiler::{Expect, ExprId, Node};
-use crate::machine::Native;
 use crate::languages::scheme::syntax::{Binding, Name, Syntax, bad_syntax};
 use crate::languages::scheme::{autoload, fault, keyword, library, object, record};
+use crate::machine::Native;
 use crate::source::Span;
 use crate::value::{Symbol, Value};
 
@@ -87,8 +87,13 @@ impl Lowering<'_> {
         // The code must not depend on whether a library's procedure has been loaded yet.
         let mut calls_library = false;
         let (known, is_record_procedure) = match self.tree[operands[0]].node {
-            Node::Global(name) if autoload::is_claimed(self.runtime, name) && !self.runtime.is_defined(name)
-                && self.runtime.builtin(name).is_none() => (None, false),
+            Node::Global(name)
+                if autoload::is_claimed(self.runtime, name)
+                    && !self.runtime.is_defined(name)
+                    && self.runtime.builtin(name).is_none() =>
+            {
+                (None, false)
+            }
             Node::Global(name) if self.may_autoload(name) => {
                 calls_library = self.library.is_none() && !self.defined.contains(&name);
                 (None, false)

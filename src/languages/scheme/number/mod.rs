@@ -5,6 +5,7 @@
 //! `common` holds those of the other built-ins.
 
 mod arithmetic;
+mod bits;
 mod common;
 mod complex;
 mod format;
@@ -16,6 +17,7 @@ mod parse;
 mod power;
 
 pub use arithmetic::ARITHMETIC;
+pub use bits::BITWISE;
 pub use complex::{Complex, is_number};
 pub use format::Precision;
 pub use functions::FUNCTIONS;

@@ -61,7 +61,10 @@ pub fn fresh_line(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         Medium::Screen => runtime.global(symbol!(hidden "inside a line")) == Some(Value::TRUE),
         Medium::Pieces => {
             let pieces = heap.list(heap.field(port, CONTENTS)).iter().rev();
-            pieces.map(|&piece| heap.text(piece)).find(|it| !it.is_empty()).is_some_and(|it| !it.ends_with('\n'))
+            pieces
+                .map(|&piece| heap.text(piece))
+                .find(|it| !it.is_empty())
+                .is_some_and(|it| !it.ends_with('\n'))
         }
         _ => true,
     };

@@ -1,0 +1,48 @@
+//! Exact integers as rows of bits, in two's complement. The libraries build SRFI 151 on these.
+
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use super::operand::{allow_size, give, wrong_number};
+use crate::machine::{Native, Outcome, Runtime, Signal, ValueFlow};
+use crate::value::{Number, Value};
+
+/// Declares a built-in that combines two integers with an operator.
+macro_rules! bitwise {
+    ($name:literal, $operator:tt) => {
+        Native::internal($name, |runtime, arguments| {
+            let result = match arguments[0].as_int().zip(arguments[1].as_int()) {
+                Some((left, right)) => Number::Int(left $operator right),
+                None => (big(runtime, arguments[0])? $operator big(runtime, arguments[1])?).into(),
+            };
+            give(runtime, result)
+        })
+        .with_flow(ValueFlow::Computes)
+    };
+}
+
+pub static BITWISE: [Native; 4] = [
+    bitwise!("bitwise-and", &),
+    bitwise!("bitwise-ior", |),
+    bitwise!("bitwise-xor", ^),
+    Native::internal("arithmetic-shift", shift).with_flow(ValueFlow::Computes),
+];
+
+fn big(runtime: &Runtime, value: Value) -> Result<BigInt, Signal> {
+    match runtime.heap.number(value) {
+        Some(Number::Int(small)) => Ok(small.into()),
+        Some(Number::Big(big)) => Ok(BigInt::clone(&big)),
+        _ => Err(wrong_number("EXACT-INTEGER", value)),
+    }
+}
+
+/// Shifts to the left, or for a negative count to the right.
+fn shift(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let (number, count) = (big(runtime, arguments[0])?, big(runtime, arguments[1])?);
+    let places = count.abs().to_u32().unwrap_or(u32::MAX);
+    if count.is_negative() || number.is_zero() {
+        return give(runtime, Number::from(number >> places));
+    }
+    allow_size(runtime, (number.bits() / 8) as usize + places as usize / 8)?;
+    give(runtime, Number::from(number << places))
+}
