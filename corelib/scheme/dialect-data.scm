@@ -41,6 +41,9 @@
 ;; (1- number) The same as sub1.
 (define 1- -1+)
 
+;; pi The ratio of a circle's circumference to its diameter.
+(define pi 3.141592653589793)
+
 ;; (sqr number) The same as square.
 (define sqr square)
 
@@ -123,6 +126,38 @@
 ;; (foldr combine start list ...) As foldl, from the right.
 (define (foldr combine start items . more) (apply foldl combine start (map reverse (cons items more))))
 
+;; (list* item ... tail) The same as cons*.
+(define list* cons*)
+
+;; (andmap test? list ...) The same as every.
+(define andmap every)
+
+;; (ormap test? list ...) The same as any.
+(define ormap any)
+
+;; (remove-duplicates list [same?]) The same as delete-duplicates.
+(define remove-duplicates delete-duplicates)
+
+;; (list-search-positive list test?) The first item that passes the test, or #f.
+(define (list-search-positive items test?) (find test? items))
+
+;; (list-transform-positive list test?) A new list of the items that pass the test.
+(define (list-transform-positive items test?) (filter test? items))
+
+;; (flatten tree) A list of the leaves, from left to right.
+(define (flatten tree)
+  (let gather ((tree tree) (later '()))
+    (cond ((null? tree) later)
+          ((pair? tree) (gather (car tree) (gather (cdr tree) later)))
+          (else (cons tree later)))))
+
+;; (range [start] end [step]) A list of the numbers from start to before end.
+(define range
+  (case-lambda
+    ((end) (range 0 end 1))
+    ((start end) (range start end 1))
+    ((start end step) (iota (max 0 (ceiling->exact (/ (- end start) step))) start step))))
+
 ;;; Sorting.
 
 (define (%merge left right less?)
@@ -197,6 +232,14 @@
 
 ;; (string-tail text start) The characters from start on.
 (define (string-tail text start) (string-copy text start))
+
+;; (string-split text char) The list of the parts between the places of the character.
+(define (string-split text char)
+  (let next ((start 0) (parts '()))
+    (let ((end (string-index text char start)))
+      (if end
+          (next (+ end 1) (cons (substring text start end) parts))
+          (reverse (cons (string-tail text start) parts))))))
 
 ;; (char->digit char [radix]) The value of a digit, or #f.
 (define (char->digit char #!optional radix)

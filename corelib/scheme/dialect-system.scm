@@ -18,6 +18,9 @@
 ;; (with-values producer consumer) The same as call-with-values.
 (define with-values call-with-values)
 
+;; (without-interrupts thunk) Calls the thunk, since nothing here interrupts a program.
+(define (without-interrupts thunk) (thunk))
+
 ;;; Clocks.
 
 ;; (real-time) The time in milliseconds, as an inexact number.
