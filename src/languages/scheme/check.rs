@@ -221,10 +221,11 @@ impl<'c> Checker<'c> {
     }
 
     /// Binds the libraries' procedures that are used, and takes their other variables as defined.
+    /// One that is assigned stays unbound, since `(set! count 0)` most likely lacks its definition.
     fn load_used_names(&mut self) {
         let names: FxHashSet<_> = self.facts.uses.iter().map(|&(name, ..)| name).collect();
         for name in names {
-            if !self.facts.defined.contains(&name)
+            if !self.facts.given.contains_key(&name)
                 && self.machine.global(name).is_none()
                 && let Ok(Some(Autoload::Deferred(_))) = autoload::variable(&mut self.machine, name)
             {
