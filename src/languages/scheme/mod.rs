@@ -7,6 +7,7 @@
 #![expect(clippy::mutable_key_type, reason = "a name is hashed by its identity, which never changes")]
 
 mod amb;
+mod autoload;
 mod bytes;
 mod check;
 mod control;
@@ -37,9 +38,9 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence, Outcome,
-    Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal, Style,
-    TextRules, TopForm, ValueFlow,
+    Analysis, Autoload, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence,
+    Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal,
+    Style, TextRules, TopForm, ValueFlow,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -137,6 +138,11 @@ impl Language for Scheme {
         self.sections
     }
 
+    fn documented_sections(&self) -> Vec<&'static Section> {
+        let autoloaded = if self.flavour.is_perl() { &[] } else { autoload::SECTIONS.as_slice() };
+        self.sections.iter().chain(autoloaded).collect()
+    }
+
     fn symbol(&self, name: &str) -> Symbol {
         self.flavour.symbol(name)
     }
@@ -147,6 +153,7 @@ impl Evaluation for Scheme {
         runtime.define_natives();
         keyword::prepare(runtime);
         system::prepare(runtime);
+        autoload::prepare(runtime);
         for (current, console) in CurrentPort::ALL.into_iter().zip(port::prepare(runtime)) {
             let fields = [console, Value::FALSE];
             let parameter = runtime.heap.new_object(Kind::Record, object::PARAMETER, &fields);
@@ -180,11 +187,16 @@ impl Evaluation for Scheme {
         }
         let goal = if program.purpose == Purpose::Reload { Goal::Reload } else { Goal::Run };
         let group = read(&program.source, self.flavour, goal)?;
+        autoload::claim(runtime, &group.forms);
         runtime.run_forms(group, program, Value::VOID)
     }
 
     fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
         fault::answer(runtime, fault)
+    }
+
+    fn autoload(&self, runtime: &mut Runtime, name: Symbol) -> Result<Option<Autoload>, Signal> {
+        autoload::variable(runtime, name)
     }
 
     fn call(&self, runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {

@@ -127,7 +127,7 @@ impl<'r> Reader<'r> {
                 self.labels = labels;
             } else if self.depth == 0 && !self.flavour.is_perl() && self.skip_header(start)? {
                 continue;
-            } else if self.scanner.eat("#!") {
+            } else if self.marker().is_none() && self.scanner.eat("#!") {
                 self.fold_case = match &*self.token().to_ascii_lowercase() {
                     "fold-case" => true,
                     "no-fold-case" => false,
@@ -160,6 +160,20 @@ impl<'r> Reader<'r> {
     fn word_on_line(&mut self) -> &'r str {
         self.scanner.take_while(|character| matches!(character, ' ' | '\t'));
         self.token()
+    }
+
+    /// The datum that comes next, if it is one of those that MIT Scheme writes after `#!`.
+    fn marker(&self) -> Option<Datum> {
+        let rest = self.scanner.rest();
+        let token = rest.starts_with("#!").then(|| rest.split(is_delimiter).next())??;
+        match token {
+            _ if self.flavour.is_perl() => None,
+            "#!optional" | "#!rest" => Some(Datum::Name(Name::Plain(self.flavour.symbol(token)))),
+            "#!default" => Some(Datum::Immediate(Value::DEFAULT)),
+            "#!unspecific" => Some(Datum::Immediate(Value::VOID)),
+            "#!eof" => Some(Datum::Immediate(Value::END_OF_FILE)),
+            _ => None,
+        }
     }
 
     fn skip_block_comment(&mut self, start: usize) -> Read<()> {
@@ -294,6 +308,10 @@ impl<'r> Reader<'r> {
         }
         if let Some(labelled) = self.label()? {
             return Ok(labelled);
+        }
+        if let Some(marker) = self.marker() {
+            self.token();
+            return Ok(marker);
         }
         let token = self.token();
         let has_list = self.scanner.peek() == Some('(');

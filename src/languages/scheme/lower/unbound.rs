@@ -10,7 +10,7 @@ use crate::compiler::{Lambda, Role};
 use crate::languages::scheme::header::{PRIMITIVE_PROVIDE, PRIMITIVE_REQUIRE};
 use crate::languages::scheme::require::{LOAD_ONCE, Module};
 use crate::languages::scheme::syntax::{Binding, Syntax, bad_syntax};
-use crate::languages::scheme::{amb, fault, outline, reader};
+use crate::languages::scheme::{amb, autoload, fault, outline, reader};
 use crate::source::{Span, SyntaxError};
 use crate::value::Symbol;
 
@@ -43,7 +43,11 @@ impl Lowering<'_> {
 
     /// Whether a global has no value, and no definition in this file will give it one.
     fn is_undefined(&mut self, name: Symbol) -> bool {
-        if self.runtime.global(name).is_some() || self.defined.contains(&name) || self.assumed.contains(&name)
+        let is_offered = autoload::offered(self.runtime, name).is_some();
+        if is_offered
+            || self.runtime.global(name).is_some()
+            || self.defined.contains(&name)
+            || self.assumed.contains(&name)
         {
             return false;
         }

@@ -7,5 +7,5 @@ mod state;
 
 pub use binary::BINARY;
 pub use input::INPUT;
-pub use output::OUTPUT;
+pub use output::{OUTPUT, fresh_line};
 pub use state::{PORTS, prepare, set_program_folder};
