@@ -290,3 +290,39 @@
 ;; (cell-contents cell) What the cell holds.
 ;; (set-cell-contents! cell object) Replaces what the cell holds.
 (define-record-type %cell (make-cell contents) cell? (contents cell-contents set-cell-contents!))
+
+;; (mcons first rest) Racket's name for cons, since all pairs here can be changed.
+(define (mcons first rest) (cons first rest))
+
+;; (mcar pair) The same as car.
+(define (mcar pair) (car pair))
+
+;; (mcdr pair) The same as cdr.
+(define (mcdr pair) (cdr pair))
+
+;; (mpair? object) The same as pair?.
+(define (mpair? object) (pair? object))
+
+;; (set-mcar! pair object) The same as set-car!.
+(define (set-mcar! pair object) (set-car! pair object))
+
+;; (set-mcdr! pair object) The same as set-cdr!.
+(define (set-mcdr! pair object) (set-cdr! pair object))
+
+;; (keep-matching-items list keep?) MIT Scheme's filter, with the list first.
+(define (keep-matching-items items keep?) (filter keep? items))
+
+;; (delete-matching-items list drop?) MIT Scheme's remove, with the list first.
+(define (delete-matching-items items drop?) (remove drop? items))
+
+;; (vector-first vector) Its first item.
+(define (vector-first items) (vector-ref items 0))
+
+;; (vector-last vector) Its last item.
+(define (vector-last items) (vector-ref items (- (vector-length items) 1)))
+
+;; (char->string char) A string of that one character.
+(define (char->string character) (string character))
+
+;; (char-ascii? char) Whether its code is below 128.
+(define (char-ascii? character) (< (char->integer character) 128))

@@ -165,3 +165,11 @@
 
 ;; (pretty-print object [port]) The same as pp.
 (define pretty-print pp)
+
+;; (print object ...) Displays the objects.
+(define (print . objects) (for-each display objects))
+
+;; (println object ...) Displays the objects, and ends the line.
+(define (println . objects)
+  (for-each display objects)
+  (newline))

@@ -24,6 +24,8 @@ macro_rules! libraries {
 static LIBRARIES: &[Library] = libraries![
     "dialect-syntax.scm",
     "dialect-data.scm",
+    "dialect-numbers.scm",
+    "dialect-control.scm",
     "dialect-tables.scm",
     "dialect-output.scm",
     "dialect-system.scm",
