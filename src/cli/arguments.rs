@@ -1,5 +1,7 @@
 //! The command line's grammar and help.
 
+use std::ffi::OsString;
+use std::mem;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -28,8 +30,36 @@ pub struct Arguments {
     /// Files to open in the workbench; without one, it opens a short tour
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
+    /// Arguments for the program
+    #[arg(last = true, value_name = "ARGUMENT")]
+    arguments: Vec<OsString>,
     #[command(flatten)]
     pub options: Options,
+}
+
+impl Arguments {
+    /// Reads the process's arguments, and moves those that are the program's into the options.
+    pub fn read() -> Arguments {
+        let mut all = Arguments::parse();
+        let words = match &mut all.command {
+            Some(Command::Run { program, .. } | Command::Repl { program, .. }) => mem::take(&mut program.arguments),
+            // Without a file before it, `--` only lets a file's name start with a dash.
+            None if all.files.is_empty() => {
+                all.files.extend(all.arguments.drain(..).map(PathBuf::from));
+                Vec::new()
+            }
+            _ => mem::take(&mut all.arguments),
+        };
+        all.options.arguments = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+        all
+    }
+}
+
+#[derive(Args)]
+pub struct ProgramArguments {
+    /// Arguments for the program: all from the first word that is no flag of stepl's, or after --
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGUMENT")]
+    arguments: Vec<OsString>,
 }
 
 #[derive(Subcommand)]
@@ -45,6 +75,8 @@ pub enum Command {
         /// The program, or - for standard input
         #[arg(value_hint = ValueHint::FilePath)]
         file: PathBuf,
+        #[command(flatten)]
+        program: ProgramArguments,
     },
     /// Run some code and print its last value
     Eval {
@@ -56,6 +88,8 @@ pub enum Command {
         /// A program to debug; it is opened, not yet run
         #[arg(value_hint = ValueHint::FilePath)]
         file: Option<PathBuf>,
+        #[command(flatten)]
+        program: ProgramArguments,
     },
     /// Report syntax errors and likely mistakes, without running anything
     Check {
@@ -83,6 +117,8 @@ pub struct Options {
     /// The most memory that the debugger may use to go back in time
     #[arg(long, global = true, value_name = "SIZE", default_value = "256M", value_parser = parse_size)]
     max_recording: usize,
+    #[arg(skip)]
+    arguments: Vec<String>,
 }
 
 impl Options {
@@ -107,6 +143,7 @@ impl Options {
             max_steps: self.max_steps,
             max_recording: self.max_recording,
             library_path: self.include.iter().cloned().chain(listed).collect(),
+            arguments: self.arguments.clone(),
         }
     }
 }

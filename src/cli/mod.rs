@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::rc::Rc;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use crate::machine::Purpose;
 use crate::session::batch::{self, Batch};
@@ -23,9 +23,9 @@ const WRONG_CALL: u8 = 2;
 
 /// Runs the `stepl` command with the process's arguments.
 pub fn main() -> ExitCode {
-    let Arguments { command, files, options } = Arguments::parse();
+    let Arguments { command, files, options, .. } = Arguments::read();
     ExitCode::from(source::with_deep_stack(|| match command {
-        Some(Command::Run { print, watch: false, file }) => match open(&file) {
+        Some(Command::Run { print, watch: false, file, .. }) => match open(&file) {
             Some(source) => run(&options, Some(&file), source, Purpose::Script, print),
             None => WRONG_CALL,
         },
@@ -43,11 +43,11 @@ pub fn main() -> ExitCode {
             report(&Diagnostic::error("--watch needs a file, not standard input"));
             WRONG_CALL
         }
-        Some(Command::Run { print, watch: true, file }) => {
+        Some(Command::Run { print, watch: true, file, .. }) => {
             open(&file).map_or(WRONG_CALL, |source| watch::run(&batch(&options, Some(&file), print), source))
         }
-        Some(Command::Repl { file: None }) => repl::run(&options, None),
-        Some(Command::Repl { file: Some(file) }) => {
+        Some(Command::Repl { file: None, .. }) => repl::run(&options, None),
+        Some(Command::Repl { file: Some(file), .. }) => {
             open(&file).map_or(WRONG_CALL, |source| repl::run(&options, Some(source)))
         }
         None => {

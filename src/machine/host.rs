@@ -61,6 +61,10 @@ pub enum Request {
     Now,
     /// `Number` with a seed for random numbers.
     Seed,
+    /// `Text` with the value of an environment variable, or `Nothing`.
+    EnvironmentVariable(String),
+    /// `Datum` with a list of texts: the name of each environment variable, followed by its value.
+    Environment,
     /// `Datum` from the function that an embedding program registered under `handle`.
     Call { handle: i64, arguments: Vec<Datum> },
 }

@@ -91,6 +91,8 @@ pub struct Settings {
     /// The most bytes that a debugger's checkpoints and journal may take together.
     pub max_recording: usize,
     pub library_path: Vec<PathBuf>,
+    /// The words of the command line that are the program's, without its own name.
+    pub arguments: Vec<String>,
     /// Run the collector as often as it can run. This finds values that a built-in failed to keep.
     pub collect_always: bool,
 }
@@ -103,6 +105,7 @@ impl Default for Settings {
             max_steps: None,
             max_recording: 256 << 20,
             library_path: Vec::new(),
+            arguments: Vec::new(),
             collect_always: false,
         }
     }

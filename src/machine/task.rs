@@ -92,6 +92,11 @@ impl Runtime {
         self.levels.len()
     }
 
+    /// The paused frame that the current task works in.
+    pub fn task_frame(&self) -> Option<super::FrameView> {
+        self.frame(self.levels.last()?.frame?)
+    }
+
     /// A frame's variables, outermost first.
     fn visible_variables(&self, depth: Option<usize>) -> Vec<(Symbol, Place)> {
         let Some(frame) = depth.and_then(|depth| self.frame(depth)) else { return Vec::new() };

@@ -32,6 +32,8 @@ pub enum FormKind {
     Extension,
     /// Only includes other files.
     Include,
+    /// Binds names that libraries export. Those run only once, so it can be repeated.
+    Import,
     Other,
 }
 

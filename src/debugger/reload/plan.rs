@@ -271,7 +271,8 @@ impl Situation<'_> {
         if let Some(footprint) = past.footprint.as_ref().filter(|_| past.has_run()) {
             let is_stopped = footprint.stage == Stage::Started && !is_definition;
             let is_due = past.is_edited && is_saved || is_whole;
-            let can_repeat = may_run && !is_stopped && footprint.includes.is_empty();
+            let runs_files = !footprint.includes.is_empty() && form.kind != FormKind::Import;
+            let can_repeat = may_run && !is_stopped && !runs_files;
             return if can_repeat && !is_due { Status::Current } else { due_if(is_due) };
         }
         match old {

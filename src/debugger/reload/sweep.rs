@@ -56,12 +56,17 @@ impl Sweep {
             footprint.defines.iter().for_each(|&name| sweep.drop_definition(machine, file, name));
         }
         for position in 0..sweep.plan.forms.len() {
-            if sweep.plan.forms[position].status == Status::Due {
+            // Which names an import still binds is only known once it has run.
+            if sweep.plan.forms[position].status == Status::Due && !sweep.is_import(position) {
                 let remaining = sweep.plan.text_of(position).names.clone();
                 sweep.drop_definitions_except(machine, position, &remaining);
             }
         }
         sweep
+    }
+
+    fn is_import(&self, position: usize) -> bool {
+        self.plan.text_of(position).kind == FormKind::Import
     }
 
     /// What the form at a position did, by the keys that those names have for it.
@@ -203,7 +208,7 @@ impl Sweep {
         // Between forms that share a variable, that may have to be prepared or put back.
         let is_simple = |position: usize| {
             let is_shared = |key: Key| self.variables.get(key).is_some_and(|it| it.definers.len() > 1);
-            self.plan.text_of(position).kind != FormKind::Include
+            !matches!(self.plan.text_of(position).kind, FormKind::Include | FormKind::Import)
                 && self.keys(position, |it| &it.assigns).next().is_none()
                 && !self.definitions(position).chain(self.keys(position, |it| &it.uses)).any(is_shared)
         };
@@ -321,7 +326,7 @@ impl Sweep {
                 self.findings.add(&self.plan, file, Finding::Kept, key.name);
             } else {
                 self.note_write(machine, key, change, is_change);
-                if change == Change::DefinedBy(position) {
+                if change == Change::DefinedBy(position) && !self.is_import(position) {
                     self.findings.add(
                         &self.plan,
                         file,
@@ -331,7 +336,7 @@ impl Sweep {
                 }
             }
         }
-        if footprint.defines.is_empty() && !is_edited {
+        if footprint.defines.is_empty() && !is_edited && !self.is_import(position) {
             self.findings.add_place(&self.plan, position);
         }
         self.note_new_files(machine, &footprint.includes);
@@ -342,8 +347,9 @@ impl Sweep {
     }
 
     fn note_write(&mut self, machine: &mut Machine, key: Key, change: Change, is_change: bool) {
+        let is_imported = matches!(change, Change::DefinedBy(position) if self.is_import(position));
         let variable = self.variables.entry(key);
-        let is_alone = !variable.is_programs && !variable.is_assigned && variable.definers.len() <= 1;
+        let is_alone = is_imported || !variable.is_programs && !variable.is_assigned && variable.definers.len() <= 1;
         let values = variable.first_value(machine).zip(key.read(machine));
         if is_change && !(is_alone && values.is_some_and(|(old, new)| is_same(machine, old, new))) {
             variable.changes.push(change);

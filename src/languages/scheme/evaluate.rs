@@ -1,11 +1,14 @@
 //! Expands and runs top-level forms one at a time, for programs, `load` and `eval`.
 //!
-//! Scheme has only the global scope, so the `scope` of a `Program` is free to carry the objects of
+//! All namespaces lie in the global scope, so the `scope` of a `Program` is free to carry the objects of
 //! forms that were made from data. For a text it is null.
 
 use std::rc::Rc;
 
 use super::flavour::Flavour;
+use super::libraries::files::{self, Destination};
+use super::libraries::{DECLARE, Declared, Inclusion, LibraryName, library_parts};
+use super::namespace::Namespace;
 use super::lower::{FormContext, Halt, Lowering, Progress, TopLevel};
 use super::syntax::{Builder, Syntax, from_expansion, from_value};
 use super::{expansion, keyword, outline};
@@ -36,25 +39,68 @@ pub struct Group {
     pub goal: Goal,
     /// How many groups lie around it.
     pub depth: usize,
-    /// Its forms are written at the top of a text, or inside a `begin` that is.
+    /// Its forms are written at the top of a text, or inside a `begin` or a library that is.
     pub is_top_of_file: bool,
+    pub home: Namespace,
+    /// Its forms are a library's declarations.
+    pub is_declarations: bool,
+    /// Its forms are an entry in a paused frame.
+    pub is_in_frame: bool,
 }
 
 impl Group {
     pub fn new(source: &Rc<Source>, forms: Vec<Syntax>, goal: Goal) -> Group {
-        Group { source: Rc::clone(source), forms: forms.into(), goal, depth: 0, is_top_of_file: false }
+        Group { source: Rc::clone(source), forms: forms.into(), goal, depth: 0, is_top_of_file: false, home: Namespace::TOP, is_declarations: false, is_in_frame: false }
     }
 
     /// The group that one of this group's forms turned out to be.
     pub fn inner(&self, form: &Syntax, forms: Vec<Syntax>) -> Group {
         let is_top_of_file = self.is_top_of_file && outline::begin_parts(form).is_some();
-        Group { depth: self.depth + 1, is_top_of_file, ..Group::new(&self.source, forms, self.goal) }
+        Group { depth: self.depth + 1, is_top_of_file, is_declarations: false, forms: forms.into(), ..self.clone() }
+    }
+
+    /// The same for forms that take its place, as those of a `cond-expand` do.
+    pub fn spliced(&self, form: &Syntax, forms: Vec<Syntax>) -> Group {
+        Group { is_declarations: self.is_declarations, ..self.inner(form, forms) }
+    }
+
+    /// The declarations of a library that one of this group's forms defines.
+    pub fn library(&self, form: &Syntax, name: &LibraryName, forms: Vec<Syntax>) -> Group {
+        Group {
+            is_top_of_file: self.is_top_of_file && library_parts(form).is_some(),
+            home: Namespace::of_library(name.symbol()),
+            is_declarations: true,
+            is_in_frame: false,
+            ..self.inner(form, forms)
+        }
+    }
+
+    /// The forms of a file, as they are where it is included.
+    pub fn bound_for(mut self, Destination { home, inclusion }: Destination) -> Group {
+        if inclusion == Inclusion::FoldedForms {
+            self.forms = self.forms.iter().map(|form| files::folded(form, &self.source)).collect();
+        }
+        Group { home, is_declarations: inclusion == Inclusion::Declarations, ..self }
+    }
+
+    /// Asks for the forms to be run, and then `then` with its state.
+    pub fn run_then(self, runtime: &mut Runtime, objects: Value, then: &'static Native, state: Value) -> Signal {
+        let group = self.wrapped(runtime);
+        Signal::call_then(runtime.native(&RUN_GROUP), &[group, objects, Value::NULL], then, state)
+    }
+
+    fn wrapped(self, runtime: &mut Runtime) -> Value {
+        let bytes = 256 * self.forms.len();
+        runtime.heap.new_foreign(Rc::new(self), bytes)
     }
 
     pub fn context(&self, objects: Value, locals: Value) -> FormContext<'_> {
         FormContext {
             source: &self.source,
             is_reload: matches!(self.goal, Goal::Reload),
+            home: self.home,
+            is_in_declarations: self.is_declarations,
+            is_in_frame: self.is_in_frame,
             depth: self.depth,
             objects,
             locals,
@@ -75,7 +121,7 @@ impl Forms for Group {
 
     fn place(&self, index: usize, _: &Program) -> Option<Location> {
         let form = &self.forms[index];
-        (self.is_top_of_file && outline::begin_parts(form).is_none())
+        (self.is_top_of_file && outline::begin_parts(form).is_none() && library_parts(form).is_none())
             .then(|| Location::new(&self.source, form.span))
     }
 
@@ -93,12 +139,12 @@ static RUN_GROUP: Native = Native::internal("begin", |runtime, arguments| {
     runtime.run_forms(Group::clone(&group), &program, Flavour::of(runtime).unspecified())
 });
 
-/// Evaluates data at the top level.
-pub fn evaluate(runtime: &mut Runtime, datum: Value) -> Outcome {
+/// Evaluates data at the top level of a namespace.
+pub fn evaluate(runtime: &mut Runtime, datum: Value, home: Namespace) -> Outcome {
     let objects = runtime.heap.new_list(&[]);
     let (form, source) =
         from_value(runtime, datum, objects).map_err(|error| Diagnostic::error(error.message))?;
-    Group::new(&source, vec![form], Goal::Evaluate).start(runtime, 0, objects, Value::NULL)
+    Group { home, ..Group::new(&source, vec![form], Goal::Evaluate) }.start(runtime, 0, objects, Value::NULL)
 }
 
 /// The work on one form.
@@ -188,14 +234,17 @@ impl Job {
 }
 
 fn lower(lowering: &mut Lowering, group: &Group, form: &Syntax, context: [Value; 2]) -> Result<ExprId, Halt> {
-    let inner = match lowering.top_level(form)? {
+    let (native, subject) = match lowering.top_level(form)? {
         TopLevel::Expression(body) => return Ok(body),
-        TopLevel::Group(forms) => group.inner(form, forms),
+        TopLevel::Group(forms) => (&RUN_GROUP, group.inner(form, forms).wrapped(lowering.runtime)),
+        TopLevel::Declarations(forms) => (&RUN_GROUP, group.spliced(form, forms).wrapped(lowering.runtime)),
+        TopLevel::Declaration(declaration) => {
+            let declared = Declared { declaration, form: form.clone(), group: group.clone() };
+            (&DECLARE, lowering.runtime.heap.new_foreign(Rc::new(declared), 16 * form.size))
+        }
     };
-    let bytes = 256 * inner.forms.len();
-    let inner = lowering.runtime.heap.new_foreign(Rc::new(inner), bytes);
     let arguments =
-        [inner].into_iter().chain(context).map(|it| lowering.tree.constant(it, form.span)).collect();
-    let call = lowering.tree.call_value(lowering.runtime.native(&RUN_GROUP), arguments, form.span);
+        [subject].into_iter().chain(context).map(|it| lowering.tree.constant(it, form.span)).collect();
+    let call = lowering.tree.call_value(lowering.runtime.native(native), arguments, form.span);
     Ok(if form.is_written { lowering.tree.step(call, form.span) } else { call })
 }

@@ -160,7 +160,7 @@ pub fn raise_message(runtime: &mut Runtime, message: &str) -> Outcome {
 
 /// Looking for a near name is slow, so the advice is just the name until it has to be shown.
 pub fn raise_unbound(runtime: &mut Runtime, name: Symbol) -> Outcome {
-    let error = new_error(runtime, &fault::unbound(name), None, None);
+    let error = new_error(runtime, &fault::unbound(super::namespace::unqualified(name)), None, None);
     runtime.heap.set_field(error, ADVICE, name.into());
     raise(runtime, error)
 }

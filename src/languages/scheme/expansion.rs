@@ -62,7 +62,7 @@ fn all_levels(lowering: &mut Lowering, form: &Syntax) -> Result<Syntax, Halt> {
 fn lower_whole(lowering: &mut Lowering, form: &Syntax) -> Result<(), Halt> {
     let mut pending = vec![form.clone()];
     while let Some(form) = pending.pop() {
-        if let TopLevel::Group(forms) = lowering.top_level(&form)? {
+        if let TopLevel::Group(forms) | TopLevel::Declarations(forms) = lowering.top_level(&form)? {
             pending.extend(forms.into_iter().rev());
         }
     }

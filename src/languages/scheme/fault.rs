@@ -1,7 +1,9 @@
 //! Words the machine's faults, and raises them as error objects.
 
 use super::object::{self, CASE_LAMBDA};
-use super::{exception, keyword, number, record};
+use super::flavour::Flavour;
+use super::namespace::Namespace;
+use super::{exception, keyword, libraries, number, record};
 use crate::machine::{Fault, Native, Outcome, Runtime};
 use crate::source::{Diagnostic, nearest_name};
 use crate::value::{Kind, Symbol, Value};
@@ -47,14 +49,20 @@ pub fn unbound(name: impl std::fmt::Display) -> String {
 
 /// Advice on an unbound global, such as which of the `known` names or keywords was meant.
 pub fn advice_on(runtime: &Runtime, name: Symbol, known: impl Iterator<Item = Symbol>) -> Option<String> {
+    let mut known: Vec<_> = known.chain(keyword::names(runtime)).collect();
+    if let Some(advice) = libraries::inspect::advice_on(runtime, name, &known) {
+        return Some(advice);
+    }
+    known.retain(|&known| Namespace::of_global(known) == Namespace::TOP);
     match &*name.name().to_ascii_lowercase() {
         _ if keyword::entry(runtime, name).is_some() => {
             Some(format!("the macro {name} must be defined before the code that uses it"))
         }
         "else" | "=>" => Some(format!("{name} belongs in a clause of cond, case or guard")),
         "unquote" | "unquote-splicing" => Some("a comma belongs inside a quasiquote".to_owned()),
-        "define-library" | "include" | "cond-expand" => Some(format!("this Scheme has no {name}")),
-        _ => nearest_name(name.name(), known.chain(keyword::names(runtime)).map(Symbol::name))
+        "define-library" | "include" | "cond-expand" if Flavour::of(runtime).is_perl() => Some(format!("this Scheme has no {name}")),
+        "export" => Some("export belongs among the declarations of a library".to_owned()),
+        _ => nearest_name(name.name(), known.into_iter().map(Symbol::name))
             .map(|near| format!("did you mean {near}?")),
     }
 }

@@ -76,7 +76,8 @@ keywords! {
         SyntaxRules "syntax-rules" "(syntax-rules [ellipsis] (literal ...) (pattern template) ...)"
             "Describes a hygienic macro by the patterns of its uses.",
         SyntaxError "syntax-error" "(syntax-error message form ...)" "Refuses a macro use with a message.",
-        Import "import" "(import (scheme library) ...)" "Does nothing, since all libraries are always there.",
+        Import "import" "(import set ...)"
+            "Binds what libraries export; a set is a library's name, or only, except, prefix or rename of a set.",
     }
     PERL {
         Macro "macro" "(macro name procedure)"
@@ -141,7 +142,7 @@ pub fn prepare(runtime: &mut Runtime) {
     runtime.set_global(symbol!(hidden "syntax"), table);
 }
 
-/// A name's entry in the table: a keyword's number, wrapped [`Rules`] or a procedure.
+/// A name's entry in the table: a keyword's number, wrapped [`Rules`], a procedure, or an import or export.
 pub fn entry(runtime: &Runtime, name: Symbol) -> Option<Value> {
     runtime.heap.table_get(table(runtime), name.into())
 }
@@ -158,6 +159,16 @@ pub fn meaning(runtime: &Runtime, name: Symbol) -> Option<Meaning> {
         (_, Some(rules)) => Meaning::Rules(rules),
         _ => Meaning::Procedure(entry),
     })
+}
+
+/// What a name means as syntax where it is imported from a built-in library.
+pub fn built_in_meaning(runtime: &Runtime, name: Symbol) -> Option<Meaning> {
+    let spelling = name.name();
+    match KEYWORDS[..COMMON.len()].iter().find(|(_, topic)| topic.name == spelling) {
+        Some(&(keyword, _)) => Some(Meaning::Keyword(keyword)),
+        None if runtime.builtin(name).is_some() || entry(runtime, name)?.as_symbol().is_some() => None,
+        None => meaning(runtime, name),
+    }
 }
 
 pub fn define(runtime: &mut Runtime, name: Value, entry: Value) {

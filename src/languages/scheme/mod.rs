@@ -15,13 +15,16 @@ mod expansion;
 mod fault;
 mod flavour;
 mod keyword;
+mod libraries;
 mod library;
 mod lower;
+mod namespace;
 mod number;
 mod object;
 mod outline;
 mod port;
 mod print;
+mod process;
 mod reader;
 mod record;
 mod reload;
@@ -33,7 +36,7 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence, Outcome,
+    Analysis, Evaluation, Fault, FindLibrary, FrameView, ScopeView, Inspection, Language, Name, Native, Occurrence, Outcome,
     Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal, Style,
     TextRules, TopForm, ValueFlow,
 };
@@ -41,6 +44,7 @@ use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
 use evaluate::{Goal, Group};
 use flavour::Flavour;
+use libraries::files::{self, Destination};
 use object::CurrentPort;
 
 pub struct Scheme {
@@ -71,7 +75,7 @@ pub static SCHEME: Scheme = Scheme {
         dialect: Dialect { mixes_numbers: true, ..Dialect::PLAIN },
         libraries: &[],
     },
-    sections: sections![data::CHANGES],
+    sections: sections![data::CHANGES, libraries::LIBRARIES, process::PROCESS],
     prelude: concat!(
         include_str!("../../../corelib/scheme/prelude.scm"),
         include_str!("../../../corelib/scheme/derived.scm")
@@ -135,6 +139,10 @@ impl Language for Scheme {
     fn symbol(&self, name: &str) -> Symbol {
         self.flavour.symbol(name)
     }
+
+    fn spelling<'n>(&self, name: &'n str) -> &'n str {
+        namespace::spelling(name)
+    }
 }
 
 impl Evaluation for Scheme {
@@ -174,7 +182,14 @@ impl Evaluation for Scheme {
             }
         }
         let goal = if program.purpose == Purpose::Reload { Goal::Reload } else { Goal::Run };
-        let group = read(&program.source, self.flavour, goal)?;
+        let mut group = read(&program.source, self.flavour, goal)?;
+        match runtime.task_frame().filter(|_| program.purpose == Purpose::Entry) {
+            Some(frame) => {
+                group.home = files::home_of_frame(runtime, &frame);
+                group.is_in_frame = true;
+            }
+            None => group = group.bound_for(Destination::of(runtime, &program.source)),
+        }
         runtime.run_forms(group, program, Value::VOID)
     }
 
@@ -230,6 +245,18 @@ impl Analysis for Scheme {
 }
 
 impl Inspection for Scheme {
+    fn scopes(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+        libraries::inspect::scopes(runtime, frame)
+    }
+
+    fn function(&self, runtime: &Runtime, name: Symbol) -> Option<Value> {
+        libraries::inspect::value(runtime, name)
+    }
+
+    fn library_names(&self, runtime: &Runtime) -> Vec<&'static str> {
+        libraries::registry::names(runtime).map(Symbol::name).collect()
+    }
+
     fn type_name(&self, runtime: &Runtime, value: Value) -> Option<&'static str> {
         object::type_name(&runtime.heap, value)
     }

@@ -1,6 +1,7 @@
 //! What a file defines and loads, going by the usual meanings of the keywords.
 
 use super::flavour::Flavour;
+use super::libraries::{ImportSet, Inclusion, library_parts, standard};
 use super::reader;
 use super::syntax::{Datum, Syntax};
 use crate::machine::{Definition, Outline};
@@ -9,9 +10,10 @@ use crate::value::Symbol;
 
 pub fn outline(source: &Source, flavour: Flavour) -> Outline {
     let (forms, _) = reader::read_source(source, flavour);
-    let includes = forms.iter().flat_map(|form| loaded_files(form, flavour)).flatten().collect();
+    let mut includes: Vec<_> = forms.iter().flat_map(|form| loaded_files(form, flavour)).flatten().collect();
     let mut definitions = Vec::new();
-    for form in forms.iter().flat_map(without_begin) {
+    for (form, _) in forms.iter().flat_map(single_forms) {
+        includes.extend(declared_files(form));
         let names = defined_names(form, flavour);
         definitions.extend(names.map(|name| Definition { name: name.to_string(), span: form.span }));
     }
@@ -34,6 +36,28 @@ pub fn without_begin(form: &Syntax) -> impl Iterator<Item = &Syntax> {
             pending.extend(parts.iter().rev());
         }
     })
+}
+
+/// The same, with a library taken apart too. Each form comes with the library that it stands in.
+pub fn single_forms(form: &Syntax) -> impl Iterator<Item = (&Syntax, Option<&Syntax>)> {
+    without_begin(form).flat_map(|form| match library_parts(form) {
+        Some((_, parts)) => parts.iter().flat_map(without_begin).map(|part| (part, Some(form))).collect(),
+        None => vec![(form, None)],
+    })
+}
+
+/// The files that an `include` names, or that the libraries of an `import` may be in.
+fn declared_files(form: &Syntax) -> Vec<String> {
+    let (Some(head), Some([_, parts @ ..])) = (form.head(), form.items()) else { return Vec::new() };
+    let text = |part: &Syntax| if let Datum::Text(name) = &part.datum { Some(name.clone()) } else { None };
+    match head.symbol().name() {
+        "import" => {
+            let libraries = parts.iter().filter_map(|set| Some(ImportSet::read(set).ok()?.library));
+            libraries.filter(|library| !standard::exists(library)).flat_map(|library| library.files()).collect()
+        }
+        word if Inclusion::of_keyword(word).is_some() => parts.iter().filter_map(text).collect(),
+        _ => Vec::new(),
+    }
 }
 
 pub fn defined_names(form: &Syntax, flavour: Flavour) -> impl Iterator<Item = Symbol> {

@@ -3,6 +3,8 @@
 use std::rc::Rc;
 
 use super::flavour::Flavour;
+use super::libraries::{Inclusion, LibraryName, library_parts};
+use super::namespace::Namespace;
 use super::syntax::{Datum, Syntax};
 use super::{control, keyword, library, outline, reader};
 use crate::machine::{FormKind, Name, Outcome, Reading, Runtime, Signal, TopForm};
@@ -19,19 +21,39 @@ pub fn top_forms(source: &Rc<Source>, flavour: Flavour) -> Result<Vec<TopForm>, 
         // A form that runs by itself must be read as it is after the directives before it.
         let gap = Span { start: std::mem::replace(&mut end, form.span.end), end: form.span.start };
         directives.extend(source.slice(gap).contains("#!").then_some(gap));
-        let parts = outline::without_begin(form);
-        found.extend(parts.map(|part| TopForm { context: directives.clone(), ..top_form(part, flavour) }));
+        for (part, library) in outline::single_forms(form) {
+            let mut top_form = TopForm { context: directives.clone(), ..top_form(part, library.is_some(), flavour) };
+            library.inspect(|library| place_in_library(&mut top_form, library));
+            found.push(top_form);
+        }
     }
     Ok(found)
 }
 
-fn top_form(form: &Syntax, flavour: Flavour) -> TopForm {
+/// Makes a form run between the start and the end of its library's text, and define that library's names.
+fn place_in_library(form: &mut TopForm, library: &Syntax) {
+    let Some((name, _)) = library_parts(library) else { return };
+    let Span { start, end } = library.span;
+    form.context.extend([Span { start, end: name.span.end }, Span { start: end - 1, end }]);
+    let home = Namespace(LibraryName::read(name).ok().map(|name| name.symbol()));
+    form.reading.add(form.span, home.0);
+    for name in &mut form.names {
+        let (Name::Variable(symbol) | Name::Macro(symbol) | Name::Literal(symbol)) = name;
+        *symbol = home.qualify(*symbol);
+    }
+}
+
+fn top_form(form: &Syntax, is_in_library: bool, flavour: Flavour) -> TopForm {
     let starts_with = |form: &Syntax, word| form.split().0.first().is_some_and(|head| head.is_spelled(word));
     let is_macro = starts_with(form, "define-syntax") || starts_with(form, "macro");
     let names =
         outline::defined_names(form, flavour).map(if is_macro { Name::Macro } else { Name::Variable });
     let names: Vec<_> = names.collect();
+    let word = form.head().map_or("", |head| head.symbol().name());
     let kind = match form.split().0 {
+        _ if word == "import" => FormKind::Import,
+        _ if word == "export" && is_in_library => FormKind::Definition,
+        _ if Inclusion::of_keyword(word).is_some() => FormKind::Include,
         _ if starts_with(form, "load") => FormKind::Include,
         _ if names.is_empty() => FormKind::Other,
         [_, header, value, ..]

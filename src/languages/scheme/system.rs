@@ -5,9 +5,12 @@ use std::rc::Rc;
 
 use super::evaluate::evaluate;
 use super::flavour::Flavour;
+use super::libraries::files::Destination;
+use super::libraries::{self, features};
+use super::namespace::Namespace;
 use super::object::{self, ENVIRONMENT};
 use super::syntax::Builder;
-use super::{control, exception, keyword, library, reader};
+use super::{control, exception, keyword, library, process, reader};
 use crate::machine::{Answer, Native, Outcome, Request, Runtime, Search, Section, Signal, Topic};
 use crate::source::Source;
 use crate::value::{Kind, Symbol, Value, symbol};
@@ -73,7 +76,8 @@ static NATIVES: [Native; 12] = [
         1..=2,
         |runtime, arguments| match arguments.get(1) {
             Some(&other) if !object::is(other, ENVIRONMENT) => Err(Signal::expected("ENVIRONMENT", other)),
-            _ => evaluate(runtime, arguments[0]),
+            Some(&environment) => evaluate(runtime, arguments[0], libraries::namespace_of(runtime, environment)),
+            None => evaluate(runtime, arguments[0], Namespace::TOP),
         },
     ),
     Native::new(
@@ -99,10 +103,10 @@ static NATIVES: [Native; 12] = [
     ),
     Native::new(
         "environment",
-        "(environment library ...)",
-        "The top level, for eval.",
+        "(environment set ...)",
+        "An environment for eval, with what the import sets name.",
         0..=Native::MANY,
-        top_level,
+        libraries::environment,
     ),
     Native::new("load", "(load name)", "Evaluates the forms of a file at the top level.", 1..=2, load),
     Native::new(
@@ -111,15 +115,14 @@ static NATIVES: [Native; 12] = [
         "Leaves every dynamic-wind and ends the program; #f stands for the status 1.",
         0..=1,
         |runtime, arguments| {
-            let status = arguments
-                .first()
-                .map_or(0, |&it| it.as_int().map_or(u8::from(it == Value::FALSE), |it| it as u8));
+            let status = process::exit_status(arguments);
             Err(Signal::call(library::hidden(runtime, "exit"), &[Value::int(status.into())]))
         },
     ),
     Native::new("features", "(features)", "The R7RS names of what this Scheme has.", 0..=0, |runtime, _| {
-        let features = ["exact-closed", "exact-complex", "ieee-float", "full-unicode", "ratios", "stepl"];
-        Ok(runtime.heap.new_chain(&features.map(|name| runtime.language().symbol(name).into()), Value::NULL))
+        let names = features::names(Flavour::of(runtime));
+ let names: Vec<_> = names.iter().map(|name| runtime.language().symbol(name).into()).collect();
+ Ok(runtime.heap.new_chain(&names, Value::NULL))
     }),
     Native::new("runtime", "(runtime)", "The time in microseconds, which never falls.", 0..=0, microseconds),
     Native::new("current-jiffy", "(current-jiffy)", "The same as runtime.", 0..=0, microseconds),
@@ -227,10 +230,16 @@ static LOADED: Native = Native::internal("load", |runtime, _| Ok(Flavour::of(run
 
 /// Runs a source as a library, and goes on with `then`.
 pub fn run_library(runtime: &mut Runtime, source: Rc<Source>, then: &'static Native, state: Value) -> Signal {
+    run_library_in(runtime, source, Destination::default(), then, state)
+}
+
+/// The same for a source whose forms may go into a library.
+pub fn run_library_in(runtime: &mut Runtime, source: Rc<Source>, destination: Destination, then: &'static Native, state: Value) -> Signal {
     static RUN: Native = Native::internal("load", |runtime, arguments| {
         let source = runtime.heap.foreign::<Source>(arguments[0]);
         source.map_or(Ok(Value::VOID), |source| runtime.run_library(source, Value::NULL))
     });
+    destination.assign_to(runtime, &source);
     let source = runtime.heap.new_foreign(source, 0);
     Signal::call_then(runtime.native(&RUN), &[source], then, state)
 }

@@ -93,6 +93,11 @@ pub trait Inspection {
         Vec::new()
     }
 
+    /// The libraries that are known by names of their own. A global's [`Binding::source`] may have one of them.
+    fn library_names(&self, _runtime: &Runtime) -> Vec<&'static str> {
+        Vec::new()
+    }
+
     /// The function that a name stands for at the top level.
     fn function(&self, runtime: &Runtime, name: Symbol) -> Option<Value> {
         runtime.global(name)

@@ -1,4 +1,4 @@
-//! Files, pages, the clock and random seeds.
+//! Files, pages, the environment, the clock and random seeds.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::fetch::fetch;
-use crate::machine::{Answer, HostError, Request};
+use crate::machine::{Answer, Datum, HostError, Request};
 use crate::source::{ReadError, read_bytes, read_text};
 
 /// Answers every request but those for input, which each kind of host has its own way to get.
@@ -59,6 +59,13 @@ impl System {
                 Ok(Answer::Number(self.latest_time))
             }
             Request::Seed => Ok(Answer::Number(fastrand::u64(..))),
+            Request::EnvironmentVariable(name) => {
+                Ok(std::env::var_os(name).map_or(Answer::Nothing, |it| Answer::Text(it.to_string_lossy().into())))
+            }
+            Request::Environment => {
+                let texts = std::env::vars_os().flat_map(<[_; 2]>::from);
+                Ok(Answer::Datum(Datum::List(texts.map(|it| Datum::Text(it.to_string_lossy().into())).collect())))
+            }
             Request::Call { handle, .. } => {
                 Err(HostError::Failed(format!("no function is registered under the handle {handle}")))
             }

@@ -46,6 +46,7 @@ pub fn arrange(
         .libraries()
         .iter()
         .map(file_name)
+        .chain(debugger.language().library_names(debugger.machine()))
         .chain(built_in)
         .filter(|name| seen.insert(*name))
         .collect();

@@ -49,6 +49,7 @@ impl Lowering<'_> {
                 return self.scan_definition(Form::new(keyword, syntax)?, self.is_step(syntax), body);
             }
             None if self.is_macro_use(syntax) => vec![self.expand(syntax)?],
+            None if let Some(forms) = self.spliced_forms(syntax)? => forms,
             _ => {
                 body.items.push(Item::Expression(syntax.clone()));
                 return Ok(());

@@ -4,6 +4,7 @@ use super::procedure::Formals;
 use super::{Form, Lowered, Lowering, Variable};
 use crate::compiler::{ExprId, Node, VarId};
 use crate::languages::scheme::keyword::Keyword;
+use crate::languages::scheme::namespace::unqualified;
 use crate::languages::scheme::object::{ACCESSOR, CONSTRUCTOR, MODIFIER, PREDICATE};
 use crate::languages::scheme::syntax::{Binding, Datum, Name, Syntax, bad_syntax};
 use crate::languages::scheme::{library, record};
@@ -112,17 +113,25 @@ impl Lowering<'_> {
         Err(error.with_help("move it to the top level or into the body of a procedure or a let").into())
     }
 
+    /// The global that a definition of a name at the top level makes.
+    pub(super) fn defined_global(&self, name: &Name) -> Symbol {
+        match self.scopes.resolve(name) {
+            Binding::Global(global) => global,
+            _ => self.scopes.site(0).home.qualify(name.symbol()),
+        }
+    }
+
     pub(super) fn global_definition(&mut self, form: Form) -> Lowered {
         self.require_top(form)?;
         let definition = self.definition(form)?;
         let targets = definition.names.iter().map(|(name, _)| match self.scopes.resolve(name) {
             Binding::Variable(of_paused_frame) => Variable::Local(of_paused_frame),
             _ if self.tree.source().is_corelib() => Variable::Global(library::global_name(name.symbol())),
-            _ => Variable::Global(name.symbol()),
+            _ => Variable::Global(self.defined_global(name)),
         });
         let targets: Vec<_> = targets.collect();
         for (name, span) in &definition.names {
-            self.defined.push(name.symbol());
+            self.defined.push(self.defined_global(name));
             self.log.note_use(name.symbol(), *span, None);
         }
         self.define(&definition, &targets)
@@ -140,7 +149,7 @@ impl Lowering<'_> {
             }
             (_, parts) => {
                 let name = if let Variable::Global(name) = targets[0] {
-                    name
+                    unqualified(name)
                 } else {
                     definition.names[0].0.symbol()
                 };

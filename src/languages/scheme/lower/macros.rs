@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use super::{Form, Halt, Lowered, Lowering};
 use crate::compiler::ExprId;
 use crate::languages::scheme::keyword::{DEFINE_MACRO, DEFINE_SYNTAX, Keyword, Meaning};
+use crate::languages::scheme::libraries::Declaration;
 use crate::languages::scheme::syntax::{
-    Binding, Budget, Builder, Datum, Name, Rules, Syntax, bad_syntax, endless_expansion,
+    Binding, Budget, Builder, Datum, Name, Rules, Site, Syntax, bad_syntax, endless_expansion,
 };
 use crate::source::{MAX_NESTING, Span, SyntaxError};
 use crate::value::Value;
@@ -43,6 +44,9 @@ pub enum TopLevel {
     Expression(ExprId),
     /// Forms that are to be expanded and run one at a time.
     Group(Vec<Syntax>),
+    /// The same, but among a library's declarations they are declarations too.
+    Declarations(Vec<Syntax>),
+    Declaration(Declaration),
 }
 
 impl Lowering<'_> {
@@ -53,6 +57,9 @@ impl Lowering<'_> {
         }
         if self.depth >= MAX_NESTING {
             return Err(endless_expansion(form.span).into());
+        }
+        if let Some(declaration) = self.declaration(&form)? {
+            return Ok(declaration);
         }
         Ok(match self.keyword_of(&form) {
             Some(Keyword::Begin) => TopLevel::Group(Form::new(Keyword::Begin, &form)?.parts.to_vec()),
@@ -111,10 +118,10 @@ impl Lowering<'_> {
     pub fn expand_once(&mut self, form: &Syntax) -> Lowered<Option<Syntax>> {
         let Some(name) = form.head() else { return Ok(None) };
         let meaning = self.meaning(name);
-        if let (Some(Meaning::Rules(_) | Meaning::Procedure(_)), Binding::Global(global)) =
+        if let (Some(Meaning::Rules(_) | Meaning::Procedure(_)), Binding::Global(_)) =
             (&meaning, self.scopes.resolve(name))
         {
-            self.log.note_use(global, form.split().0[0].span, None);
+            self.log.note_use(name.symbol(), form.split().0[0].span, None);
         }
         match meaning {
             Some(Meaning::Rules(rules)) => {
@@ -168,12 +175,12 @@ impl Lowering<'_> {
         } else if self.keyword_of(&syntax) != Some(Keyword::SyntaxRules) {
             return Err(form.malformed_at(syntax.span));
         }
-        Ok(Rc::new(Rules::new(&syntax, &self.scopes, self.macro_level())?))
+        Ok(Rc::new(Rules::new(&syntax, &self.scopes, self.macro_site())?))
     }
 
     /// A macro of the top level outlives a paused frame, so it must not see that frame's variables.
-    fn macro_level(&self) -> usize {
-        if self.is_at_top() { 0 } else { self.scopes.level() }
+    fn macro_site(&self) -> Site {
+        self.scopes.site(if self.is_at_top() { 0 } else { self.scopes.level() })
     }
 
     fn syntax_definition<'f>(&mut self, form: Form<'f>) -> Lowered<(&'f Name, Rc<Rules>)> {
@@ -190,7 +197,7 @@ impl Lowering<'_> {
         let (name, rules) = self.syntax_definition(form)?;
         self.log.note_use(name.symbol(), form.parts[0].span, None);
         let entry = self.runtime.heap.new_foreign(rules, form.parts[1].size * 128);
-        let arguments = [name.symbol().into(), entry].map(|value| self.tree.constant(value, form.span));
+        let arguments = [self.defined_global(name).into(), entry].map(|value| self.tree.constant(value, form.span));
         Ok(self.call_native(&DEFINE_SYNTAX, arguments.to_vec(), form.span))
     }
 
@@ -228,8 +235,8 @@ impl Lowering<'_> {
         if let Some((_, renamed)) = self.progress.expansions.get(self.replayed - 1) {
             return Ok(renamed.clone());
         }
-        let (couples, level) = (form.couples(bindings)?, self.macro_level());
-        let aliases = couples.iter().map(|(name, _)| form.name(name).map(|name| (name, name.alias(level))));
+        let (couples, site) = (form.couples(bindings)?, self.macro_site());
+        let aliases = couples.iter().map(|(name, _)| form.name(name).map(|name| (name, name.alias(site))));
         let aliases: FxHashMap<_, _> = aliases.collect::<Lowered<_>>()?;
         let rename = |syntax: &Syntax| {
             syntax.rewrite(&mut |part| {

@@ -9,6 +9,7 @@ mod body;
 mod branch;
 mod definition;
 mod dynamic;
+mod libraries;
 mod looping;
 mod macros;
 mod procedure;
@@ -22,11 +23,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use macros::{Progress, TopLevel};
 
 use super::flavour::Flavour;
-use super::keyword::{self, Keyword, Meaning};
+use super::keyword::{Keyword, Meaning};
+use super::libraries::registry;
 use super::library;
+use super::namespace::Namespace;
 use super::syntax::{Binding, Datum, Name, Scopes, Syntax, bad_syntax, endless_expansion};
 use crate::compiler::{ExprId, Node, Tree, VarId};
-use crate::machine::{NameLog, Native, Runtime};
+use crate::machine::{FindLibrary, NameLog, Native, Runtime};
 use crate::source::{MAX_NESTING, Source, Span, SyntaxError};
 use crate::value::{Symbol, Value};
 
@@ -103,8 +106,12 @@ pub struct Lowering<'l> {
     /// The globals that the form defines. They are no longer syntax, if they were.
     pub defined: Vec<Symbol>,
     pub log: NameLog,
+    /// Finds files where the machine has no host.
+    pub finder: Option<FindLibrary<'l>>,
     flavour: Flavour,
     is_reload: bool,
+    is_in_declarations: bool,
+    is_in_frame: bool,
     /// The list that the origins in the syntax refer to.
     objects: Value,
     /// How many expansions of the progress have been used.
@@ -124,6 +131,11 @@ pub struct Lowering<'l> {
 pub struct FormContext<'s> {
     pub source: &'s Rc<Source>,
     pub is_reload: bool,
+    pub home: Namespace,
+    /// It is one of a library's declarations.
+    pub is_in_declarations: bool,
+    /// It is an entry in a paused frame.
+    pub is_in_frame: bool,
     /// How many `begin`s at the top level lie around it.
     pub depth: usize,
     pub objects: Value,
@@ -133,7 +145,7 @@ pub struct FormContext<'s> {
 
 impl<'l> Lowering<'l> {
     pub fn new(runtime: &'l mut Runtime, context: &FormContext, progress: Progress) -> Lowering<'l> {
-        let (mut tree, mut scopes) = (Tree::new(context.source), Scopes::default());
+        let (mut tree, mut scopes) = (Tree::new(context.source), Scopes::new(context.home, registry::renamings(runtime)));
         let mut unready = FxHashSet::default();
         scopes.open();
         for (name, variable, value) in runtime.declare_locals(&mut tree, context.locals) {
@@ -148,7 +160,10 @@ impl<'l> Lowering<'l> {
             progress,
             defined: Vec::new(),
             log: NameLog::default(),
+            finder: None,
             is_reload: context.is_reload,
+            is_in_declarations: context.is_in_declarations,
+            is_in_frame: context.is_in_frame,
             objects: context.objects,
             replayed: 0,
             depth: context.depth,
@@ -167,10 +182,7 @@ impl<'l> Lowering<'l> {
         match self.scopes.resolve(name) {
             Binding::Variable(_) => None,
             Binding::Macro(rules) => Some(Meaning::Rules(rules)),
-            Binding::Global(name) => {
-                self.runtime.note_use(crate::machine::Name::Macro(name));
-                keyword::meaning(self.runtime, name).filter(|_| !self.defined.contains(&name))
-            }
+            Binding::Global(global) => self.global_meaning(global),
         }
     }
 
@@ -253,6 +265,9 @@ impl<'l> Lowering<'l> {
                 self.deeper(1, syntax.span, |it| it.special(Form::new(keyword, syntax)?))?
             }
             Some(_) => self.macro_use(syntax)?,
+            None if let Some(forms) = self.spliced_forms(syntax)? => {
+                self.deeper(1, syntax.span, |this| this.sequence(&forms, syntax.span))?
+            }
             None => self.deeper(1, syntax.span, |this| this.call(syntax))?,
         };
         Ok(self.stepped(lowered, syntax))
@@ -372,6 +387,7 @@ impl<'l> Lowering<'l> {
         }
     }
 
+    /// An `import` that binds nothing: one inside an expression, or any in Lisp in Perl.
     fn import(&mut self, form: Form) -> Lowered {
         for mut set in form.parts {
             while let Some([modifier, inner, ..]) = set.items()
@@ -380,6 +396,9 @@ impl<'l> Lowering<'l> {
                 set = inner;
             }
             if !form.list(set)?.first().is_some_and(|first| first.is_spelled("scheme")) {
+                if !self.flavour.is_perl() {
+                    return Err(bad_syntax("this import must stand at the top level", form.span).into());
+                }
                 let error = bad_syntax("only libraries named (scheme ...) can be imported", set.span);
                 return Err(error.with_help("use load for a file of your own").into());
             }

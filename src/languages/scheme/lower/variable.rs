@@ -18,8 +18,8 @@ impl Lowering<'_> {
                 Ok(Variable::Local(variable))
             }
             Binding::Global(global) if !is_syntax => {
-                self.log.note_use(global, span, None);
-                Ok(Variable::Global(global))
+                self.log.note_use(name.symbol(), span, None);
+                Ok(Variable::Global(self.cell(global)))
             }
             _ => Err(bad_syntax(format!("{} is syntax, not a variable", name.symbol()), span).into()),
         }

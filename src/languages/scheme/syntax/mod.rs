@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 pub use convert::{Builder, from_expansion, from_value};
 pub use rules::Rules;
-pub use scopes::{Binding, Scopes};
+pub use scopes::{Binding, Renamings, Scopes, Site};
 
 use super::number::Complex;
 use crate::source::{MAX_NESTING, Span, SyntaxError};
@@ -33,10 +33,10 @@ pub enum Name {
     Alias(Rc<Alias>),
 }
 
-/// Unless something binds the alias itself, it means what `name` means in the scope at `level`.
+/// Unless something binds the alias itself, it means what `name` means at `site`.
 pub struct Alias {
     name: Name,
-    level: usize,
+    site: Site,
     symbol: Symbol,
     /// Its macro, if a `let-syntax` at the top level made it. No scope outlasts a top-level form, but
     /// a global macro may go on using this one. One that uses itself is never freed, as a symbol is not.
@@ -44,10 +44,10 @@ pub struct Alias {
 }
 
 impl Name {
-    pub fn alias(&self, level: usize) -> Name {
+    pub fn alias(&self, site: Site) -> Name {
         Name::Alias(Rc::new(Alias {
             name: self.clone(),
-            level,
+            site,
             symbol: self.symbol(),
             rules: OnceCell::new(),
         }))

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::rules::{Words, detached_atom};
-use super::{Datum, Name, Scopes, Syntax, bad_syntax};
+use super::{Datum, Name, Scopes, Site, Syntax, bad_syntax};
 use crate::source::{Span, SyntaxError};
 
 pub enum Pattern {
@@ -117,16 +117,16 @@ impl<'p> PatternReader<'p> {
 
 pub struct Matcher<'m> {
     scopes: &'m Scopes,
-    /// The level at which the literals are looked up.
-    level: usize,
+    /// Where the literals are looked up.
+    site: Site,
     /// By the variables' numbers.
     pub matches: Vec<Match>,
     pub work: usize,
 }
 
 impl<'m> Matcher<'m> {
-    pub fn new(scopes: &'m Scopes, level: usize, variables: usize) -> Matcher<'m> {
-        Matcher { scopes, level, matches: vec![Match::Many(Vec::new()); variables], work: 0 }
+    pub fn new(scopes: &'m Scopes, site: Site, variables: usize) -> Matcher<'m> {
+        Matcher { scopes, site, matches: vec![Match::Many(Vec::new()); variables], work: 0 }
     }
 
     pub fn fits(&mut self, pattern: &Pattern, syntax: &Syntax) -> bool {
@@ -138,7 +138,7 @@ impl<'m> Matcher<'m> {
                 true
             }
             (Pattern::Literal(literal), Datum::Name(name)) => {
-                self.scopes.resolve_at(literal, self.level) == self.scopes.resolve(name)
+                self.scopes.is_literal(name, literal, self.site)
             }
             (Pattern::Atom(Datum::Immediate(left)), Datum::Immediate(right)) => left == right,
             (Pattern::Atom(Datum::Number(left)), Datum::Number(right)) => left == right,

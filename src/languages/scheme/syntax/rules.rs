@@ -2,12 +2,11 @@
 
 use super::pattern::{Matcher, Pattern, PatternReader};
 use super::template::Template;
-use super::{Budget, Datum, MAX_WORK, Name, Scopes, Syntax, bad_syntax, endless_expansion};
+use super::{Budget, Datum, MAX_WORK, Name, Scopes, Site, Syntax, bad_syntax, endless_expansion};
 use crate::source::{MAX_NESTING, SyntaxError};
 
 pub struct Rules {
-    /// The level of the scope that the macro was defined in.
-    level: usize,
+    site: Site,
     rules: Vec<Rule>,
 }
 
@@ -44,8 +43,8 @@ pub(super) fn detached_atom(atom: &Syntax) -> Result<Datum, SyntaxError> {
 }
 
 impl Rules {
-    /// The macro of a whole `(syntax-rules ...)` form, defined in the scope at `level`.
-    pub fn new(form: &Syntax, scopes: &Scopes, level: usize) -> Result<Rules, SyntaxError> {
+    /// The macro of a whole `(syntax-rules ...)` form, defined at `site`.
+    pub fn new(form: &Syntax, scopes: &Scopes, site: Site) -> Result<Rules, SyntaxError> {
         let parts = form.items().and_then(|items| items.get(1..)).unwrap_or_default();
         let ellipsis = parts.first().and_then(Syntax::name);
         let Some((literals, rules)) = parts[usize::from(ellipsis.is_some())..].split_first() else {
@@ -58,7 +57,7 @@ impl Rules {
             .ok_or_else(|| bad_syntax("expected a list of names, the macro's literals", literals.span))?;
         let words = Words { scopes, ellipsis, literals };
         Ok(Rules {
-            level,
+            site,
             rules: rules.iter().map(|rule| Rule::new(rule, &words)).collect::<Result<_, _>>()?,
         })
     }
@@ -76,11 +75,11 @@ impl Rules {
         budget: &mut Budget,
     ) -> Result<Option<Syntax>, SyntaxError> {
         for rule in &self.rules {
-            let mut matcher = Matcher::new(scopes, self.level, rule.variables);
+            let mut matcher = Matcher::new(scopes, self.site, rule.variables);
             let fits = matcher.fits(&rule.pattern, form);
             budget.spend(matcher.work, form.span)?;
             if fits {
-                let result = rule.template.fill(&matcher.matches, self.level, form.span, budget)?;
+                let result = rule.template.fill(&matcher.matches, self.site, form.span, budget)?;
                 if result.size > MAX_WORK || result.depth > 2 * MAX_NESTING {
                     return Err(endless_expansion(form.span));
                 }

@@ -1,7 +1,8 @@
 //! What names mean at one point of a program.
 //!
 //! The open scopes form a stack and are known by their level. Level 0 is the top level. A macro can
-//! only be used inside the scope that defines it, so a level is all that an alias must remember.
+//! only be used inside the scope that defines it, so a level and a namespace are all that an alias
+//! must remember.
 
 use std::rc::Rc;
 
@@ -9,13 +10,24 @@ use rustc_hash::FxHashMap;
 
 use super::{Name, Rules};
 use crate::compiler::VarId;
+use crate::languages::scheme::namespace::{Namespace, unqualified};
 use crate::value::Symbol;
+
+/// Where a macro is defined.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub level: usize,
+    pub home: Namespace,
+}
+
+/// The globals that were imported under other names, each with the name that it was defined by.
+pub type Renamings = FxHashMap<Symbol, Symbol>;
 
 #[derive(Clone)]
 pub enum Binding {
     Variable(VarId),
     Macro(Rc<Rules>),
-    /// A global variable, a global macro or a keyword.
+    /// A global variable, a global macro or a keyword, as its namespace qualifies it. It may be imported.
     Global(Symbol),
 }
 
@@ -36,9 +48,20 @@ pub struct Scopes {
     bindings: FxHashMap<Name, Vec<(usize, Binding)>>,
     /// The names that each open scope binds.
     open: Vec<Vec<Name>>,
+    home: Namespace,
+    renamings: Option<Rc<Renamings>>,
 }
 
 impl Scopes {
+    pub fn new(home: Namespace, renamings: Option<Rc<Renamings>>) -> Scopes {
+        Scopes { home, renamings, ..Scopes::default() }
+    }
+
+    /// The site of the open scope at a level.
+    pub fn site(&self, level: usize) -> Site {
+        Site { level, home: self.home }
+    }
+
     pub fn level(&self) -> usize {
         self.open.len()
     }
@@ -74,27 +97,43 @@ impl Scopes {
     }
 
     pub fn resolve(&self, name: &Name) -> Binding {
-        self.resolve_at(name, self.level())
+        self.resolve_at(name, self.site(self.level()))
     }
 
-    /// What a name means in the scope at `level`.
-    pub fn resolve_at(&self, mut name: &Name, mut level: usize) -> Binding {
+    /// What a name means at a site.
+    fn resolve_at(&self, mut name: &Name, mut site: Site) -> Binding {
         loop {
             let bindings = self.bindings.get(name).map_or(&[][..], Vec::as_slice);
-            if let Some((_, binding)) = bindings[..bindings.partition_point(|(at, _)| *at <= level)].last() {
+            if let Some((_, binding)) = bindings[..bindings.partition_point(|(at, _)| *at <= site.level)].last() {
                 return binding.clone();
             }
-            let Name::Alias(alias) = name else { return Binding::Global(name.symbol()) };
+            let Name::Alias(alias) = name else { return Binding::Global(site.home.qualify(name.symbol())) };
             if let Some(rules) = alias.rules.get() {
                 return Binding::Macro(Rc::clone(rules));
             }
             name = &alias.name;
-            level = alias.level;
+            site = alias.site;
         }
     }
 
     /// Whether a name is an auxiliary word such as `else`: spelled so, and not bound locally.
     pub fn is_word(&self, name: &Name, word: &str) -> bool {
-        name.symbol().name().eq_ignore_ascii_case(word) && matches!(self.resolve(name), Binding::Global(_))
+        let is_spelled = |name: Symbol| name.name().eq_ignore_ascii_case(word);
+        (self.renamings.is_some() || is_spelled(name.symbol()))
+            && matches!(self.resolve(name), Binding::Global(global) if is_spelled(self.original(global)))
+    }
+
+    /// Whether a name is the literal of a macro that was defined at a site.
+    pub fn is_literal(&self, name: &Name, literal: &Name, site: Site) -> bool {
+        match (self.resolve(name), self.resolve_at(literal, site)) {
+            (Binding::Global(left), Binding::Global(right)) => self.original(left) == self.original(right),
+            (left, right) => left == right,
+        }
+    }
+
+    /// The name that a global had before any import renamed it.
+    pub fn original(&self, global: Symbol) -> Symbol {
+        let renamed = self.renamings.as_ref().and_then(|renamings| renamings.get(&global).copied());
+        renamed.unwrap_or_else(|| unqualified(global))
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::pattern::{Match, Variables};
 use super::rules::{Words, detached_atom};
-use super::{Budget, Datum, Name, Syntax, bad_syntax};
+use super::{Budget, Datum, Name, Site, Syntax, bad_syntax};
 use crate::source::{Span, SyntaxError};
 
 /// The work of making a part, where that of copying one is 1.
@@ -138,12 +138,12 @@ impl Template {
     pub fn fill(
         &self,
         matches: &[Match],
-        level: usize,
+        site: Site,
         span: Span,
         budget: &mut Budget,
     ) -> Result<Syntax, SyntaxError> {
         budget.spend(PART_WORK * (1 + self.names.len()), span)?;
-        let alias = |name: &Name| Syntax::generated(Datum::Name(name.alias(level)), span);
+        let alias = |name: &Name| Syntax::generated(Datum::Name(name.alias(site)), span);
         let slots = self.slots.iter().map(|&number| &matches[number]).collect();
         Filler { slots, names: self.names.iter().map(alias).collect(), span, budget }.one(&self.root)
     }

@@ -4,6 +4,8 @@
 //! `syntax-rules` macro is expanded. A `macro` is not, and since it could define any name, a file that
 //! uses one gets no warnings about names.
 
+mod libraries;
+
 use std::cell::RefCell;
 use std::mem;
 use std::rc::Rc;
@@ -14,6 +16,8 @@ use super::evaluate::{Goal, Group};
 use super::flavour::Flavour;
 use super::keyword::{self, DEFINE_MACRO, DEFINE_SYNTAX};
 use super::library::SWAP_GLOBAL;
+use super::libraries::files::Destination;
+use super::namespace::{spelling, unqualified};
 use super::lower::{Halt, Lowering, Progress, TopLevel};
 use super::syntax::{Datum, Syntax};
 use super::{fault, outline, reader, system};
@@ -43,7 +47,7 @@ pub fn names(language: &'static dyn Language, source: &Rc<Source>, library: Find
 
 #[derive(Default)]
 struct Facts {
-    sources: Vec<Rc<Source>>,
+    sources: Vec<(Rc<Source>, Destination)>,
     errors: Vec<Diagnostic>,
     /// The globals that get a value. One that only gets a `lambda`, once, has its parameters' number
     /// and whether it takes more.
@@ -84,30 +88,30 @@ impl<'c> Checker<'c> {
                 && let Some(autoload) = system::AUTOLOAD.iter().find_map(|name| library(source, name))
                 && !autoload.is_same_file(source)
             {
-                checker.read_library(&autoload);
+                checker.read_library(&autoload, Destination::default());
             }
-            checker.read(source);
+            checker.read(source, Destination::default());
         });
         Ok(checker)
     }
 
     /// Reads another file, whose names are not logged.
-    fn read_library(&mut self, source: &Rc<Source>) {
+    fn read_library(&mut self, source: &Rc<Source>, destination: Destination) {
         let log = mem::take(&mut self.log);
-        self.read(source);
+        self.read(source, destination);
         self.log = log;
     }
 
-    fn read(&mut self, source: &Rc<Source>) {
-        if self.facts.sources.iter().any(|known| known.is_same_file(source)) {
+    fn read(&mut self, source: &Rc<Source>, destination: Destination) {
+        if self.facts.sources.iter().any(|known| known.0.is_same_file(source) && known.1 == destination) {
             return;
         }
-        self.facts.sources.push(Rc::clone(source));
+        self.facts.sources.push((Rc::clone(source), destination));
         let flavour = Flavour::of(&self.machine);
         let (forms, error) = reader::read_source(source, flavour);
         self.facts.is_open |= error.is_some();
         self.facts.errors.extend(error.map(|error| error.in_source(source)));
-        let group = Group::new(source, forms, Goal::Run);
+        let group = Group::new(source, forms, Goal::Run).bound_for(destination);
         for form in group.forms.iter() {
             if let Err(error) = self.form(&group, form) {
                 self.facts.errors.push(*error);
@@ -115,7 +119,7 @@ impl<'c> Checker<'c> {
             }
             for name in outline::loaded_files(form, flavour) {
                 match name.and_then(|name| (self.library)(source, &name)) {
-                    Some(loaded) => self.read_library(&loaded),
+                    Some(loaded) => self.read_library(&loaded, Destination::default()),
                     None => self.facts.is_open = true,
                 }
             }
@@ -130,12 +134,17 @@ impl<'c> Checker<'c> {
         }
     }
 
+    fn forms(&mut self, group: &Group) -> Result<(), Box<Diagnostic>> {
+        group.forms.iter().try_for_each(|form| self.form(group, form))
+    }
+
     fn form(&mut self, group: &Group, form: &Syntax) -> Result<(), Box<Diagnostic>> {
         let mut progress = Progress::NONE;
         loop {
             let mut lowering =
                 Lowering::new(&mut self.machine, &group.context(Value::NULL, Value::NULL), progress);
             lowering.log = mem::take(&mut self.log);
+            lowering.finder = Some(self.library);
             let lowered = lowering.top_level(form);
             self.log = mem::take(&mut lowering.log);
             match lowered {
@@ -145,10 +154,9 @@ impl<'c> Checker<'c> {
                     self.note_globals(&tree, root);
                     return Ok(());
                 }
-                Ok(TopLevel::Group(forms)) => {
-                    let inner = group.inner(form, forms);
-                    return inner.forms.iter().try_for_each(|form| self.form(&inner, form));
-                }
+                Ok(TopLevel::Group(forms)) => return self.forms(&group.inner(form, forms)),
+                Ok(TopLevel::Declarations(forms)) => return self.forms(&group.spliced(form, forms)),
+                Ok(TopLevel::Declaration(declaration)) => return self.declaration(group, form, declaration),
                 Err(Halt::Error(error)) => return Err(Box::new(error.in_source(&group.source))),
                 Err(Halt::Call(_, skipped)) => {
                     progress = lowering.progress;
@@ -190,7 +198,7 @@ impl<'c> Checker<'c> {
             |expr: Option<&ExprId>| if let Node::Constant(it) = tree[*expr?].node { Some(it) } else { None };
         if let Node::Global(name) = tree[call.callee].node {
             self.facts.is_open |=
-                ["eval", "try-to-eval"].iter().any(|it| name.name().eq_ignore_ascii_case(it));
+                ["eval", "try-to-eval"].iter().any(|it| spelling(name.name()).eq_ignore_ascii_case(it));
             self.facts.uses.push((name, place, Some(call.arguments.len())));
             return;
         }
@@ -221,7 +229,7 @@ impl<'c> Checker<'c> {
                     let known = machine.global_names().chain(facts.defined.iter().copied());
                     Diagnostic {
                         help: fault::advice_on(machine, name, known),
-                        ..Diagnostic::warning(fault::unbound(name))
+                        ..Diagnostic::warning(fault::unbound(unqualified(name)))
                     }
                 }
             };
@@ -234,7 +242,7 @@ impl<'c> Checker<'c> {
         match (self.facts.given.get(&name), self.machine.global(name)) {
             (Some(&Some((least, has_rest))), None) if count < least || count > least && !has_rest => {
                 let expected = format!("{}{least}", if has_rest { "at least " } else { "" });
-                Some(fault::wrong_count_for(name.name(), &expected, count))
+                Some(fault::wrong_count_for(spelling(name.name()), &expected, count))
             }
             (None, Some(builtin)) if !self.machine.arity(builtin)?.contains(&count) => {
                 Some(fault::wrong_count(&self.machine, builtin, count))
