@@ -42,7 +42,9 @@ impl Arguments {
     pub fn read() -> Arguments {
         let mut all = Arguments::parse();
         let words = match &mut all.command {
-            Some(Command::Run { program, .. } | Command::Repl { program, .. }) => mem::take(&mut program.arguments),
+            Some(Command::Run { program, .. } | Command::Repl { program, .. }) => {
+                mem::take(&mut program.arguments)
+            }
             // Without a file before it, `--` only lets a file's name start with a dash.
             None if all.files.is_empty() => {
                 all.files.extend(all.arguments.drain(..).map(PathBuf::from));

@@ -349,7 +349,8 @@ impl Sweep {
     fn note_write(&mut self, machine: &mut Machine, key: Key, change: Change, is_change: bool) {
         let is_imported = matches!(change, Change::DefinedBy(position) if self.is_import(position));
         let variable = self.variables.entry(key);
-        let is_alone = is_imported || !variable.is_programs && !variable.is_assigned && variable.definers.len() <= 1;
+        let is_alone =
+            is_imported || !variable.is_programs && !variable.is_assigned && variable.definers.len() <= 1;
         let values = variable.first_value(machine).zip(key.read(machine));
         if is_change && !(is_alone && values.is_some_and(|(old, new)| is_same(machine, old, new))) {
             variable.changes.push(change);

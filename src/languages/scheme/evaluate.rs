@@ -8,8 +8,8 @@ use std::rc::Rc;
 use super::flavour::Flavour;
 use super::libraries::files::{self, Destination};
 use super::libraries::{DECLARE, Declared, Inclusion, LibraryName, library_parts};
-use super::namespace::Namespace;
 use super::lower::{FormContext, Halt, Lowering, Progress, TopLevel};
+use super::namespace::Namespace;
 use super::syntax::{Builder, Syntax, from_expansion, from_value};
 use super::{expansion, keyword, outline};
 use crate::compiler::{ExprId, Role, Tree};
@@ -50,13 +50,28 @@ pub struct Group {
 
 impl Group {
     pub fn new(source: &Rc<Source>, forms: Vec<Syntax>, goal: Goal) -> Group {
-        Group { source: Rc::clone(source), forms: forms.into(), goal, depth: 0, is_top_of_file: false, home: Namespace::TOP, is_declarations: false, is_in_frame: false }
+        Group {
+            source: Rc::clone(source),
+            forms: forms.into(),
+            goal,
+            depth: 0,
+            is_top_of_file: false,
+            home: Namespace::TOP,
+            is_declarations: false,
+            is_in_frame: false,
+        }
     }
 
     /// The group that one of this group's forms turned out to be.
     pub fn inner(&self, form: &Syntax, forms: Vec<Syntax>) -> Group {
         let is_top_of_file = self.is_top_of_file && outline::begin_parts(form).is_some();
-        Group { depth: self.depth + 1, is_top_of_file, is_declarations: false, forms: forms.into(), ..self.clone() }
+        Group {
+            depth: self.depth + 1,
+            is_top_of_file,
+            is_declarations: false,
+            forms: forms.into(),
+            ..self.clone()
+        }
     }
 
     /// The same for forms that take its place, as those of a `cond-expand` do.
@@ -84,7 +99,13 @@ impl Group {
     }
 
     /// Asks for the forms to be run, and then `then` with its state.
-    pub fn run_then(self, runtime: &mut Runtime, objects: Value, then: &'static Native, state: Value) -> Signal {
+    pub fn run_then(
+        self,
+        runtime: &mut Runtime,
+        objects: Value,
+        then: &'static Native,
+        state: Value,
+    ) -> Signal {
         let group = self.wrapped(runtime);
         Signal::call_then(runtime.native(&RUN_GROUP), &[group, objects, Value::NULL], then, state)
     }

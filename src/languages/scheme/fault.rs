@@ -1,8 +1,8 @@
 //! Words the machine's faults, and raises them as error objects.
 
-use super::object::{self, CASE_LAMBDA};
 use super::flavour::Flavour;
 use super::namespace::Namespace;
+use super::object::{self, CASE_LAMBDA};
 use super::{exception, keyword, libraries, number, record};
 use crate::machine::{Fault, Native, Outcome, Runtime};
 use crate::source::{Diagnostic, nearest_name};
@@ -28,7 +28,7 @@ pub fn answer(runtime: &mut Runtime, fault: Fault) -> Outcome {
             (None, Diagnostic::error(wrong_type(runtime, operator, expected, found)))
         }
         Fault::Syntax(diagnostic) => {
-            (Some("read").filter(|_| !diagnostic.message.starts_with("bad syntax")), *diagnostic)
+            (Some("read").filter(|_| !is_about_form(&diagnostic.message)), *diagnostic)
         }
         Fault::Io(message) => (Some("file"), Diagnostic::error(headed(message))),
         Fault::Other { kind, message } => (Some(kind), Diagnostic::error(headed(message))),
@@ -41,6 +41,11 @@ pub fn answer(runtime: &mut Runtime, fault: Fault) -> Outcome {
     let error =
         exception::new_error(runtime, &diagnostic.message, kind, place.or(diagnostic.help).as_deref());
     exception::raise(runtime, error)
+}
+
+/// Whether a syntax error is about a form that was read well, but is malformed or unknown.
+pub fn is_about_form(message: &str) -> bool {
+    message.starts_with("bad syntax") || message.starts_with("unbound '")
 }
 
 pub fn unbound(name: impl std::fmt::Display) -> String {
@@ -60,7 +65,9 @@ pub fn advice_on(runtime: &Runtime, name: Symbol, known: impl Iterator<Item = Sy
         }
         "else" | "=>" => Some(format!("{name} belongs in a clause of cond, case or guard")),
         "unquote" | "unquote-splicing" => Some("a comma belongs inside a quasiquote".to_owned()),
-        "define-library" | "include" | "cond-expand" if Flavour::of(runtime).is_perl() => Some(format!("this Scheme has no {name}")),
+        "define-library" | "include" | "cond-expand" if Flavour::of(runtime).is_perl() => {
+            Some(format!("this Scheme has no {name}"))
+        }
         "export" => Some("export belongs among the declarations of a library".to_owned()),
         _ => nearest_name(name.name(), known.into_iter().map(Symbol::name))
             .map(|near| format!("did you mean {near}?")),
@@ -111,6 +118,7 @@ fn type_name(runtime: &Runtime, value: Value) -> &'static str {
         (Kind::Boolean, _) => "BOOLEAN",
         (Kind::Vector, _) => "VECTOR",
         (Kind::Table, _) => "HASH",
+        (Kind::Tuple, object::BYTEVECTOR) => "BYTEVECTOR",
         (Kind::Record, object::PORT) => "PORT",
         (Kind::Record, object::ERROR) => "ERROR",
         (Kind::Record, object::PROMISE) => "PROMISE",

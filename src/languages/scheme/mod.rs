@@ -6,6 +6,8 @@
 
 #![expect(clippy::mutable_key_type, reason = "a name is hashed by its identity, which never changes")]
 
+mod amb;
+mod bytes;
 mod check;
 mod control;
 mod data;
@@ -14,6 +16,7 @@ mod exception;
 mod expansion;
 mod fault;
 mod flavour;
+mod header;
 mod keyword;
 mod libraries;
 mod library;
@@ -28,6 +31,7 @@ mod process;
 mod reader;
 mod record;
 mod reload;
+mod require;
 mod syntax;
 mod system;
 mod text_rules;
@@ -36,9 +40,9 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, FrameView, ScopeView, Inspection, Language, Name, Native, Occurrence, Outcome,
-    Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal, Style,
-    TextRules, TopForm, ValueFlow,
+    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Native, Occurrence,
+    Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, ScopeView, Section,
+    Signal, Style, TextRules, TopForm, ValueFlow,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -61,7 +65,8 @@ macro_rules! sections {
         &[
             keyword::FORMS, control::CONTROL, exception::EXCEPTIONS, data::EQUIVALENCE, number::KINDS,
             number::ARITHMETIC, number::INTEGERS, number::FUNCTIONS, data::PAIRS, data::LISTS, data::SYMBOLS, data::CHARACTERS,
-            data::STRINGS, data::VECTORS, port::PORTS, port::INPUT, port::OUTPUT, system::SYSTEM, $($own),*
+            data::STRINGS, data::VECTORS, data::BYTEVECTORS, port::PORTS, port::INPUT, port::OUTPUT, port::BINARY,
+            system::SYSTEM, $($own),*
         ]
     };
 }
@@ -71,11 +76,11 @@ pub static SCHEME: Scheme = Scheme {
     profile: Profile {
         name: "scheme",
         title: "Scheme",
-        extensions: &["scm", "ss"],
+        extensions: &["scm", "ss", "sld", "sls", "rkt"],
         dialect: Dialect { mixes_numbers: true, ..Dialect::PLAIN },
         libraries: &[],
     },
-    sections: sections![data::CHANGES, libraries::LIBRARIES, process::PROCESS],
+    sections: sections![data::CHANGES, libraries::LIBRARIES, process::PROCESS, require::RACKET_FORMS],
     prelude: concat!(
         include_str!("../../../corelib/scheme/prelude.scm"),
         include_str!("../../../corelib/scheme/derived.scm")
@@ -201,6 +206,14 @@ impl Evaluation for Scheme {
         control::call(runtime, callee, arguments)
     }
 
+    fn has_cleanup(&self, runtime: &Runtime) -> bool {
+        !self.flavour.is_perl() && control::is_in_dynamic_wind(runtime)
+    }
+
+    fn clean_up(&self, runtime: &mut Runtime) -> Outcome {
+        Err(Signal::call(library::hidden(runtime, "travel"), &[library::hidden(runtime, "outermost")]))
+    }
+
     fn print(&self, runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
         print::print(runtime, value, style, limit)
     }
@@ -221,6 +234,10 @@ impl Evaluation for Scheme {
 impl Analysis for Scheme {
     fn text_rules(&self) -> &'static TextRules {
         if self.flavour.is_perl() { &text_rules::PERL_LISP } else { &text_rules::SCHEME }
+    }
+
+    fn recognises(&self, text: &str) -> bool {
+        !self.flavour.is_perl() && header::is_plainly_scheme(text)
     }
 
     fn is_unfinished(&self, text: &str) -> bool {
@@ -283,6 +300,9 @@ impl Inspection for Scheme {
         skip: usize,
         take: usize,
     ) -> Option<Vec<(String, Place)>> {
+        if let Some(bytes) = bytes::Bytevector::of(value) {
+            return Some(object::byte_parts(&runtime.heap, bytes, skip, take));
+        }
         let parts =
             value.is(Kind::Record).then(|| record::fields(&runtime.heap, value).into_iter().flatten())?;
         Some(parts.chain(object::parts(&runtime.heap, value)).skip(skip).take(take).collect())

@@ -3,6 +3,7 @@
 use super::flavour::Flavour;
 use super::libraries::{ImportSet, Inclusion, library_parts, standard};
 use super::reader;
+use super::require::{self, Module};
 use super::syntax::{Datum, Syntax};
 use crate::machine::{Definition, Outline};
 use crate::source::Source;
@@ -53,7 +54,10 @@ fn declared_files(form: &Syntax) -> Vec<String> {
     match head.symbol().name() {
         "import" => {
             let libraries = parts.iter().filter_map(|set| Some(ImportSet::read(set).ok()?.library));
-            libraries.filter(|library| !standard::exists(library)).flat_map(|library| library.files()).collect()
+            libraries
+                .filter(|library| !standard::exists(library))
+                .flat_map(|library| library.files())
+                .collect()
         }
         word if Inclusion::of_keyword(word).is_some() => parts.iter().filter_map(text).collect(),
         _ => Vec::new(),
@@ -85,9 +89,16 @@ fn defined_parts<'s>(keyword: &Syntax, parts: &'s [Syntax], flavour: Flavour) ->
     }
 }
 
-/// For each call of `load` in a form, the file's name if that is a literal.
+/// For each file that a form loads or requires, the file's name if that is a literal.
 pub fn loaded_files(form: &Syntax, flavour: Flavour) -> Vec<Option<String>> {
     let (mut pending, mut files) = (vec![form], Vec::new());
+    for module in require::modules(form) {
+        if let Module::File(file) = module
+            && let Datum::Text(name) = &file.datum
+        {
+            files.push(Some(name.clone()));
+        }
+    }
     while let Some(next) = pending.pop() {
         match next.split().0 {
             [keyword, _] if keyword.is_spelled("quote") => {}

@@ -6,7 +6,13 @@ use crate::value::Value;
 pub const PROCESS: Section = Section { title: "The process", natives: &NATIVES, topics: &[] };
 
 static NATIVES: [Native; 4] = [
-    Native::new("command-line", "(command-line)", "The program's name and its arguments.", 0..=0, command_line),
+    Native::new(
+        "command-line",
+        "(command-line)",
+        "The program's name and its arguments.",
+        0..=0,
+        command_line,
+    ),
     Native::new(
         "get-environment-variable",
         "(get-environment-variable name)",
@@ -46,11 +52,17 @@ fn command_line(runtime: &mut Runtime, _: &[Value]) -> Outcome {
 fn variable(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let name = runtime.heap.as_text(arguments[0]).ok_or_else(|| Signal::expected("STRING", arguments[0]))?;
     let request = Request::EnvironmentVariable(name.into_owned());
-    Ok(if let Answer::Text(text) = runtime.ask(&request)? { runtime.heap.new_text(&text) } else { Value::FALSE })
+    Ok(if let Answer::Text(text) = runtime.ask(&request)? {
+        runtime.heap.new_text(&text)
+    } else {
+        Value::FALSE
+    })
 }
 
 fn variables(runtime: &mut Runtime, _: &[Value]) -> Outcome {
-    let Answer::Datum(Datum::List(texts)) = runtime.ask(&Request::Environment)? else { return Ok(Value::NULL) };
+    let Answer::Datum(Datum::List(texts)) = runtime.ask(&Request::Environment)? else {
+        return Ok(Value::NULL);
+    };
     let mut pairs = Vec::new();
     for couple in texts.chunks_exact(2) {
         if let [Datum::Text(name), Datum::Text(text)] = couple {

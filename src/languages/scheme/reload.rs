@@ -6,7 +6,7 @@ use super::flavour::Flavour;
 use super::libraries::{Inclusion, LibraryName, library_parts};
 use super::namespace::Namespace;
 use super::syntax::{Datum, Syntax};
-use super::{control, keyword, library, outline, reader};
+use super::{control, keyword, library, outline, reader, require};
 use crate::machine::{FormKind, Name, Outcome, Reading, Runtime, Signal, TopForm};
 use crate::source::{Diagnostic, Source, Span};
 use crate::value::{Value, symbol};
@@ -20,9 +20,11 @@ pub fn top_forms(source: &Rc<Source>, flavour: Flavour) -> Result<Vec<TopForm>, 
     for form in &forms {
         // A form that runs by itself must be read as it is after the directives before it.
         let gap = Span { start: std::mem::replace(&mut end, form.span.end), end: form.span.start };
-        directives.extend(source.slice(gap).contains("#!").then_some(gap));
+        directives
+            .extend(["#!", "#lang"].iter().any(|start| source.slice(gap).contains(start)).then_some(gap));
         for (part, library) in outline::single_forms(form) {
-            let mut top_form = TopForm { context: directives.clone(), ..top_form(part, library.is_some(), flavour) };
+            let mut top_form =
+                TopForm { context: directives.clone(), ..top_form(part, library.is_some(), flavour) };
             library.inspect(|library| place_in_library(&mut top_form, library));
             found.push(top_form);
         }
@@ -54,7 +56,7 @@ fn top_form(form: &Syntax, is_in_library: bool, flavour: Flavour) -> TopForm {
         _ if word == "import" => FormKind::Import,
         _ if word == "export" && is_in_library => FormKind::Definition,
         _ if Inclusion::of_keyword(word).is_some() => FormKind::Include,
-        _ if starts_with(form, "load") => FormKind::Include,
+        _ if starts_with(form, "load") || require::modules(form).next().is_some() => FormKind::Include,
         _ if names.is_empty() => FormKind::Other,
         [_, header, value, ..]
             if starts_with(form, "define") && (header.name().is_none() || starts_with(value, "lambda")) =>
@@ -72,6 +74,7 @@ fn top_form(form: &Syntax, is_in_library: bool, flavour: Flavour) -> TopForm {
 
 fn reading(form: &Syntax) -> Reading {
     let (mut reading, mut pending) = (Reading::default(), vec![form]);
+    let mut labels = rustc_hash::FxHashMap::default();
     while let Some(syntax) = pending.pop() {
         let (span, kind) = (syntax.span, std::mem::discriminant(&syntax.datum));
         match &syntax.datum {
@@ -81,6 +84,12 @@ fn reading(form: &Syntax) -> Reading {
             Datum::Name(name) => reading.add(span, (kind, name.symbol())),
             Datum::List(items, tail) => reading.add(span, (kind, items.len(), tail.is_some())),
             Datum::Vector(items) | Datum::Hash(items) => reading.add(span, (kind, items.len())),
+            Datum::Bytes(bytes) => reading.add(span, (kind, bytes)),
+            Datum::Labelled(label, _) | Datum::Reference(label) => {
+                // A label is an offset, which changes as the form moves. So it counts by its first use.
+                let count = labels.len();
+                reading.add(span, (kind, *labels.entry(*label).or_insert(count)))
+            }
             Datum::Object => reading.add(span, kind),
         }
         pending.extend(syntax.datum.parts());

@@ -76,7 +76,9 @@ static NATIVES: [Native; 12] = [
         1..=2,
         |runtime, arguments| match arguments.get(1) {
             Some(&other) if !object::is(other, ENVIRONMENT) => Err(Signal::expected("ENVIRONMENT", other)),
-            Some(&environment) => evaluate(runtime, arguments[0], libraries::namespace_of(runtime, environment)),
+            Some(&environment) => {
+                evaluate(runtime, arguments[0], libraries::namespace_of(runtime, environment))
+            }
             None => evaluate(runtime, arguments[0], Namespace::TOP),
         },
     ),
@@ -121,8 +123,8 @@ static NATIVES: [Native; 12] = [
     ),
     Native::new("features", "(features)", "The R7RS names of what this Scheme has.", 0..=0, |runtime, _| {
         let names = features::names(Flavour::of(runtime));
- let names: Vec<_> = names.iter().map(|name| runtime.language().symbol(name).into()).collect();
- Ok(runtime.heap.new_chain(&names, Value::NULL))
+        let names: Vec<_> = names.iter().map(|name| runtime.language().symbol(name).into()).collect();
+        Ok(runtime.heap.new_chain(&names, Value::NULL))
     }),
     Native::new("runtime", "(runtime)", "The time in microseconds, which never falls.", 0..=0, microseconds),
     Native::new("current-jiffy", "(current-jiffy)", "The same as runtime.", 0..=0, microseconds),
@@ -234,7 +236,13 @@ pub fn run_library(runtime: &mut Runtime, source: Rc<Source>, then: &'static Nat
 }
 
 /// The same for a source whose forms may go into a library.
-pub fn run_library_in(runtime: &mut Runtime, source: Rc<Source>, destination: Destination, then: &'static Native, state: Value) -> Signal {
+pub fn run_library_in(
+    runtime: &mut Runtime,
+    source: Rc<Source>,
+    destination: Destination,
+    then: &'static Native,
+    state: Value,
+) -> Signal {
     static RUN: Native = Native::internal("load", |runtime, arguments| {
         let source = runtime.heap.foreign::<Source>(arguments[0]);
         source.map_or(Ok(Value::VOID), |source| runtime.run_library(source, Value::NULL))

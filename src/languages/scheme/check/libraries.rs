@@ -24,13 +24,21 @@ impl Checker<'_> {
                 registry::finish(&mut self.machine, name.symbol());
                 // An export may name a macro or an import, which is no variable of the library's.
                 let mut uses = self.facts.uses.split_off(first_use);
-                uses.retain(|&(name, ..)| keyword::entry(&self.machine, name).is_none() || self.machine.global(name).is_some());
+                uses.retain(|&(name, ..)| {
+                    keyword::entry(&self.machine, name).is_none() || self.machine.global(name).is_some()
+                });
                 self.facts.uses.append(&mut uses);
                 return outcome;
             }
-            Declaration::Import(sets) => sets.iter().try_for_each(|set| self.import(group, set)).map_err(placed)?,
+            Declaration::Import(sets) => {
+                sets.iter().try_for_each(|set| self.import(group, set)).map_err(placed)?
+            }
             Declaration::Export(exports) => {
-                group.home.0.into_iter().for_each(|library| registry::export(&mut self.machine, library, &exports));
+                group
+                    .home
+                    .0
+                    .into_iter()
+                    .for_each(|library| registry::export(&mut self.machine, library, &exports));
                 for export in exports {
                     self.log.note_use(export.inner, export.span, None);
                     let place = Location::new(&group.source, export.span);

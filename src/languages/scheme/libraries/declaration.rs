@@ -94,9 +94,10 @@ impl Export {
             Some([word, inner, outer]) if word.is_spelled("rename") && inner.name().is_some() => {
                 Ok(vec![export(inner, name(outer)?)?])
             }
-            Some([word, renamings @ ..]) if word.is_spelled("rename") => {
-                renamings.iter().map(|it| renaming(it).and_then(|(inner, outer)| export(inner, outer))).collect()
-            }
+            Some([word, renamings @ ..]) if word.is_spelled("rename") => renamings
+                .iter()
+                .map(|it| renaming(it).and_then(|(inner, outer)| export(inner, outer)))
+                .collect(),
             _ => Err(bad_syntax("expected a name or (rename inner outer)", syntax.span)),
         }
     }
@@ -172,7 +173,8 @@ impl ImportSet {
     /// What it makes of its library's exports.
     pub fn select(&self, mut imports: Vec<Imported>) -> Result<Vec<Imported>, SyntaxError> {
         for Modifier { action, names } in self.modifiers.iter().rev() {
-            if let Some((name, span)) = names.iter().find(|(name, _)| imports.iter().all(|it| it.0 != *name)) {
+            if let Some((name, span)) = names.iter().find(|(name, _)| imports.iter().all(|it| it.0 != *name))
+            {
                 let message = format!("{name} is not among the names from {}", self.library.symbol());
                 let near = crate::source::nearest_name(name.name(), imports.iter().map(|it| it.0.name()));
                 let help = near.map(|near| format!("did you mean {near}?"));

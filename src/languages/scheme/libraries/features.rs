@@ -44,6 +44,9 @@ fn is_met(requirement: &Syntax, has_library: HasLibrary) -> Result<bool, SyntaxE
             let answers: Vec<_> = parts.iter().map(|it| is_met(it, has_library)).collect::<Result<_, _>>()?;
             Ok(if word == "or" { answers.contains(&true) } else { !answers.contains(&false) })
         }
-        _ => Err(bad_syntax("expected a feature, (library name), or and, or or not of those", requirement.span)),
+        _ => Err(bad_syntax(
+            "expected a feature, (library name), or and, or or not of those",
+            requirement.span,
+        )),
     }
 }

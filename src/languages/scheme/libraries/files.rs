@@ -19,12 +19,16 @@ pub fn find(runtime: &mut Runtime, name: &str) -> Result<Rc<Source>, Signal> {
 
 pub fn missing_library(library: &LibraryName) -> SyntaxError {
     let [file, ..] = library.files();
-    SyntaxError::new(format!("cannot find the library {}", library.symbol()), library.span)
-        .with_help(format!("{file} is looked for beside this file, in the working folder and on the library path"))
+    SyntaxError::new(format!("cannot find the library {}", library.symbol()), library.span).with_help(
+        format!("{file} is looked for beside this file, in the working folder and on the library path"),
+    )
 }
 
 pub fn absent_from(source: &Source, library: &LibraryName) -> SyntaxError {
-    SyntaxError::new(format!("{} does not define the library {}", source.name(), library.symbol()), library.span)
+    SyntaxError::new(
+        format!("{} does not define the library {}", source.name(), library.symbol()),
+        library.span,
+    )
 }
 
 /// Where the forms of a file go, and how they are read.
@@ -42,8 +46,11 @@ impl Destination {
     /// How a file was last included. Its new versions go the same way.
     pub fn of(runtime: &Runtime, source: &Source) -> Destination {
         let table = symbol!(hidden "destinations");
-        let entry = runtime.global(table).and_then(|_| registry::lookup(runtime, table, Destination::key(source)?));
-        entry.and_then(|entry| runtime.heap.foreign::<Destination>(entry)).map_or_else(Default::default, |it| *it)
+        let entry =
+            runtime.global(table).and_then(|_| registry::lookup(runtime, table, Destination::key(source)?));
+        entry
+            .and_then(|entry| runtime.heap.foreign::<Destination>(entry))
+            .map_or_else(Default::default, |it| *it)
     }
 
     pub fn assign_to(self, runtime: &mut Runtime, source: &Source) {

@@ -100,7 +100,8 @@ static FINISH_LIBRARY: Native = Native::internal("define-library", |runtime, arg
     let mut exported = registry::exports(runtime, library).into_iter().map(|(_, global)| global);
     let is_missing = |&global: &Symbol| runtime.global(global).or(keyword::entry(runtime, global)).is_none();
     if let Some(missing) = exported.find(is_missing).filter(|_| !source.is_excerpt()) {
-        let message = format!("{library} exports {}, but neither defines nor imports it", unqualified(missing));
+        let message =
+            format!("{library} exports {}, but neither defines nor imports it", unqualified(missing));
         return Err(SyntaxError::new(message, name.span).in_source(source).into());
     }
     registry::finish(runtime, library);
@@ -131,12 +132,17 @@ impl Import {
     /// Asks for the file of the first library that is not ready to be run, or else binds the names.
     fn proceed(mut self, runtime: &mut Runtime) -> Result<(), Signal> {
         let refuse = |error: SyntaxError| Signal::from(error.in_source(&self.source));
-        if let Some((library, file)) = self.awaited.as_ref().filter(|it| !registry::is_ready(runtime, &it.0)) {
+        if let Some((library, file)) = self.awaited.as_ref().filter(|it| !registry::is_ready(runtime, &it.0))
+        {
             return Err(refuse(files::absent_from(file, library)));
         }
         let mut libraries = self.sets.iter().map(|set| &set.library);
         let Some(library) = libraries.find(|library| !registry::is_ready(runtime, library)) else {
-            return self.sets.iter().try_for_each(|set| registry::import(runtime, self.home, set)).map_err(refuse);
+            return self
+                .sets
+                .iter()
+                .try_for_each(|set| registry::import(runtime, self.home, set))
+                .map_err(refuse);
         };
         let file = library.files().iter().find_map(|name| files::find(runtime, name).ok());
         let file = file.ok_or_else(|| refuse(files::missing_library(library)))?;
@@ -158,7 +164,8 @@ pub fn environment(runtime: &mut Runtime, sets: &[Value]) -> Outcome {
         return Ok(library::hidden(runtime, "top-level"));
     }
     let (list, objects) = (runtime.heap.new_chain(sets, Value::NULL), runtime.heap.new_list(&[]));
-    let (form, source) = from_value(runtime, list, objects).map_err(|error| Diagnostic::error(error.message))?;
+    let (form, source) =
+        from_value(runtime, list, objects).map_err(|error| Diagnostic::error(error.message))?;
     let sets: Result<Vec<_>, _> = form.split().0.iter().map(ImportSet::read).collect();
     let sets = sets.map_err(|error| error.in_source(&source))?;
     if sets.iter().all(|set| set.is_whole() && standard::exists(&set.library)) {

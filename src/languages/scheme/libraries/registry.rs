@@ -101,7 +101,8 @@ pub fn import(runtime: &mut Runtime, home: Namespace, set: &ImportSet) -> Result
         let (global, origin) = (home.qualify(name), origin(runtime, target));
         let is_renamed = unqualified(origin) != name;
         // The top level has every built-in already, and no built-in takes the place of a program's own.
-        let gives_way = is_built_in(origin) && !is_renamed && (home == Namespace::TOP || is_taken(runtime, global));
+        let gives_way =
+            is_built_in(origin) && !is_renamed && (home == Namespace::TOP || is_taken(runtime, global));
         if !gives_way {
             keyword::define(runtime, global.into(), target.into());
             renamed.extend(is_renamed.then(|| (global, unqualified(origin))));
@@ -119,7 +120,8 @@ pub fn import(runtime: &mut Runtime, home: Namespace, set: &ImportSet) -> Result
 
 /// Whether a global means something that a program has defined.
 fn is_taken(runtime: &Runtime, global: Symbol) -> bool {
-    runtime.is_defined(global) || keyword::entry(runtime, global).is_some() && !is_built_in(origin(runtime, global))
+    runtime.is_defined(global)
+        || keyword::entry(runtime, global).is_some() && !is_built_in(origin(runtime, global))
 }
 
 pub fn is_built_in(global: Symbol) -> bool {

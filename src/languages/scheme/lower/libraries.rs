@@ -21,7 +21,10 @@ use crate::value::Symbol;
 pub(super) enum Target {
     Global(Symbol),
     /// The built-in with this name, and the global that imported it.
-    BuiltIn { name: Symbol, importer: Symbol },
+    BuiltIn {
+        name: Symbol,
+        importer: Symbol,
+    },
 }
 
 impl Lowering<'_> {
@@ -38,7 +41,8 @@ impl Lowering<'_> {
         chain.iter().for_each(|&link| self.runtime.note_use(Name::Macro(link)));
         match chain[..] {
             [.., importer, origin]
-                if registry::is_built_in(origin) && (importer == global || !self.defined.contains(&global)) =>
+                if registry::is_built_in(origin)
+                    && (importer == global || !self.defined.contains(&global)) =>
             {
                 Target::BuiltIn { name: unqualified(origin), importer }
             }
@@ -47,8 +51,10 @@ impl Lowering<'_> {
         }
     }
 
-    fn is_known(&self, global: Symbol) -> bool {
-        self.defined.contains(&global) || self.runtime.global(global).or(keyword::entry(self.runtime, global)).is_some()
+    /// Whether a global is a variable, syntax or an import, or is being defined.
+    pub(super) fn is_known(&self, global: Symbol) -> bool {
+        self.defined.contains(&global)
+            || self.runtime.global(global).or(keyword::entry(self.runtime, global)).is_some()
     }
 
     pub(super) fn global_meaning(&mut self, global: Symbol) -> Option<Meaning> {
@@ -84,7 +90,9 @@ impl Lowering<'_> {
     fn free_head(&mut self, form: &Syntax) -> Option<&'static str> {
         let Binding::Global(global) = self.scopes.resolve(form.head()?) else { return None };
         let word = self.scopes.original(global).name();
-        if self.flavour.is_perl() || !matches!(word, "define-library" | "library" | "cond-expand" | "include" | "include-ci") {
+        if self.flavour.is_perl()
+            || !matches!(word, "define-library" | "library" | "cond-expand" | "include" | "include-ci")
+        {
             return None;
         }
         let is_free = match self.target(global) {
@@ -106,18 +114,25 @@ impl Lowering<'_> {
         let declaration = match (word, Inclusion::of_keyword(word), library_parts(form)) {
             ("begin", ..) => return Ok(Some(TopLevel::Group(parts.to_vec()))),
             ("cond-expand", ..) => return Ok(Some(TopLevel::Declarations(self.chosen_forms(parts)?))),
-            ("import", ..) => Declaration::Import(parts.iter().map(ImportSet::read).collect::<Result<_, _>>()?),
+            ("import", ..) => {
+                Declaration::Import(parts.iter().map(ImportSet::read).collect::<Result<_, _>>()?)
+            }
             ("export", ..) => {
                 Declaration::Export(parts.iter().map(Export::read).collect::<Result<Vec<_>, _>>()?.concat())
             }
-            (_, Some(inclusion), _) if parts.len() == 1 => Declaration::Include(file_name(&parts[0])?, inclusion),
+            (_, Some(inclusion), _) if parts.len() == 1 => {
+                Declaration::Include(file_name(&parts[0])?, inclusion)
+            }
             (_, Some(_), _) => {
-                let single = |file: &Syntax| Syntax::joined(vec![keyword.clone(), file.clone()], None, form.span);
+                let single =
+                    |file: &Syntax| Syntax::joined(vec![keyword.clone(), file.clone()], None, form.span);
                 return Ok(Some(TopLevel::Declarations(parts.iter().map(single).collect())));
             }
             (.., Some((name, forms))) => Declaration::Library(LibraryName::read(name)?, forms.to_vec()),
             ("define-library", ..) => {
-                return Err(bad_syntax("expected (define-library (name ...) declaration ...)", form.span).into());
+                return Err(
+                    bad_syntax("expected (define-library (name ...) declaration ...)", form.span).into()
+                );
             }
             _ => return Ok(None),
         };
@@ -126,7 +141,9 @@ impl Lowering<'_> {
 
     /// The forms that a `cond-expand` or an `include` stands for in a body or an expression.
     pub(super) fn spliced_forms(&mut self, form: &Syntax) -> Lowered<Option<Vec<Syntax>>> {
-        let (Some(word), Some([_, parts @ ..])) = (self.free_head(form), form.items()) else { return Ok(None) };
+        let (Some(word), Some([_, parts @ ..])) = (self.free_head(form), form.items()) else {
+            return Ok(None);
+        };
         match (word, Inclusion::of_keyword(word)) {
             ("cond-expand", _) => self.chosen_forms(parts).map(Some),
             (_, Some(inclusion)) if parts.iter().all(|part| file_name(part).is_ok()) => {
@@ -142,7 +159,8 @@ impl Lowering<'_> {
 
     fn chosen_forms(&mut self, clauses: &[Syntax]) -> Lowered<Vec<Syntax>> {
         Ok(features::chosen_forms(clauses, &mut |library| {
-            registry::is_ready(self.runtime, library) || library.files().iter().any(|it| self.find_file(it).is_some())
+            registry::is_ready(self.runtime, library)
+                || library.files().iter().any(|it| self.find_file(it).is_some())
         })?)
     }
 

@@ -197,7 +197,8 @@ impl Lowering<'_> {
         let (name, rules) = self.syntax_definition(form)?;
         self.log.note_use(name.symbol(), form.parts[0].span, None);
         let entry = self.runtime.heap.new_foreign(rules, form.parts[1].size * 128);
-        let arguments = [self.defined_global(name).into(), entry].map(|value| self.tree.constant(value, form.span));
+        let arguments =
+            [self.defined_global(name).into(), entry].map(|value| self.tree.constant(value, form.span));
         Ok(self.call_native(&DEFINE_SYNTAX, arguments.to_vec(), form.span))
     }
 

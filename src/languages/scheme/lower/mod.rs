@@ -14,6 +14,7 @@ mod looping;
 mod macros;
 mod procedure;
 mod quote;
+mod unbound;
 mod variable;
 
 use std::rc::Rc;
@@ -108,6 +109,10 @@ pub struct Lowering<'l> {
     pub log: NameLog,
     /// Finds files where the machine has no host.
     pub finder: Option<FindLibrary<'l>>,
+    /// Globals that count as defined though they have no value, since nothing is being run.
+    pub assumed: FxHashSet<Symbol>,
+    /// The globals that the form's file defines, once that has been asked.
+    variables_of_file: Option<FxHashSet<Symbol>>,
     flavour: Flavour,
     is_reload: bool,
     is_in_declarations: bool,
@@ -145,7 +150,8 @@ pub struct FormContext<'s> {
 
 impl<'l> Lowering<'l> {
     pub fn new(runtime: &'l mut Runtime, context: &FormContext, progress: Progress) -> Lowering<'l> {
-        let (mut tree, mut scopes) = (Tree::new(context.source), Scopes::new(context.home, registry::renamings(runtime)));
+        let (mut tree, mut scopes) =
+            (Tree::new(context.source), Scopes::new(context.home, registry::renamings(runtime)));
         let mut unready = FxHashSet::default();
         scopes.open();
         for (name, variable, value) in runtime.declare_locals(&mut tree, context.locals) {
@@ -161,6 +167,8 @@ impl<'l> Lowering<'l> {
             defined: Vec::new(),
             log: NameLog::default(),
             finder: None,
+            assumed: FxHashSet::default(),
+            variables_of_file: None,
             is_reload: context.is_reload,
             is_in_declarations: context.is_in_declarations,
             is_in_frame: context.is_in_frame,
@@ -268,7 +276,7 @@ impl<'l> Lowering<'l> {
             None if let Some(forms) = self.spliced_forms(syntax)? => {
                 self.deeper(1, syntax.span, |this| this.sequence(&forms, syntax.span))?
             }
-            None => self.deeper(1, syntax.span, |this| this.call(syntax))?,
+            None => self.deeper(1, syntax.span, |this| this.application(syntax))?,
         };
         Ok(self.stepped(lowered, syntax))
     }

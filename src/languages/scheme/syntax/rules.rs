@@ -56,10 +56,7 @@ impl Rules {
         let literals = (literals.items().and_then(|items| items.iter().map(Syntax::name).collect()))
             .ok_or_else(|| bad_syntax("expected a list of names, the macro's literals", literals.span))?;
         let words = Words { scopes, ellipsis, literals };
-        Ok(Rules {
-            site,
-            rules: rules.iter().map(|rule| Rule::new(rule, &words)).collect::<Result<_, _>>()?,
-        })
+        Ok(Rules { site, rules: rules.iter().map(|rule| Rule::new(rule, &words)).collect::<Result<_, _>>()? })
     }
 
     /// The patterns, as they were written.

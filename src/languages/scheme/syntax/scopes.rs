@@ -104,7 +104,9 @@ impl Scopes {
     fn resolve_at(&self, mut name: &Name, mut site: Site) -> Binding {
         loop {
             let bindings = self.bindings.get(name).map_or(&[][..], Vec::as_slice);
-            if let Some((_, binding)) = bindings[..bindings.partition_point(|(at, _)| *at <= site.level)].last() {
+            if let Some((_, binding)) =
+                bindings[..bindings.partition_point(|(at, _)| *at <= site.level)].last()
+            {
                 return binding.clone();
             }
             let Name::Alias(alias) = name else { return Binding::Global(site.home.qualify(name.symbol())) };
