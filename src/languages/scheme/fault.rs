@@ -3,7 +3,7 @@
 use super::flavour::Flavour;
 use super::namespace::Namespace;
 use super::object::{self, CASE_LAMBDA};
-use super::{exception, keyword, libraries, number, record};
+use super::{autoload, exception, keyword, libraries, number, record};
 use crate::machine::{Fault, Native, Outcome, Runtime};
 use crate::source::{Diagnostic, nearest_name};
 use crate::value::{Kind, Symbol, Value};
@@ -70,6 +70,11 @@ pub fn advice_on(runtime: &Runtime, name: Symbol, known: impl Iterator<Item = Sy
         }
         "export" => Some("export belongs among the declarations of a library".to_owned()),
         _ => nearest_name(name.name(), known.into_iter().map(Symbol::name))
+            .or_else(|| {
+                (!Flavour::of(runtime).is_perl())
+                    .then(|| nearest_name(name.name(), autoload::public_names()))?
+            })
+            .filter(|&near| near != name.name())
             .map(|near| format!("did you mean {near}?")),
     }
 }

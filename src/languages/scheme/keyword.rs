@@ -153,22 +153,22 @@ pub fn names(runtime: &Runtime) -> impl Iterator<Item = Symbol> + '_ {
 
 /// What a global name means as syntax.
 pub fn meaning(runtime: &Runtime, name: Symbol) -> Option<Meaning> {
-    let entry = entry(runtime, name)?;
-    Some(match (entry.as_count(), runtime.heap.foreign::<Rules>(entry)) {
+    entry(runtime, name).map(|entry| decode(runtime, entry))
+}
+
+pub fn decode(runtime: &Runtime, entry: Value) -> Meaning {
+    match (entry.as_count(), runtime.heap.foreign::<Rules>(entry)) {
         (Some(number), _) => Meaning::Keyword(KEYWORDS[number].0),
         (_, Some(rules)) => Meaning::Rules(rules),
         _ => Meaning::Procedure(entry),
-    })
+    }
 }
 
-/// What a name means as syntax where it is imported from a built-in library.
-pub fn built_in_meaning(runtime: &Runtime, name: Symbol) -> Option<Meaning> {
-    let spelling = name.name();
-    match KEYWORDS[..COMMON.len()].iter().find(|(_, topic)| topic.name == spelling) {
-        Some(&(keyword, _)) => Some(Meaning::Keyword(keyword)),
-        None if runtime.builtin(name).is_some() || entry(runtime, name)?.as_symbol().is_some() => None,
-        None => meaning(runtime, name),
-    }
+/// The entry of a keyword as the built-in libraries see it. They write those of Lisp in Perl after a `%`.
+pub fn original_entry(name: Symbol) -> Option<Value> {
+    let (name, among) = name.name().strip_prefix('%').map_or((name.name(), COMMON), |bare| (bare, PERL));
+    let number = KEYWORDS.iter().position(|(_, topic)| topic.name == name)?;
+    among.iter().any(|topic| topic.name == name).then(|| Value::count(number))
 }
 
 pub fn define(runtime: &mut Runtime, name: Value, entry: Value) {
@@ -187,10 +187,12 @@ pub fn forget(runtime: &mut Runtime, name: Symbol) {
     runtime.heap.table_remove(table(runtime), name.into());
 }
 
-/// Gives a name back the meaning that it had before any program ran.
-pub fn reset(runtime: &mut Runtime, name: Symbol) {
-    match built_in(Flavour::of(runtime)).find(|&(keyword, _)| keyword == name) {
-        Some((_, entry)) => runtime.heap.table_set(table(runtime), name.into(), entry),
-        None => forget(runtime, name),
+/// Gives a name an entry, or else back the meaning that it had before any program ran. Unlike
+/// [`define`], this does not count as the work of the form that is under way.
+pub fn rebind(runtime: &mut Runtime, name: Symbol, entry: Option<Value>) {
+    let original = || built_in(Flavour::of(runtime)).find(|it| it.0 == name).map(|(_, entry)| entry);
+    match entry.or_else(original) {
+        Some(entry) => runtime.heap.table_set(table(runtime), name.into(), entry),
+        None => drop(runtime.heap.table_remove(table(runtime), name.into())),
     }
 }

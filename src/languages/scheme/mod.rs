@@ -7,6 +7,7 @@
 #![expect(clippy::mutable_key_type, reason = "a name is hashed by its identity, which never changes")]
 
 mod amb;
+mod autoload;
 mod bytes;
 mod check;
 mod control;
@@ -40,9 +41,9 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Native, Occurrence,
-    Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, ScopeView, Section,
-    Signal, Style, TextRules, TopForm, ValueFlow,
+    Analysis, Autoload, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Native,
+    Occurrence, Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime,
+    ScopeView, Section, Signal, Style, TextRules, TopForm, ValueFlow,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
@@ -141,6 +142,11 @@ impl Language for Scheme {
         self.sections
     }
 
+    fn documented_sections(&self) -> Vec<&'static Section> {
+        let autoloaded = if self.flavour.is_perl() { &[] } else { autoload::SECTIONS.as_slice() };
+        self.sections.iter().chain(autoloaded).collect()
+    }
+
     fn symbol(&self, name: &str) -> Symbol {
         self.flavour.symbol(name)
     }
@@ -155,6 +161,7 @@ impl Evaluation for Scheme {
         runtime.define_natives();
         keyword::prepare(runtime);
         system::prepare(runtime);
+        autoload::prepare(runtime);
         for (current, console) in CurrentPort::ALL.into_iter().zip(port::prepare(runtime)) {
             let fields = [console, Value::FALSE];
             let parameter = runtime.heap.new_object(Kind::Record, object::PARAMETER, &fields);
@@ -195,11 +202,16 @@ impl Evaluation for Scheme {
             }
             None => group = group.bound_for(Destination::of(runtime, &program.source)),
         }
+        autoload::claim(runtime, &group);
         runtime.run_forms(group, program, Value::VOID)
     }
 
     fn fault(&self, runtime: &mut Runtime, fault: Fault) -> Outcome {
         fault::answer(runtime, fault)
+    }
+
+    fn autoload(&self, runtime: &mut Runtime, name: Symbol) -> Result<Option<Autoload>, Signal> {
+        autoload::variable(runtime, name)
     }
 
     fn call(&self, runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {

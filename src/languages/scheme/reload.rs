@@ -47,7 +47,7 @@ fn place_in_library(form: &mut TopForm, library: &Syntax) {
 
 fn top_form(form: &Syntax, is_in_library: bool, flavour: Flavour) -> TopForm {
     let starts_with = |form: &Syntax, word| form.split().0.first().is_some_and(|head| head.is_spelled(word));
-    let is_macro = starts_with(form, "define-syntax") || starts_with(form, "macro");
+    let is_macro = outline::defines_macro(form);
     let names =
         outline::defined_names(form, flavour).map(if is_macro { Name::Macro } else { Name::Variable });
     let names: Vec<_> = names.collect();
@@ -105,9 +105,8 @@ pub fn binding(runtime: &Runtime, name: Name) -> Option<Value> {
 }
 
 pub fn rebind(runtime: &mut Runtime, name: Name, value: Option<Value>) {
-    match (name, value) {
-        (Name::Macro(name), Some(entry)) => keyword::define(runtime, name.into(), entry),
-        (Name::Macro(name), None) => keyword::reset(runtime, name),
+    match name {
+        Name::Macro(name) => keyword::rebind(runtime, name, value),
         _ => runtime.rebind_global(name.symbol(), value),
     }
 }

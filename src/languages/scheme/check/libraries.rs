@@ -2,10 +2,10 @@
 
 use super::Checker;
 use crate::languages::scheme::evaluate::Group;
-use crate::languages::scheme::keyword;
 use crate::languages::scheme::libraries::files::{self, Destination};
 use crate::languages::scheme::libraries::{Declaration, ImportSet, registry};
 use crate::languages::scheme::syntax::Syntax;
+use crate::languages::scheme::{autoload, keyword};
 use crate::source::{Diagnostic, Location, SyntaxError};
 
 impl Checker<'_> {
@@ -20,7 +20,9 @@ impl Checker<'_> {
             Declaration::Library(name, forms) => {
                 registry::begin(&mut self.machine, name.symbol());
                 let first_use = self.facts.uses.len();
-                let outcome = self.forms(&group.library(form, &name, forms));
+                let body = group.library(form, &name, forms);
+                autoload::claim(&mut self.machine, &body);
+                let outcome = self.forms(&body);
                 registry::finish(&mut self.machine, name.symbol());
                 // An export may name a macro or an import, which is no variable of the library's.
                 let mut uses = self.facts.uses.split_off(first_use);

@@ -20,9 +20,9 @@ use super::library::SWAP_GLOBAL;
 use super::lower::{Halt, Lowering, Progress, TopLevel};
 use super::namespace::{spelling, unqualified};
 use super::syntax::{Datum, Syntax};
-use super::{fault, outline, reader, system};
+use super::{autoload, fault, outline, reader, system};
 use crate::compiler::{Call, ExprId, Node, Tree};
-use crate::machine::{FindLibrary, Language, Machine, NameLog, Native, NoHost, Settings};
+use crate::machine::{Autoload, FindLibrary, Language, Machine, NameLog, Native, NoHost, Settings};
 use crate::source::{Diagnostic, Location, Source, with_deep_stack};
 use crate::value::{Symbol, Value};
 
@@ -31,6 +31,7 @@ pub fn check(language: &'static dyn Language, source: &Rc<Source>, library: Find
         Ok(checker) => checker,
         Err(diagnostic) => return vec![*diagnostic],
     };
+    checker.load_used_names();
     let mut diagnostics = checker.warnings();
     diagnostics.append(&mut checker.facts.errors);
     diagnostics
@@ -120,6 +121,7 @@ impl<'c> Checker<'c> {
         self.facts.is_open |= error.is_some();
         self.facts.errors.extend(error.map(|error| error.in_source(source)));
         let group = Group::new(source, forms, Goal::Run).bound_for(destination);
+        autoload::claim(&mut self.machine, &group);
         for form in group.forms.iter() {
             if let Err(error) = self.form(&group, form) {
                 self.facts.errors.push(*error);
@@ -161,7 +163,10 @@ impl<'c> Checker<'c> {
             match lowered {
                 Ok(TopLevel::Expression(root)) => {
                     let Lowering { tree, defined, .. } = lowering;
-                    defined.into_iter().for_each(|name| keyword::forget(&mut self.machine, name));
+                    for name in defined {
+                        keyword::forget(&mut self.machine, name);
+                        self.hide_library_macro(name);
+                    }
                     self.note_globals(&tree, root);
                     return Ok(());
                 }
@@ -228,6 +233,27 @@ impl<'c> Checker<'c> {
             keyword::define(&mut self.machine, name.into(), entry);
         } else if std::ptr::eq(native, &SWAP_GLOBAL) {
             self.facts.note_any_value(name);
+        }
+    }
+
+    /// A run would bind the name, after which it is no longer a library's macro.
+    fn hide_library_macro(&mut self, name: Symbol) {
+        if autoload::offered(&self.machine, name).is_some_and(|definition| definition.is_macro) {
+            self.machine.set_global(name, Value::VOID);
+        }
+    }
+
+    /// Binds the libraries' procedures that are used, and takes their other variables as defined.
+    /// One that is assigned stays unbound, since `(set! count 0)` most likely lacks its definition.
+    fn load_used_names(&mut self) {
+        let names: FxHashSet<_> = self.facts.uses.iter().map(|&(name, ..)| name).collect();
+        for name in names {
+            if !self.facts.given.contains_key(&name)
+                && self.machine.global(name).is_none()
+                && let Ok(Some(Autoload::Deferred(_))) = autoload::variable(&mut self.machine, name)
+            {
+                self.facts.note_any_value(name);
+            }
         }
     }
 
@@ -314,6 +340,10 @@ mod tests {
                 "(define (f) (if)) (f g)",
                 &["a:1:13: bad syntax: expected (if test then [else])", "a:1:22: unbound 'g'"],
             ),
+            (
+                "(cube 1 2) (unbox (box (λ () 1)))",
+                &["a:1:1: wrong number of arguments: cube takes 1, but got 2"],
+            ),
             ("(later) (display \"", &["a:1:18: unexpected end: this \" is never closed"]),
         ] {
             assert_eq!(messages(&SCHEME, code), expected);
@@ -327,6 +357,7 @@ mod tests {
             "(define (f) 1) (set! f -) (f 2)",
             "(car '(1)) (define (car) 1) (car)",
             "(define (when) 1) (when)",
+            "(define (f) (time)) (define (time) (sort)) (define (sort) 1) (time)",
             "(eval '(define made 1)) made",
             "(load \"absent.scm\") (anything)",
         ] {

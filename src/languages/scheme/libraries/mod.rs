@@ -20,7 +20,7 @@ use super::flavour::Flavour;
 use super::namespace::{Namespace, unqualified};
 use super::object::ENVIRONMENT;
 use super::syntax::{Syntax, from_value};
-use super::{keyword, library, system};
+use super::{autoload, keyword, library, system};
 use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic};
 use crate::source::{Diagnostic, Source, SyntaxError};
 use crate::value::{Kind, Symbol, Value};
@@ -67,6 +67,7 @@ pub static DECLARE: Native = Native::internal("import", |runtime, arguments| {
                 registry::begin(runtime, name.symbol());
             }
             let body = group.library(form, name, forms.clone());
+            autoload::claim(runtime, &body);
             return Err(body.run_then(runtime, arguments[1], &FINISH_LIBRARY, arguments[0]));
         }
         Declaration::Import(sets) => {

@@ -11,8 +11,8 @@ use crate::languages::scheme::libraries::{
     Declaration, Export, ImportSet, Inclusion, LibraryName, features, files, library_parts, registry,
 };
 use crate::languages::scheme::namespace::{Namespace, unqualified};
-use crate::languages::scheme::reader;
 use crate::languages::scheme::syntax::{Binding, Datum, Syntax, bad_syntax};
+use crate::languages::scheme::{autoload, reader};
 use crate::machine::Name;
 use crate::source::{Source, Span, SyntaxError};
 use crate::value::Symbol;
@@ -60,8 +60,20 @@ impl Lowering<'_> {
     pub(super) fn global_meaning(&mut self, global: Symbol) -> Option<Meaning> {
         match self.target(global) {
             _ if self.defined.contains(&global) => None,
-            Target::Global(origin) => keyword::meaning(self.runtime, origin),
-            Target::BuiltIn { name, .. } => keyword::built_in_meaning(self.runtime, name),
+            Target::Global(origin) => {
+                keyword::meaning(self.runtime, origin).or_else(|| self.offered_macro(origin))
+            }
+            Target::BuiltIn { importer, .. }
+                if !self.is_at_top() && autoload::is_claimed(self.runtime, importer) =>
+            {
+                None
+            }
+            Target::BuiltIn { name, .. } => match keyword::original_entry(name) {
+                Some(entry) => Some(keyword::decode(self.runtime, entry)),
+                None => {
+                    self.macro_of(autoload::public(name).filter(|_| self.runtime.builtin(name).is_none())?)
+                }
+            },
         }
     }
 
@@ -76,13 +88,14 @@ impl Lowering<'_> {
         let cell = if is_own { importer } else { Namespace::built_in().qualify(name) };
         match self.runtime.builtin(name) {
             _ if self.runtime.global(cell).is_some() => cell,
-            None if self.defined.contains(&cell) => cell,
+            None if self.defined.contains(&cell) || autoload::is_claimed(self.runtime, cell) => cell,
+            None => autoload::public(name).map_or(cell, |definition| definition.global(name.name())),
             // A trial must not bind anything.
             Some(value) if !self.runtime.is_trial() => {
                 self.runtime.rebind_global(cell, Some(value));
                 cell
             }
-            _ => name,
+            Some(_) => name,
         }
     }
 

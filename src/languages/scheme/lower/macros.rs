@@ -206,7 +206,10 @@ impl Lowering<'_> {
         let [name, procedure] = form.parts else { return Err(form.malformed()) };
         let symbol = form.name(name)?.symbol();
         self.log.note_use(symbol, name.span, None);
-        let arguments = vec![self.tree.constant(symbol.into(), name.span), self.named(procedure, symbol)?];
+        let arguments = vec![
+            self.tree.constant(self.defined_global(form.name(name)?).into(), name.span),
+            self.named(procedure, symbol)?,
+        ];
         Ok(self.call_native(&DEFINE_MACRO, arguments, form.span))
     }
 

@@ -4,6 +4,7 @@
 //! wrote. Lowering changes nothing that a program can see. When it meets a `macro`, whose procedure
 //! only the machine can run, it halts, and is later started again with its [`Progress`].
 
+mod autoloaded;
 mod binding;
 mod body;
 mod branch;
@@ -21,8 +22,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use autoloaded::Loaded;
 pub use macros::{Progress, TopLevel};
 
+use super::autoload::Library;
 use super::flavour::Flavour;
 use super::keyword::{Keyword, Meaning};
 use super::libraries::registry;
@@ -114,6 +117,8 @@ pub struct Lowering<'l> {
     /// The globals that the form's file defines, once that has been asked.
     variables_of_file: Option<FxHashSet<Symbol>>,
     flavour: Flavour,
+    /// The library that is loaded on first use, if the form is one of its definitions.
+    library: Option<&'static Library>,
     is_reload: bool,
     is_in_declarations: bool,
     is_in_frame: bool,
@@ -169,6 +174,7 @@ impl<'l> Lowering<'l> {
             finder: None,
             assumed: FxHashSet::default(),
             variables_of_file: None,
+            library: Library::of(context.source),
             is_reload: context.is_reload,
             is_in_declarations: context.is_in_declarations,
             is_in_frame: context.is_in_frame,
@@ -190,7 +196,10 @@ impl<'l> Lowering<'l> {
         match self.scopes.resolve(name) {
             Binding::Variable(_) => None,
             Binding::Macro(rules) => Some(Meaning::Rules(rules)),
-            Binding::Global(global) => self.global_meaning(global),
+            Binding::Global(global) => match self.library_of(name) {
+                Some(library) => self.meaning_in(library, global),
+                None => self.global_meaning(global),
+            },
         }
     }
 

@@ -11,7 +11,7 @@ use crate::languages::scheme::header::{PRIMITIVE_PROVIDE, PRIMITIVE_REQUIRE};
 use crate::languages::scheme::namespace::unqualified;
 use crate::languages::scheme::require::{LOAD_ONCE, Module};
 use crate::languages::scheme::syntax::{Binding, Syntax, bad_syntax};
-use crate::languages::scheme::{amb, fault, outline, reader};
+use crate::languages::scheme::{amb, autoload, fault, outline, reader};
 use crate::source::{Span, SyntaxError};
 use crate::value::Symbol;
 
@@ -44,7 +44,8 @@ impl Lowering<'_> {
 
     /// Whether a global has no value, and no definition in this file will give it one.
     fn is_undefined(&mut self, name: Symbol) -> bool {
-        if self.is_known(name) || self.assumed.contains(&name) {
+        let is_offered = autoload::offered(self.runtime, name).is_some();
+        if is_offered || self.is_known(name) || self.assumed.contains(&name) {
             return false;
         }
         let (source, flavour) = (self.tree.source().whole(), self.flavour);

@@ -20,6 +20,7 @@ pub use labels::without_labels_in_code;
 pub use rules::Rules;
 pub use scopes::{Binding, Renamings, Scopes, Site};
 
+use super::autoload::Library;
 use super::number::Complex;
 use crate::source::{MAX_NESTING, Span, SyntaxError};
 use crate::value::{Symbol, Value};
@@ -40,6 +41,8 @@ pub struct Alias {
     name: Name,
     site: Site,
     symbol: Symbol,
+    /// The built-in library whose macro brought the name in.
+    library: Option<&'static Library>,
     /// Its macro, if a `let-syntax` at the top level made it. No scope outlasts a top-level form, but
     /// a global macro may go on using this one. One that uses itself is never freed, as a symbol is not.
     rules: OnceCell<Rc<Rules>>,
@@ -47,10 +50,24 @@ pub struct Alias {
 
 impl Name {
     pub fn alias(&self, site: Site) -> Name {
+        self.alias_in(site, self.library())
+    }
+
+    /// A name that means at the top level what it means in a built-in library.
+    pub fn in_library(symbol: Symbol, library: &'static Library) -> Name {
+        Name::Plain(symbol).alias_in(Site::TOP, Some(library))
+    }
+
+    pub fn library(&self) -> Option<&'static Library> {
+        if let Name::Alias(alias) = self { alias.library } else { None }
+    }
+
+    fn alias_in(&self, site: Site, library: Option<&'static Library>) -> Name {
         Name::Alias(Rc::new(Alias {
             name: self.clone(),
             site,
             symbol: self.symbol(),
+            library,
             rules: OnceCell::new(),
         }))
     }

@@ -20,6 +20,10 @@ pub struct Site {
     pub home: Namespace,
 }
 
+impl Site {
+    pub const TOP: Site = Site { level: 0, home: Namespace::TOP };
+}
+
 /// The globals that were imported under other names, each with the name that it was defined by.
 pub type Renamings = FxHashMap<Symbol, Symbol>;
 
