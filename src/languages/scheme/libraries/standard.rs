@@ -32,7 +32,7 @@ pub fn exports(language: &dyn Language, library: &LibraryName) -> Option<Vec<Sym
     if listed.trim() != "everything" {
         return Some(listed.split_whitespace().map(Symbol::new).collect());
     }
-    let sections = language.sections().iter();
+    let sections = language.documented_sections().into_iter();
     let natives = sections.clone().flat_map(|section| section.natives).map(|native| native.name());
     let topics = sections.flat_map(|section| section.topics).map(|topic| topic.name);
     Some(natives.chain(topics).chain(AUXILIARY).map(Symbol::new).collect())
