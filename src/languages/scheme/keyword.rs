@@ -76,7 +76,8 @@ keywords! {
         SyntaxRules "syntax-rules" "(syntax-rules [ellipsis] (literal ...) (pattern template) ...)"
             "Describes a hygienic macro by the patterns of its uses.",
         SyntaxError "syntax-error" "(syntax-error message form ...)" "Refuses a macro use with a message.",
-        Import "import" "(import (scheme library) ...)" "Does nothing, since all libraries are always there.",
+        Import "import" "(import set ...)"
+            "Binds what libraries export; a set is a library's name, or only, except, prefix or rename of a set.",
     }
     PERL {
         Macro "macro" "(macro name procedure)"
@@ -141,7 +142,7 @@ pub fn prepare(runtime: &mut Runtime) {
     runtime.set_global(symbol!(hidden "syntax"), table);
 }
 
-/// A name's entry in the table: a keyword's number, wrapped [`Rules`] or a procedure.
+/// A name's entry in the table: a keyword's number, wrapped [`Rules`], a procedure, or an import or export.
 pub fn entry(runtime: &Runtime, name: Symbol) -> Option<Value> {
     runtime.heap.table_get(table(runtime), name.into())
 }
@@ -186,10 +187,12 @@ pub fn forget(runtime: &mut Runtime, name: Symbol) {
     runtime.heap.table_remove(table(runtime), name.into());
 }
 
-/// Gives a name back the meaning that it had before any program ran.
-pub fn reset(runtime: &mut Runtime, name: Symbol) {
-    match built_in(Flavour::of(runtime)).find(|&(keyword, _)| keyword == name) {
-        Some((_, entry)) => runtime.heap.table_set(table(runtime), name.into(), entry),
-        None => forget(runtime, name),
+/// Gives a name an entry, or else back the meaning that it had before any program ran. Unlike
+/// [`define`], this does not count as the work of the form that is under way.
+pub fn rebind(runtime: &mut Runtime, name: Symbol, entry: Option<Value>) {
+    let original = || built_in(Flavour::of(runtime)).find(|it| it.0 == name).map(|(_, entry)| entry);
+    match entry.or_else(original) {
+        Some(entry) => runtime.heap.table_set(table(runtime), name.into(), entry),
+        None => drop(runtime.heap.table_remove(table(runtime), name.into())),
     }
 }

@@ -19,13 +19,16 @@ mod fault;
 mod flavour;
 mod header;
 mod keyword;
+mod libraries;
 mod library;
 mod lower;
+mod namespace;
 mod number;
 mod object;
 mod outline;
 mod port;
 mod print;
+mod process;
 mod reader;
 mod record;
 mod reload;
@@ -38,14 +41,15 @@ use std::rc::Rc;
 
 use crate::compiler::Dialect;
 use crate::machine::{
-    Analysis, Autoload, Evaluation, Fault, FindLibrary, Inspection, Language, Name, Native, Occurrence,
-    Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime, Section, Signal,
-    Style, TextRules, TopForm, ValueFlow,
+    Analysis, Autoload, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Native,
+    Occurrence, Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime,
+    ScopeView, Section, Signal, Style, TextRules, TopForm, ValueFlow,
 };
 use crate::source::{Diagnostic, Origin, Source};
 use crate::value::{Kind, Symbol, Value};
 use evaluate::{Goal, Group};
 use flavour::Flavour;
+use libraries::files::{self, Destination};
 use object::CurrentPort;
 
 pub struct Scheme {
@@ -77,7 +81,7 @@ pub static SCHEME: Scheme = Scheme {
         dialect: Dialect { mixes_numbers: true, ..Dialect::PLAIN },
         libraries: &[],
     },
-    sections: sections![data::CHANGES, require::RACKET_FORMS],
+    sections: sections![data::CHANGES, libraries::LIBRARIES, process::PROCESS, require::RACKET_FORMS],
     prelude: concat!(
         include_str!("../../../corelib/scheme/prelude.scm"),
         include_str!("../../../corelib/scheme/derived.scm")
@@ -146,6 +150,10 @@ impl Language for Scheme {
     fn symbol(&self, name: &str) -> Symbol {
         self.flavour.symbol(name)
     }
+
+    fn spelling<'n>(&self, name: &'n str) -> &'n str {
+        namespace::spelling(name)
+    }
 }
 
 impl Evaluation for Scheme {
@@ -186,8 +194,15 @@ impl Evaluation for Scheme {
             }
         }
         let goal = if program.purpose == Purpose::Reload { Goal::Reload } else { Goal::Run };
-        let group = read(&program.source, self.flavour, goal)?;
-        autoload::claim(runtime, &group.forms);
+        let mut group = read(&program.source, self.flavour, goal)?;
+        match runtime.task_frame().filter(|_| program.purpose == Purpose::Entry) {
+            Some(frame) => {
+                group.home = files::home_of_frame(runtime, &frame);
+                group.is_in_frame = true;
+            }
+            None => group = group.bound_for(Destination::of(runtime, &program.source)),
+        }
+        autoload::claim(runtime, &group);
         runtime.run_forms(group, program, Value::VOID)
     }
 
@@ -259,6 +274,18 @@ impl Analysis for Scheme {
 }
 
 impl Inspection for Scheme {
+    fn scopes(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<ScopeView> {
+        libraries::inspect::scopes(runtime, frame)
+    }
+
+    fn function(&self, runtime: &Runtime, name: Symbol) -> Option<Value> {
+        libraries::inspect::value(runtime, name)
+    }
+
+    fn library_names(&self, runtime: &Runtime) -> Vec<&'static str> {
+        libraries::registry::names(runtime).map(Symbol::name).collect()
+    }
+
     fn type_name(&self, runtime: &Runtime, value: Value) -> Option<&'static str> {
         object::type_name(&runtime.heap, value)
     }

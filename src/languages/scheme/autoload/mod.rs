@@ -8,13 +8,12 @@
 mod catalogue;
 mod primitives;
 
-pub use catalogue::{Definition, Library, SECTIONS, behind, public_names};
+pub use catalogue::{Definition, Library, SECTIONS, behind, public, public_names};
 pub use primitives::primitives;
 
 use super::evaluate::{Goal, Group};
 use super::flavour::Flavour;
 use super::lower::{Halt, Loaded, Lowering, Progress};
-use super::syntax::Syntax;
 use super::{outline, reader};
 use crate::compiler::Role;
 use crate::machine::{Autoload, Runtime, Signal};
@@ -35,14 +34,15 @@ pub fn prepare(runtime: &mut Runtime) {
 }
 
 /// Notes the variables that forms are going to define, so that no library macro takes their uses.
-pub fn claim(runtime: &mut Runtime, forms: &[Syntax]) {
+pub fn claim(runtime: &mut Runtime, group: &Group) {
     let flavour = Flavour::of(runtime);
     let Some(claimed) = runtime.global(symbol!(hidden "claimed")).filter(|_| !flavour.is_perl()) else {
         return;
     };
-    let forms = forms.iter().flat_map(outline::without_begin).filter(|form| !outline::defines_macro(form));
+    let forms =
+        group.forms.iter().flat_map(outline::without_begin).filter(|form| !outline::defines_macro(form));
     for name in forms.flat_map(|form| outline::defined_names(form, flavour)) {
-        runtime.heap.table_set(claimed, name.into(), Value::TRUE);
+        runtime.heap.table_set(claimed, group.home.qualify(name).into(), Value::TRUE);
     }
 }
 

@@ -10,7 +10,7 @@ use crate::compiler::{ExprId, Node};
 use crate::languages::scheme::autoload::{self, Definition, Library};
 use crate::languages::scheme::keyword::{self, Meaning};
 use crate::languages::scheme::library;
-use crate::languages::scheme::syntax::{Datum, Name, Rules, Syntax, bad_syntax};
+use crate::languages::scheme::syntax::{Datum, Name, Rules, Site, Syntax, bad_syntax};
 use crate::machine::Native;
 use crate::source::Span;
 use crate::value::{Symbol, Value};
@@ -56,7 +56,7 @@ impl Lowering<'_> {
         self.macro_of(autoload::offered(self.runtime, name)?)
     }
 
-    fn macro_of(&mut self, definition: &'static Definition) -> Option<Meaning> {
+    pub(super) fn macro_of(&mut self, definition: &'static Definition) -> Option<Meaning> {
         let entry = definition.is_macro.then(|| autoload::macro_entry(self.runtime, definition))??;
         Some(keyword::decode(self.runtime, entry))
     }
@@ -139,7 +139,7 @@ impl Lowering<'_> {
             let name = names.entry(symbol).or_insert_with(|| Name::in_library(symbol, library));
             Some(Syntax::generated(Datum::Name(name.clone()), part.span))
         });
-        let rules = Rc::new(Rules::new(&marked, &self.scopes, 0)?);
+        let rules = Rc::new(Rules::new(&marked, &self.scopes, Site::TOP)?);
         Ok(Loaded::Constant(self.runtime.heap.new_foreign(rules, transformer.size * 128)))
     }
 

@@ -4,6 +4,7 @@ use super::procedure::Formals;
 use super::{Form, Lowered, Lowering, Variable};
 use crate::compiler::{ExprId, Node, VarId};
 use crate::languages::scheme::keyword::Keyword;
+use crate::languages::scheme::namespace::unqualified;
 use crate::languages::scheme::object::{ACCESSOR, CONSTRUCTOR, MODIFIER, PREDICATE};
 use crate::languages::scheme::syntax::{Binding, Datum, Name, Syntax, bad_syntax};
 use crate::languages::scheme::{library, record};
@@ -112,6 +113,14 @@ impl Lowering<'_> {
         Err(error.with_help("move it to the top level or into the body of a procedure or a let").into())
     }
 
+    /// The global that a definition of a name at the top level makes.
+    pub(super) fn defined_global(&self, name: &Name) -> Symbol {
+        match self.scopes.resolve(name) {
+            Binding::Global(global) => global,
+            _ => self.scopes.site(0).home.qualify(name.symbol()),
+        }
+    }
+
     pub(super) fn global_definition(&mut self, form: Form) -> Lowered {
         self.require_top(form)?;
         let definition = self.definition(form)?;
@@ -121,11 +130,11 @@ impl Lowering<'_> {
                 Some(library) => Self::global_in(library, name.symbol()),
                 None => library::global_name(name.symbol()),
             }),
-            _ => Variable::Global(name.symbol()),
+            _ => Variable::Global(self.defined_global(name)),
         });
         let targets: Vec<_> = targets.collect();
         for (name, span) in &definition.names {
-            self.defined.push(name.symbol());
+            self.defined.push(self.defined_global(name));
             self.log.note_use(name.symbol(), *span, None);
         }
         self.define(&definition, &targets)
@@ -145,7 +154,7 @@ impl Lowering<'_> {
                 let written = definition.names[0].0.symbol();
                 let name = match targets[0] {
                     Variable::Global(_) if self.library.is_some() => library::global_name(written),
-                    Variable::Global(name) => name,
+                    Variable::Global(name) => unqualified(name),
                     Variable::Local(_) => written,
                 };
                 let value = match (parts[0].name(), &parts[1..]) {

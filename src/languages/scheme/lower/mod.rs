@@ -10,6 +10,7 @@ mod body;
 mod branch;
 mod definition;
 mod dynamic;
+mod libraries;
 mod looping;
 mod macros;
 mod procedure;
@@ -26,11 +27,13 @@ pub use macros::{Progress, TopLevel};
 
 use super::autoload::Library;
 use super::flavour::Flavour;
-use super::keyword::{self, Keyword, Meaning};
+use super::keyword::{Keyword, Meaning};
+use super::libraries::registry;
 use super::library;
+use super::namespace::Namespace;
 use super::syntax::{Binding, Datum, Name, Scopes, Syntax, bad_syntax, endless_expansion};
 use crate::compiler::{ExprId, Node, Tree, VarId};
-use crate::machine::{NameLog, Native, Runtime};
+use crate::machine::{FindLibrary, NameLog, Native, Runtime};
 use crate::source::{MAX_NESTING, Source, Span, SyntaxError};
 use crate::value::{Symbol, Value};
 
@@ -107,6 +110,8 @@ pub struct Lowering<'l> {
     /// The globals that the form defines. They are no longer syntax, if they were.
     pub defined: Vec<Symbol>,
     pub log: NameLog,
+    /// Finds files where the machine has no host.
+    pub finder: Option<FindLibrary<'l>>,
     /// Globals that count as defined though they have no value, since nothing is being run.
     pub assumed: FxHashSet<Symbol>,
     /// The globals that the form's file defines, once that has been asked.
@@ -115,6 +120,8 @@ pub struct Lowering<'l> {
     /// The library that is loaded on first use, if the form is one of its definitions.
     library: Option<&'static Library>,
     is_reload: bool,
+    is_in_declarations: bool,
+    is_in_frame: bool,
     /// The list that the origins in the syntax refer to.
     objects: Value,
     /// How many expansions of the progress have been used.
@@ -134,6 +141,11 @@ pub struct Lowering<'l> {
 pub struct FormContext<'s> {
     pub source: &'s Rc<Source>,
     pub is_reload: bool,
+    pub home: Namespace,
+    /// It is one of a library's declarations.
+    pub is_in_declarations: bool,
+    /// It is an entry in a paused frame.
+    pub is_in_frame: bool,
     /// How many `begin`s at the top level lie around it.
     pub depth: usize,
     pub objects: Value,
@@ -143,7 +155,8 @@ pub struct FormContext<'s> {
 
 impl<'l> Lowering<'l> {
     pub fn new(runtime: &'l mut Runtime, context: &FormContext, progress: Progress) -> Lowering<'l> {
-        let (mut tree, mut scopes) = (Tree::new(context.source), Scopes::default());
+        let (mut tree, mut scopes) =
+            (Tree::new(context.source), Scopes::new(context.home, registry::renamings(runtime)));
         let mut unready = FxHashSet::default();
         scopes.open();
         for (name, variable, value) in runtime.declare_locals(&mut tree, context.locals) {
@@ -158,10 +171,13 @@ impl<'l> Lowering<'l> {
             progress,
             defined: Vec::new(),
             log: NameLog::default(),
+            finder: None,
             assumed: FxHashSet::default(),
             variables_of_file: None,
             library: Library::of(context.source),
             is_reload: context.is_reload,
+            is_in_declarations: context.is_in_declarations,
+            is_in_frame: context.is_in_frame,
             objects: context.objects,
             replayed: 0,
             depth: context.depth,
@@ -180,16 +196,10 @@ impl<'l> Lowering<'l> {
         match self.scopes.resolve(name) {
             Binding::Variable(_) => None,
             Binding::Macro(rules) => Some(Meaning::Rules(rules)),
-            Binding::Global(global) => {
-                if let Some(library) = self.library_of(name) {
-                    return self.meaning_in(library, global);
-                }
-                self.runtime.note_use(crate::machine::Name::Macro(global));
-                if self.defined.contains(&global) {
-                    return None;
-                }
-                keyword::meaning(self.runtime, global).or_else(|| self.offered_macro(global))
-            }
+            Binding::Global(global) => match self.library_of(name) {
+                Some(library) => self.meaning_in(library, global),
+                None => self.global_meaning(global),
+            },
         }
     }
 
@@ -272,6 +282,9 @@ impl<'l> Lowering<'l> {
                 self.deeper(1, syntax.span, |it| it.special(Form::new(keyword, syntax)?))?
             }
             Some(_) => self.macro_use(syntax)?,
+            None if let Some(forms) = self.spliced_forms(syntax)? => {
+                self.deeper(1, syntax.span, |this| this.sequence(&forms, syntax.span))?
+            }
             None => self.deeper(1, syntax.span, |this| this.application(syntax))?,
         };
         Ok(self.stepped(lowered, syntax))
@@ -391,6 +404,7 @@ impl<'l> Lowering<'l> {
         }
     }
 
+    /// An `import` that binds nothing: one inside an expression, or any in Lisp in Perl.
     fn import(&mut self, form: Form) -> Lowered {
         for mut set in form.parts {
             while let Some([modifier, inner, ..]) = set.items()
@@ -399,6 +413,9 @@ impl<'l> Lowering<'l> {
                 set = inner;
             }
             if !form.list(set)?.first().is_some_and(|first| first.is_spelled("scheme")) {
+                if !self.flavour.is_perl() {
+                    return Err(bad_syntax("this import must stand at the top level", form.span).into());
+                }
                 let error = bad_syntax("only libraries named (scheme ...) can be imported", set.span);
                 return Err(error.with_help("use load for a file of your own").into());
             }

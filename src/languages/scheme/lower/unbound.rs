@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Halt, Lowered, Lowering};
 use crate::compiler::{Lambda, Role};
 use crate::languages::scheme::header::{PRIMITIVE_PROVIDE, PRIMITIVE_REQUIRE};
+use crate::languages::scheme::namespace::unqualified;
 use crate::languages::scheme::require::{LOAD_ONCE, Module};
 use crate::languages::scheme::syntax::{Binding, Syntax, bad_syntax};
 use crate::languages::scheme::{amb, autoload, fault, outline, reader};
@@ -44,11 +45,7 @@ impl Lowering<'_> {
     /// Whether a global has no value, and no definition in this file will give it one.
     fn is_undefined(&mut self, name: Symbol) -> bool {
         let is_offered = autoload::offered(self.runtime, name).is_some();
-        if is_offered
-            || self.runtime.global(name).is_some()
-            || self.defined.contains(&name)
-            || self.assumed.contains(&name)
-        {
+        if is_offered || self.is_known(name) || self.assumed.contains(&name) {
             return false;
         }
         let (source, flavour) = (self.tree.source().whole(), self.flavour);
@@ -63,7 +60,7 @@ impl Lowering<'_> {
 
     /// The error for a form that we do not know, whose parts made no sense as those of a call.
     fn unknown_form(&self, name: Symbol, span: Span, inner: SyntaxError) -> SyntaxError {
-        let error = SyntaxError::new(fault::unbound(name), span);
+        let error = SyntaxError::new(fault::unbound(unqualified(name)), span);
         if !inner.message.starts_with("bad syntax") {
             return SyntaxError { help: inner.help, ..error };
         }

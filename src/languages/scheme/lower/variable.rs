@@ -20,8 +20,8 @@ impl Lowering<'_> {
             }
             // The name of a library's macro is free for a variable.
             Binding::Global(global) if !is_syntax || keyword::entry(self.runtime, global).is_none() => {
-                self.log.note_use(global, span, None);
-                Ok(Variable::Global(global))
+                self.log.note_use(name.symbol(), span, None);
+                Ok(Variable::Global(if self.library_of(name).is_some() { global } else { self.cell(global) }))
             }
             _ => Err(bad_syntax(format!("{} is syntax, not a variable", name.symbol()), span).into()),
         }

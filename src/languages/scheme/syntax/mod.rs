@@ -18,7 +18,7 @@ use std::rc::Rc;
 pub use convert::{Builder, from_expansion, from_value};
 pub use labels::without_labels_in_code;
 pub use rules::Rules;
-pub use scopes::{Binding, Scopes};
+pub use scopes::{Binding, Renamings, Scopes, Site};
 
 use super::autoload::Library;
 use super::number::Complex;
@@ -36,10 +36,10 @@ pub enum Name {
     Alias(Rc<Alias>),
 }
 
-/// Unless something binds the alias itself, it means what `name` means in the scope at `level`.
+/// Unless something binds the alias itself, it means what `name` means at `site`.
 pub struct Alias {
     name: Name,
-    level: usize,
+    site: Site,
     symbol: Symbol,
     /// The built-in library whose macro brought the name in.
     library: Option<&'static Library>,
@@ -49,23 +49,23 @@ pub struct Alias {
 }
 
 impl Name {
-    pub fn alias(&self, level: usize) -> Name {
-        self.alias_in(level, self.library())
+    pub fn alias(&self, site: Site) -> Name {
+        self.alias_in(site, self.library())
     }
 
     /// A name that means at the top level what it means in a built-in library.
     pub fn in_library(symbol: Symbol, library: &'static Library) -> Name {
-        Name::Plain(symbol).alias_in(0, Some(library))
+        Name::Plain(symbol).alias_in(Site::TOP, Some(library))
     }
 
     pub fn library(&self) -> Option<&'static Library> {
         if let Name::Alias(alias) = self { alias.library } else { None }
     }
 
-    fn alias_in(&self, level: usize, library: Option<&'static Library>) -> Name {
+    fn alias_in(&self, site: Site, library: Option<&'static Library>) -> Name {
         Name::Alias(Rc::new(Alias {
             name: self.clone(),
-            level,
+            site,
             symbol: self.symbol(),
             library,
             rules: OnceCell::new(),
