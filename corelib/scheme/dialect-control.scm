@@ -25,6 +25,3 @@
 
 ;; (parallel-execute thunk ...) Calls the thunks one after the other, which is one of the orders that SICP 3.4 allows.
 (define (parallel-execute . thunks) (for-each (lambda (thunk) (thunk)) thunks))
-
-;; (without-interrupts thunk) Calls the thunk. Nothing can come between its steps.
-(define (without-interrupts thunk) (thunk))

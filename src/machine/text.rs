@@ -6,6 +6,9 @@ use crate::value::{Kind, Value};
 /// Adds a language's form of a value that is not a text.
 pub type Append = fn(&mut Runtime, Value, &mut String) -> Result<(), Signal>;
 
+/// A text of this many characters may be one that a loop builds up, so it is not copied to be appended to.
+const LONG: usize = 200;
+
 impl Runtime {
     pub fn new_text(&mut self, text: &str) -> Outcome {
         self.reserve(text.len(), 1)?;
@@ -20,16 +23,21 @@ impl Runtime {
         Ok(self.heap.join_texts(texts))
     }
 
-    /// A new text of any values in a row; see [`Runtime::in_a_row`].
+    /// A text of any values in a row, for a language whose texts never change; see [`Runtime::in_a_row`].
     pub fn join(&mut self, values: &[Value], append: Append) -> Outcome {
-        if values.iter().all(|value| value.is(Kind::Text)) {
-            return self.join_texts(values);
+        match values {
+            [first, rest @ ..] if first.is(Kind::Text) && self.heap.text_length(*first) >= LONG => {
+                let rest = self.in_a_row(rest.iter().copied(), append)?;
+                let (length, width) = self.heap.buffer_for_append(*first, &rest).unwrap_or((rest.len(), 1));
+                self.reserve(length, width)?;
+                Ok(self.heap.append_text(*first, &rest))
+            }
+            _ if values.iter().all(|value| value.is(Kind::Text)) => self.join_texts(values),
+            _ => {
+                let row = self.in_a_row(values.iter().copied(), append)?;
+                self.new_text(&row)
+            }
         }
-        // A text that a loop builds up comes first. It is copied only once.
-        let is_built_up = values[0].is(Kind::Text) && self.heap.text_length(values[0]) > 64;
-        let rest = self.in_a_row(values[usize::from(is_built_up)..].iter().copied(), append)?;
-        let rest = self.new_text(&rest)?;
-        if is_built_up { self.join_texts(&[values[0], rest]) } else { Ok(rest) }
     }
 
     /// Each text as it is, and any other value as `append` writes it.

@@ -16,6 +16,7 @@ mod likeness;
 mod list;
 mod number;
 mod observe;
+mod prefix;
 mod print;
 mod symbol;
 mod symbol_set;

@@ -83,8 +83,14 @@ impl Heap {
     /// Stores a result that is only remembered, as when a waiting argument is evaluated.
     /// A trial undoes it, but it does not count as a write.
     pub fn remember(&mut self, slot: Slot, value: Value) {
+        self.without_noticing(|heap| heap.set(slot, value));
+    }
+
+    /// Makes writes that do not count as such, though a trial undoes them.
+    #[inline]
+    pub(super) fn without_noticing(&mut self, write: impl FnOnce(&mut Heap)) {
         let wrote = self.observer.wrote;
-        self.set(slot, value);
+        write(self);
         self.observer.wrote = wrote;
     }
 

@@ -2,6 +2,8 @@
 //!
 //! ASCII text takes a byte a character and any other text four, so both are indexed in constant
 //! time. The length word holds twice the number of characters, plus 1 for the wide form.
+//!
+//! A text can also be a [prefix](super::prefix) of characters that lie elsewhere.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -106,7 +108,7 @@ impl Heap {
     /// Where a narrow text's characters lie, in bytes from the start of the heap.
     #[inline]
     fn narrow_bytes(&self, text: Value) -> Option<Range<usize>> {
-        let (start, length) = self.body(text);
+        let (start, length) = self.text_body(text);
         let first = (start + 2) * size_of::<Value>();
         (length & 1 == 0).then_some(first..first + length / 2)
     }
@@ -119,7 +121,7 @@ impl Heap {
     }
 
     #[inline]
-    fn allocate_text(&mut self, length: usize, wide: bool) -> (Value, &mut [Value]) {
+    pub(super) fn allocate_text(&mut self, length: usize, wide: bool) -> (Value, &mut [Value]) {
         let (value, size) = (self.next(Kind::Text), length.div_ceil(if wide { 2 } else { 8 }));
         let header = Value::tagged(Kind::RawHeader, size as u32 + 1);
         self.words.extend_from_slice(&[header, Value::count(length * 2 + usize::from(wide))]);
@@ -131,7 +133,7 @@ impl Heap {
     #[inline]
     pub(super) fn units(&self, text: Value) -> Units<'_> {
         debug_assert!(text.is(Kind::Text));
-        let (start, length) = self.body(text);
+        let (start, length) = self.text_body(text);
         let words = &self.words[start + 2..];
         if length & 1 == 0 {
             Units::Narrow(&bytemuck::cast_slice(words)[..length / 2])
@@ -171,8 +173,9 @@ impl Heap {
         self.units(text).get(index)
     }
 
-    /// Replaces the character at `index`, which is below the length.
+    /// Replaces the character at `index`, which is below the length. The text is no prefix.
     pub fn set_text_char(&mut self, text: Value, index: usize, character: char) {
+        debug_assert_eq!(text.class(), 0);
         if !character.is_ascii() && matches!(self.units(text), Units::Narrow(_)) {
             let contents = self.text(text).into_owned();
             let wide = self.new_wide_text(&contents);

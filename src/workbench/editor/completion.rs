@@ -76,6 +76,13 @@ impl Editor {
         let typed = self.name_before_cursor();
         let Completion { candidates, was_asked_for, .. } = &completion;
         let mut matches = fuzzy::rank(typed, candidates.iter().map(|candidate| &*candidate.name));
+        // Among a thousand names, some always hold the typed letters in order. Those are the last resort.
+        let start = typed.to_lowercase();
+        let has_start =
+            |(index, _): &(usize, Match)| candidates[*index].name.to_lowercase().starts_with(&start);
+        if matches.iter().any(has_start) {
+            matches.retain(has_start);
+        }
         if !was_asked_for {
             let is_likely = |found: &Match| found.offsets.first() == Some(&0);
             matches.retain(|(index, found)| is_likely(found) && candidates[*index].name != typed);

@@ -2,6 +2,7 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
+use ratatui::style::{Modifier, Style};
 use ratatui::widgets::Widget;
 
 use super::InspectorPane;
@@ -47,7 +48,7 @@ impl InspectorPane {
                 styled("│", Role::Border, theme).render(take(1), screen);
             }
             let area = take(name.len());
-            area.positions().for_each(|cell| screen[cell].modifier = Default::default());
+            screen.set_style(area, Style::new().remove_modifier(Modifier::all()));
             styled(name, if tab == self.tab { Role::OpenView } else { Role::Tab }, theme)
                 .render(area, screen);
             self.tabs.push((area, tab));
