@@ -53,14 +53,22 @@ pub enum Request {
     ReadBytes(PathBuf),
     /// `Nothing`.
     WriteFile { path: PathBuf, text: String, append: bool },
+    /// `Nothing`. The file is at all times wholly old or wholly new.
+    ReplaceFile { path: PathBuf, text: String },
     /// `Nothing`.
     AppendBytes { path: PathBuf, bytes: Vec<u8> },
     /// `Nothing`.
     DeleteFile(PathBuf),
+    /// `Datum` with a list of texts: the names in a folder, sorted.
+    ListFolder(PathBuf),
+    /// `Nothing`. The folders above it are made too.
+    MakeFolder(PathBuf),
     /// `Text` with the page at a URL.
     Fetch(String),
     /// `Number` with the microseconds since 1970. It never falls.
     Now,
+    /// `Nothing`, once the clock of [`Request::Now`] has reached this time.
+    WaitUntil(u64),
     /// `Number` with a seed for random numbers.
     Seed,
     /// `Text` with the value of an environment variable, or `Nothing`.

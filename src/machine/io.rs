@@ -1,7 +1,7 @@
 //! Input, output, the clock and random numbers, as built-ins use them.
 //!
-//! Reading a line or fetching a page can stop the machine, and the built-in then starts again from
-//! its beginning. So it must do that before anything else that has an effect.
+//! Reading a line, fetching a page or waiting can stop the machine, and the built-in then starts again
+//! from its beginning. So it must do that before anything else that has an effect.
 
 use std::cell::RefCell;
 use std::rc::Rc;

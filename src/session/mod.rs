@@ -43,7 +43,7 @@ use crate::machine::{self, Answer, HostError, Language, Settings};
 use crate::source::{Diagnostic, with_deep_stack};
 use host::System;
 
-/// Called from another thread when a session has work again: a file was saved, or a page has come.
+/// Called from another thread when a session has work again: a file was saved, a page has come, or a wait is over.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
 /// What a person is told when an entry has paused at an error.
@@ -170,7 +170,7 @@ impl Session {
         self.is_blocked() && self.io.borrow().wants_input
     }
 
-    /// Whether the program waits for input or for a page.
+    /// Whether the program waits for input, for a page or for a time.
     pub fn is_blocked(&self) -> bool {
         self.debugger.state() == State::Blocked
     }

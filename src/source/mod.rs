@@ -1,4 +1,4 @@
-//! Program text: decoding it, naming places in it, and reporting on those places.
+//! Program text: decoding and saving it, naming places in it, and reporting on those places.
 //!
 //! This is the lowest layer and knows nothing of the others. Offsets count bytes of the decoded
 //! text, in which every line ends in `\n`. Lines and columns count from 1, columns in characters.
@@ -8,6 +8,7 @@ mod diagnostic;
 mod encoding;
 mod escape;
 mod file;
+mod save;
 mod scanner;
 mod suggest;
 
@@ -16,6 +17,7 @@ pub use diagnostic::{Diagnostic, Severity, SyntaxError, TraceLine};
 pub use encoding::{Decoded, EncodeError, Format, ReadError, decode, read_bytes, read_text, unify_line_ends};
 pub use escape::escape_controls;
 pub use file::{Location, Origin, Position, Source, Span};
+pub use save::{SaveError, Stamp, real_path, save};
 pub use scanner::{Scanner, is_blank};
 pub use suggest::nearest_name;
 

@@ -62,7 +62,9 @@ impl Host for WatchHost {
             (Request::Locate(path), Ok(Answer::Nothing)) | (Request::ReadFile(path), Err(_)) => {
                 self.note_missed(path);
             }
-            (Request::WriteFile { path, .. }, Ok(_)) if !self.written.contains(path) => {
+            (Request::WriteFile { path, .. } | Request::ReplaceFile { path, .. }, Ok(_))
+                if !self.written.contains(path) =>
+            {
                 self.written.insert(path.clone());
             }
             _ => {}

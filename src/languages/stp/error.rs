@@ -90,7 +90,7 @@ pub fn operand_count_message(name: &str, expected: &str, found: usize) -> String
 }
 
 /// The function that a user would blame: one of a built-in library, not the primitive that it uses.
-fn blamed_function(runtime: &Runtime) -> &'static str {
+pub fn blamed_function(runtime: &Runtime) -> &'static str {
     let library = runtime.frames().take_while(|frame| frame.code.source.is_corelib()).take(100);
     let function = library.filter_map(|frame| frame.code.name).last();
     function.map(Symbol::name).or(runtime.running_native().map(Native::name)).unwrap_or("the call")

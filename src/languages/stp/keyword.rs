@@ -33,7 +33,7 @@ pub enum Keyword {
     Member,
     /// A type's function, which takes several operands as one list.
     Conversion,
-    /// `eval` and `include`, which run code in the current context.
+    /// `eval`, `include` and the helper behind `require`, which run code in the current context.
     RunsCode,
     /// `get-context`, `set-context` and `context-of`.
     ExposesContext,
@@ -67,7 +67,7 @@ impl Keyword {
             "Map" | "Object" => Keyword::Map,
             "get-prop" | "safe-prop" => Keyword::Member,
             "String" | "Rational" | "Boolean" | "Identifier" | "List" => Keyword::Conversion,
-            "eval" | "include" => Keyword::RunsCode,
+            "eval" | "include" | "@require" => Keyword::RunsCode,
             "get-context" | "set-context" | "context-of" => Keyword::ExposesContext,
             _ => return None,
         })

@@ -54,6 +54,10 @@ static PROFILE: Profile = Profile {
         (CORELIB, include_str!("../../../corelib/corelib.stp")),
         ("stdmath.stp", include_str!("../../../corelib/stdmath.stp")),
         ("stdlib.stp", include_str!("../../../corelib/stdlib.stp")),
+        ("text.stp", include_str!("../../../corelib/text.stp")),
+        ("system.stp", include_str!("../../../corelib/system.stp")),
+        ("control.stp", include_str!("../../../corelib/control.stp")),
+        ("alpha.stp", include_str!("../../../corelib/alpha.stp")),
     ],
 };
 

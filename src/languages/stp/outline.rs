@@ -19,6 +19,16 @@ pub fn is_include(syntax: &Syntax) -> bool {
     syntax.items().first().and_then(Syntax::name) == Some(symbol!("include"))
 }
 
+/// The calls of the library alpha's kinds of `include`, in a file that includes that library.
+pub fn alpha_includes(forms: &[Syntax]) -> impl Iterator<Item = &Syntax> {
+    let included = everything(forms).filter(|it| is_include(it)).flat_map(Syntax::operands);
+    let has_alpha = included.filter_map(file_name).any(|name| name == "alpha" || name == "alpha.stp");
+    everything(if has_alpha { forms } else { &[] }).filter(|syntax| {
+        let head = syntax.items().first().and_then(Syntax::name);
+        head.is_some_and(|head| matches!(head.name(), "require" | "require-file" | "include-file"))
+    })
+}
+
 /// The file that an operand of `include` names, if it is written out.
 pub fn file_name(operand: &Syntax) -> Option<String> {
     match &operand.shape {
@@ -56,7 +66,7 @@ pub fn outline(source: &Source) -> Outline {
         }
         pending.extend(syntax.items().iter().rev());
     }
-    let includes = everything(&forms).filter(|syntax| is_include(syntax));
+    let includes = everything(&forms).filter(|syntax| is_include(syntax)).chain(alpha_includes(&forms));
     outline.includes.extend(includes.flat_map(Syntax::operands).filter_map(file_name));
     outline
 }

@@ -82,6 +82,14 @@ pub static EVALUATE_STAGE: Native = Native::internal("pipe", |runtime, arguments
 })
 .passing_errors();
 
+/// The source that an operand of `include` names.
+pub fn find_file(runtime: &mut Runtime, name: Value) -> Result<Rc<Source>, Signal> {
+    if !name.is(Kind::Text) && !name.is(Kind::Symbol) {
+        return Err(Signal::expected("the name of a file", name));
+    }
+    runtime.find_source(&runtime.plain(name), Search { working_folder: false, adds_extension: true })
+}
+
 /// Runs the files with these names in a context, until one gives an error.
 pub fn include(runtime: &mut Runtime, context: Value, names: &[Value]) -> Outcome {
     /// Takes a list of the context and the names that are left, and the last file's value.
@@ -96,11 +104,7 @@ pub fn include(runtime: &mut Runtime, context: Value, names: &[Value]) -> Outcom
         let state = runtime.heap.new_list(&[&[context], &names[1..]].concat());
         return Err(Signal::call_then(runtime.native(&FIRST), &[context, first], &NEXT, state));
     }
-    let Some(&name) = names.first().filter(|name| name.is(Kind::Text) || name.is(Kind::Symbol)) else {
-        return Err(Signal::expected("the name of a file", names.first().copied().unwrap_or(Value::NULL)));
-    };
-    let source =
-        runtime.find_source(&runtime.plain(name), Search { working_folder: false, adds_extension: true })?;
+    let source = find_file(runtime, names.first().copied().unwrap_or(Value::NULL))?;
     if source.is_corelib() && source.name() == CORELIB {
         return Ok(Value::VOID);
     }

@@ -71,7 +71,7 @@ impl Host for Console {
     }
 
     fn ask(&mut self, request: &Request) -> Result<Answer, HostError> {
-        if matches!(request, Request::ReadLine | Request::Fetch(_)) {
+        if matches!(request, Request::ReadLine | Request::Fetch(_) | Request::WaitUntil(_)) {
             self.flush()?;
         }
         if *request != Request::ReadLine {

@@ -6,11 +6,11 @@ use std::panic::{UnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::fetch::fetch;
 use crate::machine::{Answer, Datum, HostError, Request};
-use crate::source::{ReadError, read_bytes, read_text};
+use crate::source::{Format, ReadError, read_bytes, read_text, save};
 
 /// Answers every request but those for input, which each kind of host has its own way to get.
 #[derive(Default)]
@@ -20,10 +20,12 @@ pub struct System {
     writing: Option<(PathBuf, File)>,
     wake: Option<Arc<dyn Fn() + Send + Sync>>,
     fetching: Option<(String, Receiver<Result<String, String>>)>,
+    /// The time that a program waits for, and the thread's word that it has come.
+    alarm: Option<(u64, Receiver<()>)>,
 }
 
 impl System {
-    /// A system that does not wait for a page. It answers `Pending`, and calls `wake` when the page is there.
+    /// A system that does not wait for a page or a time. It answers `Pending`, and calls `wake` when that has come.
     pub fn waking(wake: Arc<dyn Fn() + Send + Sync>) -> System {
         System { wake: Some(wake), ..System::default() }
     }
@@ -46,6 +48,12 @@ impl System {
                 .write(path, text.as_bytes(), *append)
                 .map(|()| Answer::Nothing)
                 .map_err(|error| failed("write", path, error.into())),
+            Request::ReplaceFile { path, text } => {
+                self.writing = None;
+                save(path, text, Format::default())
+                    .map(|_| Answer::Nothing)
+                    .map_err(|error| HostError::Failed(format!("cannot write {}: {error}", path.display())))
+            }
             Request::AppendBytes { path, bytes } => self
                 .write(path, bytes, true)
                 .map(|()| Answer::Nothing)
@@ -56,12 +64,15 @@ impl System {
                     .map(|()| Answer::Nothing)
                     .map_err(|error| failed("delete", path, error.into()))
             }
-            Request::Fetch(url) => self.fetch(url),
-            Request::Now => {
-                let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-                self.latest_time = self.latest_time.max(now.as_micros() as u64);
-                Ok(Answer::Number(self.latest_time))
+            Request::ListFolder(path) => {
+                list_folder(path).map_err(|error| failed("list", path, error.into()))
             }
+            Request::MakeFolder(path) => fs::create_dir_all(path)
+                .map(|()| Answer::Nothing)
+                .map_err(|error| failed("make the folder", path, error.into())),
+            Request::Fetch(url) => self.fetch(url),
+            Request::Now => Ok(Answer::Number(self.now())),
+            Request::WaitUntil(time) => self.wait_until(*time),
             Request::Seed => Ok(Answer::Number(fastrand::u64(..))),
             Request::EnvironmentVariable(name) => Ok(std::env::var_os(name)
                 .map_or(Answer::Nothing, |it| Answer::Text(it.to_string_lossy().into()))),
@@ -84,7 +95,28 @@ impl System {
                 OpenOptions::new().create(true).write(true).append(append).truncate(!append).open(path)?
             }
         };
-        self.writing.insert((path.to_owned(), file)).1.write_all(bytes)
+        append_whole(&self.writing.insert((path.to_owned(), file)).1, bytes)
+    }
+
+    fn now(&mut self) -> u64 {
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        self.latest_time = self.latest_time.max(now.as_micros() as u64);
+        self.latest_time
+    }
+
+    fn wait_until(&mut self, time: u64) -> Result<Answer, HostError> {
+        let rest = Duration::from_micros(time.saturating_sub(self.now()));
+        let Some(wake) = self.wake.as_ref().filter(|_| !rest.is_zero()) else {
+            std::thread::sleep(rest);
+            return Ok(Answer::Nothing);
+        };
+        let alarm = match self.alarm.take().filter(|(wanted, _)| *wanted == time) {
+            Some((_, alarm)) if alarm.try_recv() != Err(TryRecvError::Empty) => return Ok(Answer::Nothing),
+            Some((_, alarm)) => alarm,
+            None => in_background(move || std::thread::sleep(rest), Arc::clone(wake)),
+        };
+        self.alarm = Some((time, alarm));
+        Err(HostError::Pending)
     }
 
     fn fetch(&mut self, url: &str) -> Result<Answer, HostError> {
@@ -107,6 +139,32 @@ impl System {
         };
         page.map(Answer::Text).map_err(|reason| HostError::Failed(format!("cannot fetch {url}: {reason}")))
     }
+}
+
+/// Adds bytes at the end of a file. If not all of them fit, those that did are taken off again.
+fn append_whole(mut file: &File, bytes: &[u8]) -> io::Result<()> {
+    let mut written = 0;
+    while written < bytes.len() {
+        let error = match file.write(&bytes[written..]) {
+            Ok(0) => io::ErrorKind::WriteZero.into(),
+            Ok(count) => {
+                written += count;
+                continue;
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Err(error) => error,
+        };
+        let _ = file.metadata().and_then(|now| file.set_len(now.len().saturating_sub(written as u64)));
+        return Err(error);
+    }
+    Ok(())
+}
+
+fn list_folder(path: &Path) -> io::Result<Answer> {
+    let names = fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
+    let mut names = names.collect::<io::Result<Vec<_>>>()?;
+    names.sort();
+    Ok(Answer::Datum(Datum::List(names.into_iter().map(Datum::Text).collect())))
 }
 
 /// Runs a job on a thread, and calls `wake` when it is over. If it panics, the receiver is disconnected by then.

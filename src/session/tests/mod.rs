@@ -20,7 +20,7 @@ use crate::source::Source;
 
 const PRINTER: EventPrinter = EventPrinter { interrupt_key: "Ctrl+C" };
 
-/// A session with a folder of its own.
+/// A session with a folder of its own, whose path is the program's one argument.
 struct Bench {
     session: Session,
     folder: tempfile::TempDir,
@@ -32,6 +32,7 @@ impl Bench {
         let (folder, (wake, woken)) = (tempfile::tempdir().unwrap(), mpsc::channel());
         let settings = Settings {
             library_path: vec![folder.path().to_owned()],
+            arguments: vec![folder.path().display().to_string()],
             max_memory: 16 << 20,
             ..Settings::default()
         };

@@ -6,7 +6,6 @@
 mod history;
 mod recovery;
 mod remembered;
-mod save;
 mod settings;
 
 use std::path::{Path, PathBuf};
@@ -19,8 +18,9 @@ use serde::{Deserialize, Serialize};
 pub use history::History;
 pub use recovery::{Abandoned, Recovery, Unsaved};
 pub use remembered::{FunctionStop, LineStop, Remembered};
-pub use save::{SaveError, Stamp, real_path, save};
 pub use settings::{Settings, SettingsError};
+
+pub use crate::source::{SaveError, Stamp, real_path, save};
 
 /// The format of the settings and of each state file.
 const VERSION: i64 = 1;

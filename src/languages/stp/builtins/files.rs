@@ -30,7 +30,7 @@ static NATIVES: &[Native] = &[
     .passing_errors(),
 ];
 
-fn path(runtime: &Runtime, name: Value) -> Result<PathBuf, Signal> {
+pub fn path(runtime: &Runtime, name: Value) -> Result<PathBuf, Signal> {
     let text = runtime.heap.as_text(name).ok_or_else(|| Signal::expected("a String", name))?;
     Ok(text.into_owned().into())
 }

@@ -33,7 +33,7 @@ static HELPERS: &[Native] = &[
 
 pub fn helper(name: Symbol) -> Option<&'static Native> {
     let name = Some(name.name()).filter(|name| name.starts_with('@'))?;
-    HELPERS.iter().find(|helper| helper.name() == name)
+    HELPERS.iter().chain(super::scripting::helpers()).find(|helper| helper.name() == name)
 }
 
 /// A list itself, or the values of a map.

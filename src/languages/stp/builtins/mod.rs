@@ -18,6 +18,7 @@ pub mod maps;
 mod maths;
 mod parsing;
 mod pattern;
+mod scripting;
 mod support;
 mod text;
 
@@ -50,15 +51,16 @@ pub static SECTIONS: &[Section] = &[
     files::FILES,
     libraries::STDMATH,
     libraries::STDLIB,
+    scripting::text::LIBRARY,
+    scripting::system::LIBRARY,
+    scripting::control::LIBRARY,
+    scripting::alpha::LIBRARY,
 ];
 
-/// The built-in library that defines a name.
+/// The built-in library that defines a name. Its section is titled "The library NAME".
 pub fn library_of(name: Symbol) -> Option<&'static str> {
-    let defines = |section: &Section| section.topics.iter().any(|topic| topic.name == name.name());
-    [("stdmath", libraries::STDMATH), ("stdlib", libraries::STDLIB)]
-        .into_iter()
-        .find(|(_, it)| defines(it))
-        .map(|it| it.0)
+    let defining = SECTIONS.iter().find(|section| section.all_topics().any(|it| it.name == name.name()))?;
+    defining.title.strip_prefix("The library ")
 }
 
 /// The message for a call of a primitive with the wrong number of operands.

@@ -23,15 +23,18 @@ enum Piece<'r> {
     Group(usize),
 }
 
+/// The fault of a function whose pattern is malformed, or takes too long.
+pub fn unusable(runtime: &Runtime, function: &str, pattern: Value, reason: &str) -> Signal {
+    let pattern = runtime.brief(pattern);
+    Signal::fault("Invalid-Argument", format!("{function} cannot use the pattern {pattern}: {reason}"))
+}
+
 fn replace(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let string = |index: usize| {
         runtime.heap.as_text(arguments[index]).ok_or_else(|| Signal::expected("a String", arguments[index]))
     };
     let (pattern, replacement, text) = (string(0)?, string(1)?, string(2)?);
-    let bad_pattern = |reason: String| {
-        let pattern = runtime.brief(arguments[0]);
-        Signal::fault("Invalid-Argument", format!("regex cannot use the pattern {pattern}: {reason}"))
-    };
+    let bad_pattern = |reason: String| unusable(runtime, "regex", arguments[0], &reason);
     let regex = compiled(&pattern).map_err(bad_pattern)?;
     let pieces = pieces(&regex, &replacement)?;
     let (mut result, mut done, mut work) = (String::new(), 0, 20 + text.len() / 4);

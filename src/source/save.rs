@@ -9,7 +9,7 @@ use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::source::{EncodeError, Format};
+use super::{EncodeError, Format};
 
 /// Why a file was not saved. The message is meant to follow the file's name and a colon.
 #[derive(Debug, thiserror::Error)]
