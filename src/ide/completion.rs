@@ -24,6 +24,12 @@ fn topics(language: &dyn Language) -> impl Iterator<Item = &'static Topic> + use
     language.documented_sections().into_iter().flat_map(|section| section.all_topics())
 }
 
+/// What the manual says of a name that a built-in library defines.
+pub fn library_candidate(language: &dyn Language, name: &str) -> Option<Candidate> {
+    let mut topics = language.sections().iter().flat_map(|section| section.topics);
+    topics.find(|topic| topic.name == name).map(Candidate::from)
+}
+
 /// The names that the caller knows, such as those of a live program, and then the language's own.
 /// Of two with the same name, the first is kept.
 pub fn candidates(language: &dyn Language, known: impl IntoIterator<Item = Candidate>) -> Vec<Candidate> {

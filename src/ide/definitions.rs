@@ -50,6 +50,11 @@ impl<'l> Definitions<'l> {
     }
 
     fn describe(&self, name: &str, place: &Location) -> Candidate {
+        if place.source.is_corelib()
+            && let Some(documented) = super::library_candidate(self.language, name)
+        {
+            return documented;
+        }
         let start = &place.text()[..place.text().floor_char_boundary(DETAIL_BYTES)];
         let head = start.lines().next().unwrap_or_default().trim_end();
         let detail = if head.len() < place.text().len() { format!("{head} …") } else { head.into() };

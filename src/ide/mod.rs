@@ -20,7 +20,7 @@ mod tests;
 
 pub use buffer::{Buffer, Placed};
 pub use columns::{Cluster, at_column, column_of};
-pub use completion::{Candidate, candidates, last_word, signature, starting_with};
+pub use completion::{Candidate, candidates, last_word, library_candidate, signature, starting_with};
 pub use definitions::{Definitions, outlines};
 pub use indent::Indenter;
 #[cfg_attr(not(test), expect(unused_imports, reason = "see the function"))]

@@ -37,6 +37,11 @@ impl Session {
             let detail = machine.language().print(machine, value, Style::Written, DETAIL_BYTES);
             return Candidate { name, detail, summary: String::new() };
         };
+        if code.source.is_corelib()
+            && let Some(documented) = ide::library_candidate(machine.language(), &name)
+        {
+            return documented;
+        }
         let count = code.parameters + usize::from(code.has_rest);
         let parameters = code.scopes.first().into_iter().flat_map(|scope| &scope.variables).take(count);
         let parameters: String =

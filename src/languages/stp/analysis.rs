@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::keyword::Keyword;
-use super::outline::{alpha_includes, key_span};
+use super::outline::{alpha_includes, includes_alpha, key_span};
 use super::syntax::{Signature, Syntax, pairs};
 use crate::machine::Runtime;
 use crate::source::Span;
@@ -69,7 +69,11 @@ impl FileAnalysis {
         // Where a keyword is also assigned, only the running program knows which of the two a call means.
         analysis.reflects_everywhere |= found.as_value.iter().any(|name| !found.bindings.contains_key(name))
             || found.as_head.iter().any(|name| analysis.keys.contains(name));
-        analysis.reflects_everywhere |= alpha_includes(forms).next().is_some();
+        // The library alpha rebinds three primitives, and has other names for `include`.
+        if includes_alpha(forms) {
+            analysis.keys.extend(["add", "set", "remove"].map(Symbol::new));
+            analysis.reflects_everywhere |= alpha_includes(forms).next().is_some();
+        }
         // An unquoted key is just itself the first time.
         analysis.rebinds_atoms |= analysis.exposes_contexts
             || found.unquoted.iter().any(|name| found.bindings[name] > 1 || runtime.global(*name).is_some());

@@ -19,11 +19,14 @@ pub fn is_include(syntax: &Syntax) -> bool {
     syntax.items().first().and_then(Syntax::name) == Some(symbol!("include"))
 }
 
+pub fn includes_alpha(forms: &[Syntax]) -> bool {
+    let included = everything(forms).filter(|it| is_include(it)).flat_map(Syntax::operands);
+    included.filter_map(file_name).any(|name| name == "alpha" || name == "alpha.stp")
+}
+
 /// The calls of the library alpha's kinds of `include`, in a file that includes that library.
 pub fn alpha_includes(forms: &[Syntax]) -> impl Iterator<Item = &Syntax> {
-    let included = everything(forms).filter(|it| is_include(it)).flat_map(Syntax::operands);
-    let has_alpha = included.filter_map(file_name).any(|name| name == "alpha" || name == "alpha.stp");
-    everything(if has_alpha { forms } else { &[] }).filter(|syntax| {
+    everything(if includes_alpha(forms) { forms } else { &[] }).filter(|syntax| {
         let head = syntax.items().first().and_then(Syntax::name);
         head.is_some_and(|head| matches!(head.name(), "require" | "require-file" | "include-file"))
     })
