@@ -129,6 +129,14 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
     Ok(Decoded { text: unify_line_ends(text.into_owned()), format })
 }
 
+/// Whether bytes are the start of a text in UTF-16.
+pub fn is_utf16(bytes: &[u8]) -> bool {
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
+    marked
+        .or_else(|| bytes.contains(&0).then(|| guess(bytes)))
+        .is_some_and(|it| it == UTF_16LE || it == UTF_16BE)
+}
+
 /// The encoding of bytes without a mark. Programs are mostly ASCII, so in UTF-16 most of every
 /// second byte is zero.
 fn guess(bytes: &[u8]) -> &'static Encoding {

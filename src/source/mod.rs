@@ -13,7 +13,9 @@ mod suggest;
 
 pub use brackets::Brackets;
 pub use diagnostic::{Diagnostic, Severity, SyntaxError, TraceLine};
-pub use encoding::{Decoded, EncodeError, Format, ReadError, decode, read_bytes, read_text, unify_line_ends};
+pub use encoding::{
+    Decoded, EncodeError, Format, ReadError, decode, is_utf16, read_bytes, read_text, unify_line_ends,
+};
 pub use escape::escape_controls;
 pub use file::{Location, Origin, Position, Source, Span};
 pub use scanner::{Scanner, is_blank};

@@ -32,14 +32,43 @@ impl Heap {
             |(index, key): (usize, &Value)| key.is(Kind::Symbol) && !keys().take(index).any(|it| it == key);
         // A record's few names need no search and no room to grow.
         if (1..=SMALL).contains(&count) && keys().enumerate().all(is_unique) {
-            let (table, size, count) = (self.next(Kind::Table), ENTRIES + count * 2, Value::count(count));
-            self.words.extend_from_slice(&[Heap::header(size), count, count, count, Value::NULL]);
-            self.words.extend(entries.iter().copied().chain([Value::tagged(Kind::RawHeader, 0)]));
-            return table;
+            return self.new_small_table(entries);
         }
         let table = self.allocate_table(count.next_power_of_two().max(4), Value::NULL);
         entries.chunks_exact(2).for_each(|entry| self.table_set(table, entry[0], entry[1]));
         table
+    }
+
+    /// A full table of 1 to [`SMALL`] entries whose keys all differ.
+    #[inline]
+    fn new_small_table(&mut self, entries: &[Value]) -> Value {
+        let (table, count) = (self.next(Kind::Table), Value::count(entries.len() / 2));
+        self.words.extend_from_slice(&[
+            Heap::header(ENTRIES + entries.len()),
+            count,
+            count,
+            count,
+            Value::NULL,
+        ]);
+        self.words.extend(entries.iter().copied().chain([Value::tagged(Kind::RawHeader, 0)]));
+        table
+    }
+
+    /// As [`Heap::new_table_of`], without comparing or hashing a key's contents. That takes a model with
+    /// the very same keys in the same order, and no link.
+    pub fn new_table_like(&mut self, model: Value, entries: &[Value]) -> Option<Value> {
+        let (start, count) = self.body(model);
+        let known = &self.words[start + ENTRIES..][..self.count_at(start + USED) * 2];
+        if !known.iter().step_by(2).eq(entries.iter().step_by(2)) {
+            return None;
+        }
+        if (1..=SMALL).contains(&count) {
+            return Some(self.new_small_table(entries));
+        }
+        let table = self.next(Kind::Table);
+        self.words.extend_from_within(start..=start + self.words[start].index());
+        self.words[table.index() + ENTRIES..][..entries.len()].copy_from_slice(entries);
+        Some(table)
     }
 
     fn allocate_table(&mut self, capacity: usize, link: Value) -> Value {

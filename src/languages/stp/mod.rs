@@ -54,6 +54,8 @@ static PROFILE: Profile = Profile {
         (CORELIB, include_str!("../../../corelib/corelib.stp")),
         ("stdmath.stp", include_str!("../../../corelib/stdmath.stp")),
         ("stdlib.stp", include_str!("../../../corelib/stdlib.stp")),
+        ("json.stp", include_str!("../../../corelib/json.stp")),
+        ("csv.stp", include_str!("../../../corelib/csv.stp")),
     ],
 };
 

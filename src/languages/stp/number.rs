@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 use crate::machine::{Outcome, Runtime, Signal};
@@ -76,4 +78,14 @@ pub fn division_by_zero(dividend: &Number) -> Signal {
 
 pub fn compare(left: &Number, right: &Number) -> Ordering {
     left.compare(right).unwrap_or(Ordering::Equal)
+}
+
+/// A number in decimal: exactly if its digits end, and else rounded to so many places.
+pub fn decimal_text(runtime: &mut Runtime, number: &Number, rounded_places: usize) -> String {
+    runtime.charge(number.bytes().pow(2));
+    let Number::Ratio(ratio) = number else { return number.to_string() };
+    // The digits end if the denominator divides a power of ten, and then it divides this one.
+    let places = ratio.denom().bits() as usize;
+    let ends = num_traits::pow(BigInt::from(10), places).is_multiple_of(ratio.denom());
+    number.to_decimal(if ends { places } else { rounded_places }).unwrap_or_default()
 }

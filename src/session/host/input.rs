@@ -1,21 +1,25 @@
 //! Lines of standard input, read either at once or on a thread so that the reader need not wait.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Read};
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use crate::machine::{Answer, HostError};
 use crate::session::Waker;
-use crate::source::{MAX_SOURCE_BYTES, decode};
+use crate::source::{MAX_SOURCE_BYTES, decode, is_utf16, read_bytes};
 
 /// An answer to `Request::ReadLine`.
 type Line = Result<Answer, HostError>;
 
-/// Waits for the next line.
-pub(super) fn read_line(reader: impl BufRead) -> Line {
+/// Waits for the next line. UTF-16 cannot be split at a byte, so all of its lines come as one answer.
+pub(super) fn read_line(mut reader: impl BufRead) -> Line {
     let mut line = Vec::new();
-    let read = reader.take(MAX_SOURCE_BYTES as u64).read_until(b'\n', &mut line);
+    let read = reader.by_ref().take(MAX_SOURCE_BYTES as u64).read_until(b'\n', &mut line);
     read.map_err(|error| HostError::Failed(format!("cannot read the input: {}", error.kind())))?;
+    if is_utf16(&line) {
+        let all = read_bytes(line.as_slice().chain(reader));
+        line = all.map_err(|error| HostError::Failed(format!("cannot read the input: {error}")))?;
+    }
     Ok(match decode(&line) {
         _ if line.is_empty() => Answer::Nothing,
         Ok(decoded) => Answer::Text(decoded.text),

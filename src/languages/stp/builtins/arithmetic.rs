@@ -7,7 +7,7 @@ use num_rational::BigRational;
 
 use super::support::{MANY, primitive};
 use crate::compiler::{Computation, Intrinsic};
-use crate::languages::stp::number::{self, Operation, bounded, rational};
+use crate::languages::stp::number::{self, Operation, bounded, decimal_text, rational};
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Number, Symbol, Value, symbol};
 
@@ -113,12 +113,8 @@ fn ratio(runtime: &Runtime, value: Value) -> Result<BigRational, Signal> {
 /// All digits if they end, and else 16 places.
 fn decimal(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let number = rational(runtime, arguments[0])?;
-    runtime.charge(number.bytes().pow(2));
-    // The digits end if the denominator divides a power of ten, and then it divides this one.
-    let denominator = ratio(runtime, arguments[0])?.into_raw().1;
-    let places = denominator.bits() as usize;
-    let ends = num_traits::pow(num_bigint::BigInt::from(10), places).is_multiple_of(&denominator);
-    runtime.new_text(&number.to_decimal(if ends { places } else { 16 }).unwrap_or_default())
+    let text = decimal_text(runtime, &number, 16);
+    runtime.new_text(&text)
 }
 
 const WHOLE: &[Intrinsic] =

@@ -33,7 +33,7 @@ static HELPERS: &[Native] = &[
 
 pub fn helper(name: Symbol) -> Option<&'static Native> {
     let name = Some(name.name()).filter(|name| name.starts_with('@'))?;
-    HELPERS.iter().find(|helper| helper.name() == name)
+    HELPERS.iter().find(|helper| helper.name() == name).or_else(|| super::data::helper(name))
 }
 
 /// A list itself, or the values of a map.

@@ -9,6 +9,7 @@ pub mod comparison;
 mod contexts;
 mod control;
 mod conversion;
+mod data;
 mod files;
 mod helpers;
 mod io;
@@ -50,12 +51,14 @@ pub static SECTIONS: &[Section] = &[
     files::FILES,
     libraries::STDMATH,
     libraries::STDLIB,
+    data::JSON,
+    data::CSV,
 ];
 
 /// The built-in library that defines a name.
 pub fn library_of(name: Symbol) -> Option<&'static str> {
     let defines = |section: &Section| section.topics.iter().any(|topic| topic.name == name.name());
-    [("stdmath", libraries::STDMATH), ("stdlib", libraries::STDLIB)]
+    [("stdmath", libraries::STDMATH), ("stdlib", libraries::STDLIB), ("json", data::JSON), ("csv", data::CSV)]
         .into_iter()
         .find(|(_, it)| defines(it))
         .map(|it| it.0)
