@@ -73,3 +73,18 @@ impl Input {
         self.lines.pop_front().unwrap_or(Err(HostError::Pending))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn input_in_utf16_is_decoded_as_a_whole() {
+        for text in ["\u{feff}a;ä\r\n1;2\r\n", "a;ä\n1;2\n"] {
+            for order in [u16::to_le_bytes, u16::to_be_bytes] {
+                let bytes: Vec<_> = text.encode_utf16().flat_map(order).collect();
+                assert_eq!(read_line(&bytes[..]), Ok(Answer::Text("a;ä\n1;2\n".into())));
+            }
+        }
+    }
+}

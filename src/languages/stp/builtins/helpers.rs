@@ -33,7 +33,8 @@ static HELPERS: &[Native] = &[
 
 pub fn helper(name: Symbol) -> Option<&'static Native> {
     let name = Some(name.name()).filter(|name| name.starts_with('@'))?;
-    HELPERS.iter().find(|helper| helper.name() == name).or_else(|| super::data::helper(name))
+    let mut helpers = HELPERS.iter().chain(super::scripting::helpers());
+    helpers.find(|helper| helper.name() == name).or_else(|| super::data::helper(name))
 }
 
 /// A list itself, or the values of a map.
