@@ -11,8 +11,8 @@ pub struct Options {
     pub separator: Option<u8>,
     /// How many lines at the top are not read.
     pub skip: usize,
-    /// Whether cells are read without the white space at their ends.
-    pub trim: bool,
+    /// Whether cells are read without the white space at their ends. If not given, only a header's are.
+    pub trim: Option<bool>,
     /// Whether text that looks like a formula is written as it is.
     pub formulas: bool,
 }
@@ -32,7 +32,7 @@ impl Options {
                     options.skip =
                         count.ok_or_else(|| Signal::expected("a number of lines to skip", value))?;
                 }
-                "trim" => options.trim = boolean(value)?,
+                "trim" => options.trim = Some(boolean(value)?),
                 "formulas" => options.formulas = boolean(value)?,
                 _ => {
                     let (key, known) = (runtime.brief(key), "separator, skip, trim and formulas");

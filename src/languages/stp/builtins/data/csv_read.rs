@@ -10,9 +10,9 @@ use crate::machine::{Outcome, Runtime, Signal};
 use crate::value::Value;
 
 pub fn lists(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let text = super::input(runtime, arguments[0])?;
+    let mut text = super::input(runtime, arguments[0])?;
     let mut cells = Vec::new();
-    Table::open(&text, &Options::of(runtime, arguments)?)?.collect(runtime, |runtime, table| {
+    Table::open(&mut text, &Options::of(runtime, arguments)?, false)?.collect(runtime, |runtime, table| {
         cells.clear();
         cells.extend(table.cells().map(|cell| runtime.heap.new_text(cell)));
         Ok(runtime.heap.new_list(&cells))
@@ -20,8 +20,8 @@ pub fn lists(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
 }
 
 pub fn maps(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let text = super::input(runtime, arguments[0])?;
-    let mut table = Table::open(&text, &Options::of(runtime, arguments)?)?;
+    let mut text = super::input(runtime, arguments[0])?;
+    let mut table = Table::open(&mut text, &Options::of(runtime, arguments)?, true)?;
     if !table.advance(runtime)? {
         return Ok(runtime.heap.new_list(&[]));
     }
@@ -38,20 +38,24 @@ struct Table<'t> {
     text: &'t str,
     records: Records<'t>,
     separator: u8,
-    trim: bool,
+    trim: Option<bool>,
 }
 
 impl<'t> Table<'t> {
     /// A row with more cells than this could fill the memory by itself.
     const WIDE: usize = 1 << 12;
 
-    fn open(text: &'t str, options: &Options) -> Result<Table<'t>, Signal> {
+    fn open(text: &'t mut String, options: &Options, has_header: bool) -> Result<Table<'t>, Signal> {
         let declared = csv_separator::declared(text);
         let start = line_starts(text).nth(options.skip.max(declared.iter().len())).unwrap_or(text.len());
         let separator = match options.separator.or(declared) {
             Some(separator) => separator,
             None => csv_separator::detect(text, start).map_err(|error| fault(text, error))?,
         };
+        if options.trim.unwrap_or_else(|| has_header && csv_separator::is_padded(&text[start..], separator)) {
+            csv_separator::remove_padding(text, start, separator);
+        }
+        let text = text.as_str();
         Ok(Table { text, records: Records::new(text, start, separator), separator, trim: options.trim })
     }
 
@@ -64,7 +68,7 @@ impl<'t> Table<'t> {
     }
 
     fn cells(&self) -> impl Iterator<Item = &str> {
-        self.records.cells().map(|cell| if self.trim { cell.trim() } else { cell })
+        self.records.cells().map(|cell| if self.trim == Some(true) { cell.trim() } else { cell })
     }
 
     /// A list of what `make` gives for each row that is left.
@@ -100,7 +104,8 @@ struct Header {
 
 impl Header {
     fn read(runtime: &mut Runtime, table: &Table) -> Result<Header, Signal> {
-        let mut names: Vec<_> = table.cells().collect();
+        let mut names: Vec<_> =
+            table.cells().map(|name| if table.trim.is_none() { name.trim() } else { name }).collect();
         while names.pop_if(|name| name.trim().is_empty()).is_some() {}
         let mut seen = FxHashSet::default();
         if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {

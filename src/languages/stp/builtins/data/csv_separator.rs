@@ -75,3 +75,30 @@ pub fn detect(text: &str, start: usize) -> Result<u8, CsvError> {
         fits => Ok(fits.last().map_or(b',', |fit| fit.separator)),
     }
 }
+
+/// Whether a space follows every separator in the first row, as when a person types `a, b, c`.
+pub fn is_padded(rows: &str, separator: u8) -> bool {
+    let first = rows.trim_start().split(['\r', '\n']).next().unwrap_or_default();
+    let outside_quotes = first.split('"').step_by(2);
+    let mut cells = outside_quotes.flat_map(|piece| piece.split(char::from(separator)).skip(1)).peekable();
+    cells.peek().is_some() && cells.all(|cell| cell.starts_with(' '))
+}
+
+/// Removes the spaces at the start of each cell from an offset on, so that a quote after them opens the cell.
+pub fn remove_padding(text: &mut String, start: usize, separator: u8) {
+    let (mut offset, mut at_cell_start, mut is_quoted_cell, mut in_quotes) = (0, true, false, false);
+    text.retain(|character| {
+        offset += character.len_utf8();
+        let ends_cell = !in_quotes && ['\r', '\n', separator.into()].contains(&character);
+        if offset <= start {
+            return true;
+        } else if at_cell_start && character == ' ' && !ends_cell {
+            return false;
+        } else if at_cell_start {
+            is_quoted_cell = character == '"';
+        }
+        in_quotes ^= is_quoted_cell && character == '"';
+        at_cell_start = ends_cell;
+        true
+    });
+}
