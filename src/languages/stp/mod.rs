@@ -58,6 +58,8 @@ static PROFILE: Profile = Profile {
         ("system.stp", include_str!("../../../corelib/system.stp")),
         ("control.stp", include_str!("../../../corelib/control.stp")),
         ("alpha.stp", include_str!("../../../corelib/alpha.stp")),
+        ("json.stp", include_str!("../../../corelib/json.stp")),
+        ("csv.stp", include_str!("../../../corelib/csv.stp")),
     ],
 };
 

@@ -9,6 +9,7 @@ pub mod comparison;
 mod contexts;
 mod control;
 mod conversion;
+mod data;
 mod files;
 mod helpers;
 mod io;
@@ -55,6 +56,8 @@ pub static SECTIONS: &[Section] = &[
     scripting::system::LIBRARY,
     scripting::control::LIBRARY,
     scripting::alpha::LIBRARY,
+    data::JSON,
+    data::CSV,
 ];
 
 /// The built-in library that defines a name. Its section is titled "The library NAME".
