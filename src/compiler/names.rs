@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::VarId;
 use crate::value::Symbol;
 
+#[derive(Clone)]
 pub struct Names<Meaning = VarId, Name = Symbol> {
     /// Each binding, with the index of the one that it hides.
     bindings: Vec<(Name, Meaning, Option<usize>)>,

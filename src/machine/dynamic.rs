@@ -8,8 +8,6 @@
 //! Only a call of a function that the user wrote is an extent. A thunk, a form at the top of a file
 //! and evaluated code all run in the extent that they were called from.
 
-use rustc_hash::FxHashSet;
-
 use super::Runtime;
 use crate::compiler::Role;
 use crate::value::{Symbol, Value};
@@ -28,9 +26,40 @@ impl Runtime {
     /// Makes sure that the trail has what a binding in `extent` hides.
     #[inline(always)]
     fn shadow(&mut self, cell: u32, extent: usize) {
-        let (trail, extent) = (&mut self.state.trail, extent as u32);
-        if !trail.iter().rev().take_while(|entry| entry.extent >= extent).any(|entry| entry.cell == cell) {
-            trail.push(Shadowed { value: self.state.globals.get(cell), cell, extent });
+        let extent = extent as u32;
+        if !self.is_bound_in(cell, extent) {
+            self.state.trail.push(Shadowed { value: self.state.globals.get(cell), cell, extent });
+        }
+    }
+
+    /// Whether an extent, or one inside it, binds a cell.
+    #[inline(always)]
+    fn is_bound_in(&mut self, cell: u32, extent: u32) -> bool {
+        for (searched, entry) in self.state.trail.iter().rev().enumerate() {
+            if entry.extent < extent || entry.cell == cell {
+                return entry.extent >= extent;
+            } else if searched == FEW {
+                return self.is_bound_among_many(cell, extent);
+            }
+        }
+        false
+    }
+
+    /// The same by the index of the trail, which is brought up to date only here.
+    #[cold]
+    fn is_bound_among_many(&mut self, cell: u32, extent: u32) -> bool {
+        let (trail, index) = (&self.state.trail, &mut self.state.trail_index);
+        for entry in &trail[index.mark()..] {
+            index.bind(entry.cell, ());
+        }
+        index.is_bound_since(cell, trail.partition_point(|entry| entry.extent < extent))
+    }
+
+    /// Drops from the index the entries that have left the trail.
+    #[inline(always)]
+    fn trim_trail_index(&mut self) {
+        if self.state.trail_index.mark() > self.state.trail.len() {
+            self.state.trail_index.restore(self.state.trail.len());
         }
     }
 
@@ -67,18 +96,9 @@ impl Runtime {
     /// Binds names, which all differ, in the extent of the code that called the running built-in.
     pub fn bind(&mut self, bindings: impl Iterator<Item = (Symbol, Value)>) {
         let extent = self.current_extent().unwrap_or(0) as u32;
-        let trail = &self.state.trail;
-        let own = trail.iter().rev().take_while(|entry| entry.extent >= extent).count();
-        let own = trail.len() - own..trail.len();
-        let many: Option<FxHashSet<u32>> =
-            (own.len() > FEW).then(|| trail[own.clone()].iter().map(|entry| entry.cell).collect());
         for (name, value) in bindings {
             let cell = self.state.globals.cell(name);
-            let is_bound = match &many {
-                Some(cells) => cells.contains(&cell),
-                None => self.state.trail[own.clone()].iter().any(|entry| entry.cell == cell),
-            };
-            if !is_bound {
+            if !self.is_bound_in(cell, extent) {
                 self.state.globals.mark_dynamic(cell);
                 self.shadow_stamp(cell, self.state.trail.len());
                 self.state.trail.push(Shadowed { value: self.state.globals.get(cell), cell, extent });
@@ -117,6 +137,7 @@ impl Runtime {
                 self.restore_stamp(entry.cell, self.state.trail.len());
             }
         }
+        self.trim_trail_index();
     }
 
     /// Hands the bindings of the extents above `extent` over to it, when a tail call drops their frames.
@@ -169,6 +190,7 @@ impl Runtime {
     /// task can run as if in that frame.
     pub(super) fn suspend_bindings(&mut self, depth: Option<usize>) -> Vec<Shadowed> {
         let mut suspended = self.state.trail.split_off(self.visible_bindings(depth));
+        self.trim_trail_index();
         for entry in suspended.iter_mut().rev() {
             entry.value = self.state.globals.replace(entry.cell, entry.value);
         }

@@ -171,6 +171,8 @@ enum Next {
 struct RunState {
     globals: globals::Globals,
     trail: Vec<dynamic::Shadowed>,
+    /// The cells of a start of the trail, for extents with too many bindings to search.
+    trail_index: crate::compiler::Names<(), u32>,
     natives: Rc<native::Registry>,
     files: Vec<LoadedFile>,
     recording: footprint::Recording,

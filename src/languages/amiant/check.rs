@@ -13,7 +13,7 @@ use super::fault::{help_with_function, help_with_variable};
 use super::lower::STRAY_BREAK;
 use super::occurrences::Resolver;
 use super::runtime::scope::function_key;
-use super::syntax::{Form, Id, Keyword, Literal, Syntax};
+use super::syntax::{Form, Id, Keyword, Literal, Syntax, run_on};
 use crate::machine::{Definition, FindLibrary, NameLog, Outline};
 use crate::source::{Diagnostic, Scanner, Source, Span, with_deep_stack};
 use crate::value::Symbol;
@@ -62,7 +62,12 @@ pub fn check(source: &Rc<Source>, library: FindLibrary) -> Vec<Diagnostic> {
         Ok(syntax) => syntax,
         Err(error) => return vec![error.in_source(source)],
     };
-    let mut checker = Checker { syntax: &syntax, known: Known::default(), found: Vec::new(), resolver: None };
+    let mut checker = Checker {
+        syntax: &syntax,
+        known: Known::default(),
+        found: run_on::warnings(&syntax),
+        resolver: None,
+    };
     let (mut pending, mut seen) = (vec![Rc::clone(&syntax)], vec![Rc::clone(source)]);
     while let Some(next) = pending.pop() {
         checker.known.add(&next);
@@ -282,6 +287,10 @@ mod tests {
             (
                 "if true {}\nprintln;",
                 "a:1:1: error 3 (wrong use): if takes 2 operands, but has 3; is a ; missing?",
+            ),
+            (
+                "function f when true {\n return $1;\n}\nprintln $2;",
+                "a:3:1: no ; follows this }, so the statement in line 4 belongs to the form before it (write }; to end the form here)",
             ),
             ("var list;", "a:1:1: error 9 (wrong token): var needs a name, but found the keyword list"),
             (

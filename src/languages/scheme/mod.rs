@@ -175,6 +175,7 @@ impl Evaluation for Scheme {
     }
 
     fn run(&self, runtime: &mut Runtime, program: &Program) -> Outcome {
+        port::note_reader(runtime, program.purpose);
         // An earlier run may have failed inside a `parameterize` or a `local`.
         let is_outermost = runtime.task_count() == 1 && runtime.running_sources().nth(1).is_none();
         if is_outermost && control::extent(runtime) != library::hidden(runtime, "outermost") {

@@ -13,18 +13,31 @@ use crate::value::{Cycles, Kind, Layout, Notation, Printer, Symbol, Value};
 
 /// The text of a value, cut short with `…` after about `limit` bytes.
 pub fn print(runtime: &Runtime, value: Value, style: Style, limit: usize) -> String {
-    Printer::print(&runtime.heap, &Forms { runtime, style }, Cycles::Labels, value, limit)
+    let forms = Forms { runtime, style, precision: shown_precision(runtime) };
+    Printer::print(&runtime.heap, &forms, Cycles::Labels, value, limit)
 }
 
-/// The written form of a value, with a label on every container that occurs twice in it.
-pub fn print_shared(runtime: &Runtime, value: Value) -> String {
-    let (forms, limit) = (Forms { runtime, style: Style::Written }, runtime.settings().max_memory / 4);
-    Printer::print(&runtime.heap, &forms, Cycles::SharedLabels, value, limit)
+/// The whole text of a value, for a port.
+pub fn print_whole(
+    runtime: &Runtime,
+    value: Value,
+    style: Style,
+    cycles: Cycles,
+    precision: Precision,
+) -> String {
+    let limit = runtime.settings().max_memory / 4;
+    Printer::print(&runtime.heap, &Forms { runtime, style, precision }, cycles, value, limit)
+}
+
+/// How much of an inexact number people are shown.
+pub fn shown_precision(runtime: &Runtime) -> Precision {
+    if Flavour::of(runtime).is_perl() { Precision::Rounded } else { Precision::Full }
 }
 
 struct Forms<'m> {
     runtime: &'m Runtime,
     style: Style,
+    precision: Precision,
 }
 
 impl Notation for Forms<'_> {
@@ -53,7 +66,7 @@ impl Forms<'_> {
         let (heap, is_plain) = (&self.runtime.heap, self.style == Style::Plain);
         let is_perl = Flavour::of(self.runtime).is_perl();
         if let Some(number) = Complex::of(heap, value) {
-            number.write(10, if is_perl { Precision::Rounded } else { Precision::Full }, out);
+            number.write(10, self.precision, out);
         } else if let Some(bytes) = Bytevector::of(value) {
             write_bytes(bytes.read(heap, 0..bytes.length(heap).min(room)), out);
         } else if value.is(Kind::Text) {
@@ -110,7 +123,8 @@ impl Forms<'_> {
     /// An error shows its text, in which the message is displayed and the irritants are written.
     fn error(&self, error: Value, room: usize, out: &mut String) -> Layout {
         if self.style == Style::Plain {
-            out.push_str(&print(self.runtime, error, Style::Written, room));
+            let forms = Forms { style: Style::Written, ..*self };
+            out.push_str(&Printer::print(&self.runtime.heap, &forms, Cycles::Labels, error, room));
             return Layout::Atom;
         }
         let heap = &self.runtime.heap;

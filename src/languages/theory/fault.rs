@@ -2,7 +2,7 @@
 
 use super::builtins::{EXIT, RESULT_OF_TRY};
 use super::message::{arguments, suggestion, unbound, wrong_arity};
-use super::native::{counted, procedure_name};
+use super::native::{counted, described, procedure_name};
 use super::read::Action;
 use super::reading::{self, POSITION, RESUME, Waiting};
 use super::syntax::Facts;
@@ -45,7 +45,7 @@ fn message(runtime: &Runtime, fault: &Fault) -> String {
         },
         Fault::Type { expected, found } => {
             let builtin = runtime.running_native().map_or("", Native::name);
-            format!("{builtin}: expected {expected}, found {}", runtime.brief(found))
+            format!("{builtin}: expected {expected}, found {}", described(runtime, found))
         }
         Fault::Syntax(ref diagnostic) => diagnostic.message.clone(),
         Fault::Io(ref message) | Fault::Other { ref message, .. } => message.clone(),

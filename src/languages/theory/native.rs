@@ -1,5 +1,6 @@
 //! What built-ins are written with, and what can be told of one from its declaration.
 
+use super::fraction::is_rational;
 use crate::machine::{Native, Runtime, Signal};
 use crate::value::{Symbol, Value};
 
@@ -36,6 +37,18 @@ pub fn fault(message: impl Into<String>) -> Signal {
 /// An error of the running built-in, under its name.
 pub fn own_fault(runtime: &Runtime, message: &str) -> Signal {
     fault(format!("{}: {message}", runtime.running_native().map_or("", Native::name)))
+}
+
+/// A value for a message about its type. A whole rational prints as an integer does, so its type is named.
+pub fn described(runtime: &Runtime, value: Value) -> String {
+    let kind = if is_rational(value) {
+        "the rational "
+    } else if value.is_real() {
+        "the real "
+    } else {
+        ""
+    };
+    format!("{kind}{}", runtime.brief(value))
 }
 
 /// The items of a list that ends in null.

@@ -127,17 +127,15 @@ pub fn expand(runtime: &mut Runtime, source: &Rc<Source>, fully: bool) -> Outcom
     reading.resume(runtime, Value::NULL)
 }
 
-/// Runs a text in the current frame. Like a macro's expansion, all of it stands for the call.
+/// Runs a text in the current frame. It is a source of its own, so that it can be stepped.
 pub fn evaluate(runtime: &mut Runtime, text: &str) -> Outcome {
-    let call = runtime.location().filter(|call| !call.source.is_corelib());
-    let call =
-        call.unwrap_or_else(|| Location::new(&Source::snippet("eval", text), Span::new(0, text.len())));
     runtime.charge(text.len());
-    let tokens =
-        read::tokenize_at(text, call.span).map_err(|error| in_eval(error).in_source(&call.source))?;
-    let mut reader = Reader::new(tokens);
-    reader.pending.span = call.span;
-    Reading { reader, source: call.source, goal: Goal::Evaluate }.resume(runtime, Value::NULL)
+    let source = Source::snippet("<eval>", text);
+    let (tokens, error) = read::tokenize(Scanner::over(source.text()));
+    if let Some(error) = error {
+        return Err(in_eval(error).in_source(&source).into());
+    }
+    Reading { reader: Reader::new(tokens), source, goal: Goal::Evaluate }.resume(runtime, Value::NULL)
 }
 
 fn in_eval(error: SyntaxError) -> SyntaxError {

@@ -111,7 +111,7 @@ pub static RUNNER: Native = Native::internal("automaton", |runtime, arguments| {
         {
             return Ok(runtime.heap.field(runtime.heap.environment(base, 0), field.into()));
         }
-        _ => runtime.brief(base),
+        _ => super::native::described(runtime, base),
     };
     let tapes = super::native::counted(expected, "tape");
     Err(fault(format!("expected an automaton with {tapes} as the base machine, found {found}")))

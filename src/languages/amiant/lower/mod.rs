@@ -1,7 +1,7 @@
 //! From forms to the shared tree.
 //!
 //! A *routine* is a function, an async block or a program: what `return` leaves, and what has an
-//! error code. No routine makes a tail call, so the stack that the debugger shows is complete.
+//! error code. Only the `return` of a function makes a tail call: the others stay on the stack.
 //!
 //! Once a variable holds something other than null, its type never changes. So the types of many
 //! expressions are known here, and the checks of `assign` and of conditions can be left out for them.

@@ -247,7 +247,7 @@ impl Lowering<'_> {
             Some(value) => self.expression(value),
             None => self.null(span),
         };
-        let value = self.out_of_tail(value, span);
+        let value = if self.routine.is_function { value } else { self.out_of_tail(value, span) };
         let value = self.tree.step(value, span);
         self.tree.add(Node::Exit { label: self.routine.end, value }, span)
     }

@@ -11,7 +11,7 @@
 use std::rc::Rc;
 
 use super::scope::{self, GLOBAL, function_key};
-use super::{bridge, name_of, task};
+use super::{bridge, name_of, removed, task};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::lower;
@@ -215,6 +215,8 @@ pub static DEFINE: Native = Native::internal("function", |runtime, arguments| {
         if !is_entered_anew && !task::is_reloading(runtime) {
             return Err(ErrorCode::FunctionExists.raise(already_defined(key)));
         }
+    } else if scope == GLOBAL && !task::is_reloading(runtime) && removed::stays_removed(runtime, function) {
+        return Ok(Value::NULL);
     }
     define(runtime, scope, key, function);
     Ok(Value::NULL)
@@ -243,5 +245,8 @@ pub static CALL_BY_NAME: Native = Native::new("call", "", "", 2..=2, |runtime, a
 pub static UNMOUNT: Native = Native::new("unmount", "", "", 2..=2, |runtime, arguments| {
     let key = Symbol::existing(&format!("~{}", string(&runtime.heap, arguments[1])?));
     let found = key.and_then(|key| Some((key, scope::find(runtime, arguments[0], key)?.0)));
-    Ok(found.map(|(key, scope)| undefine(runtime, scope, key)).is_some().into())
+    let Some((key, scope)) = found else { return Ok(Value::FALSE) };
+    removed::note(runtime, scope, key);
+    undefine(runtime, scope, key);
+    Ok(Value::TRUE)
 });

@@ -5,6 +5,7 @@ pub mod error;
 pub mod function;
 pub mod program;
 mod queue;
+mod removed;
 pub mod scope;
 pub mod task;
 

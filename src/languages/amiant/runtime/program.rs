@@ -8,12 +8,12 @@ use std::rc::Rc;
 use super::error;
 use super::scope::{GLOBAL, function_key};
 use super::task::{self, Launch};
-use super::{bridge, function};
+use super::{bridge, function, removed};
 use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::lower::{self, ProgramContext};
-use crate::languages::amiant::syntax::Syntax;
+use crate::languages::amiant::syntax::{Syntax, run_on};
 use crate::languages::amiant::value::{counted, string};
-use crate::machine::{Native, Outcome, Program, Purpose, Runtime, Search, Signal};
+use crate::machine::{Native, Outcome, Program, Purpose, Runtime, Search, Signal, Stream};
 use crate::source::{Diagnostic, MAX_SOURCE_BYTES, Source};
 use crate::value::{Symbol, Value};
 
@@ -29,6 +29,14 @@ pub static PROGRAMS: [Native; 4] = [
 pub fn run(runtime: &mut Runtime, program: &Program) -> Outcome {
     let is_included = task::is_running(runtime);
     let syntax = Syntax::read(&program.source).map_err(|error| error.in_source(&program.source));
+    if let Ok(syntax) = &syntax
+        && !runtime.is_trial()
+        && !program.source.is_excerpt()
+    {
+        for warning in run_on::warnings(syntax) {
+            runtime.write(Stream::Error, &warning.render(false))?;
+        }
+    }
     let closure =
         syntax.and_then(|syntax| lower::program(runtime, &syntax, &program_context(runtime, program)));
     match (closure, is_included) {
@@ -126,6 +134,7 @@ pub static MOUNT: Native = Native::new("mount", "", "", 3..=3, |runtime, argumen
 /// Takes a pair of a scope and a key, and the function that goes there.
 static MOUNTED: Native = Native::internal("mount", |runtime, arguments| {
     let (scope, key) = (runtime.heap.car(arguments[0]), super::name_of(runtime.heap.cdr(arguments[0])));
+    removed::note(runtime, scope, key);
     function::define(runtime, scope, key, arguments[1]);
     Ok(Value::TRUE)
 });
@@ -145,6 +154,7 @@ pub static RESTART: Native = Native::internal("avm restart", |runtime, _| {
     };
     task::drop_waiting_tasks(runtime);
     bridge::forget_all(runtime);
+    removed::keep_all(runtime);
     let is_mounted = |key: Symbol| {
         let definition = runtime.global(key).and_then(|value| function::definition(&runtime.heap, value));
         key.name().starts_with('~') && definition.is_some_and(|definition| definition.is_mounted)

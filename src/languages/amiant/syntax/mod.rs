@@ -5,6 +5,7 @@
 
 mod keyword;
 mod parse;
+pub mod run_on;
 mod token;
 
 use std::ops::Index;

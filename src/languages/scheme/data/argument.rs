@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::languages::scheme::number::wrong_number;
+use crate::languages::scheme::number::{exact_if_whole, wrong_number};
 use crate::machine::{Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
 
@@ -57,7 +57,7 @@ pub fn changeable(runtime: &Runtime, value: Value) -> Outcome {
 
 #[cold]
 pub fn out_of_range(runtime: &Runtime, what: &str, value: Value, reason: &str) -> Signal {
-    if value.is(Kind::Int) || value.is(Kind::Big) {
+    if exact_if_whole(runtime, value).is(Kind::Int) || value.is(Kind::Big) {
         Signal::fault("range", format!("the {what} {} is out of range: {reason}", runtime.brief(value)))
     } else {
         wrong_number("EXACT-INTEGER", value)
@@ -68,14 +68,14 @@ pub fn out_of_range(runtime: &Runtime, what: &str, value: Value, reason: &str) -
 #[inline]
 pub fn count(runtime: &Runtime, what: &str, value: Value) -> Result<usize, Signal> {
     let huge = || runtime.heap.number(value).filter(|it| value.is(Kind::Big) && !it.is_negative());
-    let count = value.as_count().or_else(|| huge().map(|_| usize::MAX));
+    let count = exact_if_whole(runtime, value).as_count().or_else(|| huge().map(|_| usize::MAX));
     count.ok_or_else(|| out_of_range(runtime, what, value, "it must not be negative"))
 }
 
 /// The position of one item in a sequence of `length`.
 #[inline]
 pub fn index(runtime: &Runtime, value: Value, length: usize) -> Result<usize, Signal> {
-    let index = value.as_count().filter(|&index| index < length);
+    let index = exact_if_whole(runtime, value).as_count().filter(|&index| index < length);
     index.ok_or_else(|| out_of_range(runtime, "index", value, &format!("the length is {length}")))
 }
 
@@ -88,7 +88,7 @@ pub fn bound(
     least: usize,
     most: usize,
 ) -> Result<usize, Signal> {
-    let bound = value.as_count().filter(|bound| (least..=most).contains(bound));
+    let bound = exact_if_whole(runtime, value).as_count().filter(|bound| (least..=most).contains(bound));
     bound.ok_or_else(|| out_of_range(runtime, what, value, &format!("it must be from {least} to {most}")))
 }
 

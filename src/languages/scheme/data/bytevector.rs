@@ -8,6 +8,7 @@ use super::string;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::bytes::{Bytevector, as_byte, from_byte};
 use crate::languages::scheme::flavour::Flavour;
+use crate::languages::scheme::number::exact_if_whole;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Heap, Value};
 
@@ -101,7 +102,8 @@ fn bytevector(value: Value) -> Result<Bytevector, Signal> {
 }
 
 pub fn byte(runtime: &Runtime, value: Value) -> Result<u8, Signal> {
-    as_byte(value).ok_or_else(|| argument::out_of_range(runtime, "byte", value, "it must be from 0 to 255"))
+    as_byte(exact_if_whole(runtime, value))
+        .ok_or_else(|| argument::out_of_range(runtime, "byte", value, "it must be from 0 to 255"))
 }
 
 /// A new bytevector, if the memory limit allows it.

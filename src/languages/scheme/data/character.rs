@@ -6,6 +6,7 @@ use regex::Regex;
 
 use super::argument::{all_neighbours, character, kind_test, out_of_range};
 use crate::compiler::{Computation, Intrinsic};
+use crate::languages::scheme::number::exact_if_whole;
 use crate::machine::{Native, Section};
 use crate::value::{Kind, Value};
 
@@ -62,7 +63,8 @@ static NATIVES: &[Native] = &[
     function!("char->integer", "The Unicode code point.", |it| Value::count(it as usize)),
     Native::new("integer->char", "(integer->char n)", "That code point.", 1..=1, |runtime, arguments| {
         let reason = "Unicode has no such character";
-        with_code(arguments[0]).ok_or_else(|| out_of_range(runtime, "code point", arguments[0], reason))
+        with_code(exact_if_whole(runtime, arguments[0]))
+            .ok_or_else(|| out_of_range(runtime, "code point", arguments[0], reason))
     })
     .inline(&[Intrinsic::Compute(1, Computation(|_, code, _| with_code(code)))]),
 ];

@@ -29,7 +29,7 @@ pub static BITWISE: [Native; 4] = [
 ];
 
 fn big(runtime: &Runtime, value: Value) -> Result<BigInt, Signal> {
-    match runtime.heap.number(value) {
+    match runtime.heap.number(super::exact_if_whole(runtime, value)) {
         Some(Number::Int(small)) => Ok(small.into()),
         Some(Number::Big(big)) => Ok(BigInt::clone(&big)),
         _ => Err(wrong_number("EXACT-INTEGER", value)),

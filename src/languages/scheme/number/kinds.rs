@@ -1,6 +1,6 @@
 //! The kinds of numbers, and conversions between them and to and from text.
 
-use super::operand::{give, number, pay_for_product, wrong_number};
+use super::operand::{exact_if_whole, give, number, pay_for_product, wrong_number};
 use super::{Complex, Precision, common, is_number};
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Kind, Number, Value};
@@ -74,9 +74,9 @@ fn inexact(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     give(runtime, number(runtime, arguments[0])?.to_complex())
 }
 
-fn radix(arguments: &[Value]) -> Result<u32, Signal> {
+fn radix(runtime: &Runtime, arguments: &[Value]) -> Result<u32, Signal> {
     let Some(&radix) = arguments.get(1) else { return Ok(10) };
-    match radix.as_int().ok_or_else(|| wrong_number("EXACT-INTEGER", radix))? {
+    match exact_if_whole(runtime, radix).as_int().ok_or_else(|| wrong_number("EXACT-INTEGER", radix))? {
         radix @ 2..=36 => Ok(radix as u32),
         radix => {
             Err(Signal::fault("range", format!("the radix {radix} is out of range: it must be 2 to 36")))
@@ -87,13 +87,13 @@ fn radix(arguments: &[Value]) -> Result<u32, Signal> {
 fn write(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (number, mut text) = (number(runtime, arguments[0])?, String::new());
     pay_for_product(runtime, number.bytes(), number.bytes());
-    number.write(radix(arguments)?, Precision::Full, &mut text);
+    number.write(radix(runtime, arguments)?, Precision::Full, &mut text);
     Ok(runtime.heap.new_text(&text))
 }
 
 fn read(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let text = runtime.heap.as_text(arguments[0]).ok_or_else(|| Signal::expected("STRING", arguments[0]))?;
-    let (length, number) = (text.len(), Complex::parse(&text, radix(arguments)?));
+    let (length, number) = (text.len(), Complex::parse(&text, radix(runtime, arguments)?));
     pay_for_product(runtime, length, length);
     number.map_or(Ok(Value::FALSE), |number| give(runtime, number))
 }

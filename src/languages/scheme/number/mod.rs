@@ -23,4 +23,4 @@ pub use format::Precision;
 pub use functions::FUNCTIONS;
 pub use integers::INTEGERS;
 pub use kinds::KINDS;
-pub use operand::wrong_number;
+pub use operand::{exact_if_whole, wrong_number};

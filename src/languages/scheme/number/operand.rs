@@ -2,6 +2,7 @@
 
 use super::Complex;
 use super::complex::{exact, is_number};
+use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Outcome, Runtime, Signal};
 use crate::value::{Number, Value};
 
@@ -27,6 +28,19 @@ pub(super) fn rational(runtime: &Runtime, value: Value) -> Result<Number, Signal
 pub(super) fn integer(runtime: &Runtime, value: Value) -> Result<Number, Signal> {
     let whole = runtime.heap.number(value).as_ref().and_then(exact);
     whole.filter(|it| !matches!(it, Number::Ratio(_))).ok_or_else(|| wrong_number("INTEGER", value))
+}
+
+/// The integer that a whole real stands for in Lisp in Perl, since Perl has one kind of number.
+/// Any other value stays as it is.
+#[inline]
+pub fn exact_if_whole(runtime: &Runtime, value: Value) -> Value {
+    /// From here on, a double no longer tells one integer from the next.
+    const MAX_WHOLE: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    if !value.is_real() || !Flavour::of(runtime).is_perl() {
+        return value;
+    }
+    let whole = runtime.heap.real(value).filter(|real| real.fract() == 0.0 && real.abs() <= MAX_WHOLE);
+    whole.and_then(|real| Value::try_int(real as i64)).unwrap_or(value)
 }
 
 /// The fault for a value that is not the `kind` of number that is needed, or no number at all.

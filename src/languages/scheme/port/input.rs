@@ -10,9 +10,9 @@ use crate::compiler::Intrinsic;
 use crate::languages::scheme::data::argument;
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::reader::read_value;
-use crate::machine::{Native, Outcome, Runtime, Section, Signal};
+use crate::machine::{Native, Outcome, Purpose, Runtime, Section, Signal};
 use crate::source::SyntaxError;
-use crate::value::Value;
+use crate::value::{Symbol, Value, symbol};
 
 pub const INPUT: Section = Section { title: "Input", natives: NATIVES, topics: &[] };
 
@@ -61,6 +61,18 @@ static NATIVES: &[Native] = &[
     .inline(&[Intrinsic::Is(Value::END_OF_FILE)]),
 ];
 
+/// The hidden global that tells whether an entry of the REPL is running, and not a program.
+fn in_entry() -> Symbol {
+    symbol!(hidden "in an entry")
+}
+
+/// Notes who reads the keyboard from now on. Libraries and entries in a pause change nothing.
+pub fn note_reader(runtime: &mut Runtime, purpose: Purpose) {
+    if runtime.task_count() == 1 && !matches!(purpose, Purpose::Library | Purpose::Reload) {
+        runtime.set_global(in_entry(), (purpose == Purpose::Entry).into());
+    }
+}
+
 /// An open input port.
 struct Input<'m> {
     runtime: &'m mut Runtime,
@@ -101,6 +113,16 @@ impl<'m> Input<'m> {
         } else {
             let position = Value::count(self.position() + bytes);
             self.runtime.heap.set_field(self.port, POSITION, position);
+        }
+    }
+
+    /// Takes the blank rest of a line that was typed for an entry of the REPL. Left behind, it would
+    /// answer the next `read-line`, and the line that is meant for that would run as code.
+    fn finish_typed_line(&mut self) {
+        let rest = self.runtime.buffered_input();
+        if self.is_keyboard && rest.trim().is_empty() && self.runtime.global(in_entry()) == Some(Value::TRUE)
+        {
+            self.take(rest.len());
         }
     }
 
@@ -154,6 +176,7 @@ fn read(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         };
         let used = input.look(|_, text| text.ceil_char_boundary(used));
         input.take(used);
+        input.finish_typed_line();
         input.runtime.heap.set_field(input.port, FOLDS_CASE, folds_case.into());
         return outcome;
     }

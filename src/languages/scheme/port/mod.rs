@@ -6,6 +6,6 @@ mod output;
 mod state;
 
 pub use binary::BINARY;
-pub use input::INPUT;
+pub use input::{INPUT, note_reader};
 pub use output::{OUTPUT, fresh_line};
 pub use state::{PORTS, prepare, set_program_folder};

@@ -6,26 +6,27 @@ use super::state::{CONTENTS, Direction, Medium, any_open_port, open_port};
 use crate::languages::scheme::data::argument::character;
 use crate::languages::scheme::data::part;
 use crate::languages::scheme::flavour::Flavour;
-use crate::languages::scheme::print::print_shared;
-use crate::machine::{Native, Outcome, Request, Runtime, Section, Stream};
-use crate::value::{Value, symbol};
+use crate::languages::scheme::number::Precision;
+use crate::languages::scheme::print::{print_whole, shown_precision};
+use crate::machine::{Native, Outcome, Request, Runtime, Section, Stream, Style};
+use crate::value::{Cycles, Value, symbol};
 
 pub const OUTPUT: Section = Section { title: "Output", natives: NATIVES, topics: &[] };
 
-/// Declares a built-in that writes the text that `$text` makes of a value.
+/// Declares a built-in that prints a value.
 macro_rules! printing {
-    ($name:literal, $summary:literal, $text:path) => {
+    ($name:literal, $summary:literal, $style:ident, $cycles:ident) => {
         Native::new($name, concat!("(", $name, " x [port])"), $summary, 1..=2, |runtime, arguments| {
-            put(runtime, arguments.get(1), &$text(runtime, arguments[0]))
+            put_value(runtime, arguments, Style::$style, Cycles::$cycles)
         })
     };
 }
 
 static NATIVES: &[Native] = &[
-    printing!("display", "Prints a value for people, with strings and characters bare.", Runtime::plain),
-    printing!("write", "Prints a value so that read gets it back. Cycles get labels.", Runtime::written),
-    printing!("write-shared", "As write, with a label on all that occurs twice.", print_shared),
-    printing!("write-simple", "The same as write.", Runtime::written),
+    printing!("display", "Prints a value for people, with strings and characters bare.", Plain, Labels),
+    printing!("write", "Prints a value so that read gets it back. Cycles get labels.", Written, Labels),
+    printing!("write-shared", "As write, with a label on all that occurs twice.", Written, SharedLabels),
+    printing!("write-simple", "The same as write.", Written, Labels),
     Native::new("newline", "(newline [port])", "Ends the line.", 0..=1, |runtime, arguments| {
         put(runtime, arguments.first(), "\n")
     }),
@@ -70,6 +71,13 @@ pub fn fresh_line(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     };
     // Both ways take one turn of the host, so what was printed in a pause cannot upset a replay.
     if is_inside_line { put(runtime, arguments.first(), "\n") } else { flush(runtime, arguments) }
+}
+
+/// A file gets every digit of a number, since it is there to be read back.
+fn put_value(runtime: &mut Runtime, arguments: &[Value], style: Style, cycles: Cycles) -> Outcome {
+    let (_, medium) = open_port(runtime, arguments.get(1), Direction::Output)?;
+    let precision = if medium == Medium::File { Precision::Full } else { shown_precision(runtime) };
+    put(runtime, arguments.get(1), &print_whole(runtime, arguments[0], style, cycles, precision))
 }
 
 fn put(runtime: &mut Runtime, given: Option<&Value>, text: &str) -> Outcome {

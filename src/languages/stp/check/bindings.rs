@@ -51,6 +51,8 @@ impl Checker<'_> {
                 variable.suspect = (context.is_block || advances(value, name)).then_some(syntax.span);
                 variable.is_read |= context.loop_start.is_some_and(|start| variable.last_read > start);
             }
+            variable.is_from_def |=
+                keyword == Keyword::Def && variable.holds == Holds::Nothing && value.is_list();
             variable.holds = if may_give_identifier(value) { Holds::Anything } else { Holds::Data };
         }
         if syntax.operands().len() % 2 == 1 {

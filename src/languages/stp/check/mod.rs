@@ -4,6 +4,7 @@
 //! given only where the code is almost surely not what its author meant.
 
 mod bindings;
+mod slips;
 
 use std::mem;
 use std::rc::Rc;
@@ -64,6 +65,11 @@ fn walk(
     (checker.warnings, checker.log)
 }
 
+/// Whether a name is written as `NEWLINE` is. A word in small letters, or one letter, is often meant as data.
+fn is_spelled_as_constant(name: Symbol) -> bool {
+    name.name().len() > 1 && name.name().bytes().all(|byte| byte.is_ascii_uppercase())
+}
+
 /// What a variable is known to hold at the point that the check has reached.
 #[derive(Clone, Copy, PartialEq)]
 enum Holds {
@@ -81,6 +87,8 @@ struct Variable {
     holds: Holds,
     /// The `def` that first bound it, if that looks like an attempt to change the hidden one.
     suspect: Option<Span>,
+    /// A `def` first bound it, so it holds no error.
+    is_from_def: bool,
     /// Something may read it once it is bound.
     is_read: bool,
     /// Where its name was last read.
@@ -129,6 +137,7 @@ impl Checker<'_> {
             referent,
             holds,
             suspect: None,
+            is_from_def: false,
             is_read: false,
             last_read: 0,
         });
@@ -231,6 +240,9 @@ impl Checker<'_> {
     fn visit(&mut self, syntax: &Syntax) {
         let Some((head, operands)) = syntax.items().split_first() else {
             self.note_use(syntax);
+            if syntax.name().is_some_and(is_spelled_as_constant) {
+                self.check_included(syntax);
+            }
             return self.visit_data(syntax);
         };
         self.note_use(head);
@@ -240,6 +252,7 @@ impl Checker<'_> {
             arity_error
                 .into_iter()
                 .for_each(|message| self.warn(builtins::with_signature(message, name), syntax.span));
+            self.check_primitive(name.name(), syntax);
             return match syntax.keyword() {
                 Some(keyword) => self.visit_special(keyword, syntax),
                 None => self.visit_all(operands),
@@ -270,6 +283,7 @@ impl Checker<'_> {
             Keyword::Quote | Keyword::Quasiquote => {
                 self.visit_quoted(operands, keyword == Keyword::Quasiquote)
             }
+            Keyword::Block if self.check_arrow(operands) => {}
             Keyword::Block | Keyword::NewSubcontext => {
                 self.in_context(inner, [], operands, |this| this.visit_all(operands))
             }
@@ -333,6 +347,7 @@ impl Checker<'_> {
                 }
                 this.visit(constraint);
             }
+            this.check_returns(signature.body, true);
             this.visit_all(signature.body);
         });
     }
