@@ -107,7 +107,7 @@
 
 ;; (list-head list count) A new list of the first items.
 (define (list-head items count)
-  (unless (and (%whole? count) (>= count 0)) (%expected 'list-head "INDEX" count))
+  (unless (exact-nonnegative-integer? count) (%expected 'list-head "INDEX" count))
   (let next ((rest items) (left count) (taken '()))
     (cond ((= left 0) (reverse taken))
           ((pair? rest) (next (cdr rest) (- left 1) (cons (car rest) taken)))
@@ -115,7 +115,7 @@
 
 ;; (build-list count procedure) The results of the procedure on the integers from 0 to below the count.
 (define (build-list count procedure)
-  (unless (and (%whole? count) (>= count 0)) (%expected 'build-list "INDEX" count))
+  (unless (exact-nonnegative-integer? count) (%expected 'build-list "INDEX" count))
   (do ((index 0 (+ index 1)) (results '() (cons (procedure index) results)))
       ((= index count) (reverse results))))
 

@@ -15,14 +15,11 @@
 (define (%need-string who object)
   (unless (string? object) (%expected who "STRING" object)))
 
-;; (%whole? object) Whether it can count: an exact integer, or any integer in Lisp in Perl, whose floor is exact.
-(define (%whole? object) (and (integer? object) (exact? (floor object))))
-
-;; (%need-integer who object) Refuses anything but an integer that can count.
+;; (%need-integer who object) Refuses anything but an exact integer.
 (define (%need-integer who object)
-  (unless (%whole? object) (%expected who "INTEGER" object)))
+  (unless (exact-integer? object) (%expected who "INTEGER" object)))
 
-;; (%need-count who object) Refuses anything but such an integer from 0 up.
+;; (%need-count who object) Refuses anything but an exact integer from 0 up.
 (define (%need-count who object)
   (%need-integer who object)
   (when (< object 0) (%refuse-range who object)))

@@ -131,10 +131,14 @@ pub fn expand(runtime: &mut Runtime, source: &Rc<Source>, fully: bool) -> Outcom
 pub fn evaluate(runtime: &mut Runtime, text: &str) -> Outcome {
     runtime.charge(text.len());
     let source = Source::snippet("<eval>", text);
-    let (tokens, error) = read::tokenize(Scanner::over(source.text()));
-    if let Some(error) = error {
-        return Err(in_eval(error).in_source(&source).into());
-    }
+    let tokens = if source.text() == text {
+        let (tokens, error) = read::tokenize(Scanner::over(text));
+        error.map_or(Ok(tokens), Err)
+    } else {
+        // A source changes line ends, which a string must keep. Then each token stands for the whole text.
+        read::tokenize_at(text, Span::new(0, source.text().len()))
+    };
+    let tokens = tokens.map_err(|error| in_eval(error).in_source(&source))?;
     Reading { reader: Reader::new(tokens), source, goal: Goal::Evaluate }.resume(runtime, Value::NULL)
 }
 

@@ -2,8 +2,8 @@
 //!
 //! A tape is a record with the head's index and a list of the cells. The head is always on a cell.
 
-use super::native::fault;
-use super::native::{computed, proper_list};
+use super::native::{computed, described, proper_list};
+use super::native::{described, fault};
 use super::object;
 use crate::machine::{Native, Signal};
 use crate::source::nearest_name;
@@ -78,7 +78,7 @@ pub static COPY: Native = Native::internal("automaton", |runtime, arguments| {
     let (head, cells) = runtime.heap.pair(arguments[0]).ok_or_else(not_a_tape)?;
     let cells = proper_list(runtime, cells).map_err(|_| not_a_tape())?;
     if head.as_count().is_none_or(|head| head >= cells.len()) {
-        let (count, head) = (cells.len(), runtime.brief(head));
+        let (count, head) = (cells.len(), described(runtime, head));
         return Err(fault(format!(
             "the head is outside the tape: expected an index below {count}, found {head}"
         )));
@@ -111,7 +111,7 @@ pub static RUNNER: Native = Native::internal("automaton", |runtime, arguments| {
         {
             return Ok(runtime.heap.field(runtime.heap.environment(base, 0), field.into()));
         }
-        _ => super::native::described(runtime, base),
+        _ => runtime.brief(base),
     };
     let tapes = super::native::counted(expected, "tape");
     Err(fault(format!("expected an automaton with {tapes} as the base machine, found {found}")))
