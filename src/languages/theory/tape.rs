@@ -2,8 +2,7 @@
 //!
 //! A tape is a record with the head's index and a list of the cells. The head is always on a cell.
 
-use super::native::{computed, described, proper_list};
-use super::native::{described, fault};
+use super::native::{computed, described, fault, proper_list};
 use super::object;
 use crate::machine::{Native, Signal};
 use crate::source::nearest_name;

@@ -45,6 +45,7 @@ fn walk(
     log: NameLog,
 ) -> (Vec<Diagnostic>, NameLog) {
     let Ok(runtime) = Machine::sealed(&Stp) else { return (Vec::new(), log) };
+    let is_one_block = matches!(&forms[..], [only] if only.keyword() == Some(Keyword::Block));
     let forms = without_block(forms);
     let (defined, found_all) = Outline::names_with_includes(&Stp, source, library);
     let computes_files = |syntax: &Syntax| syntax.operands().iter().any(|it| file_name(it).is_none());
@@ -61,7 +62,13 @@ fn walk(
         log,
     };
     let top = Context { is_top: true, ..Context::default() };
-    with_deep_stack(|| checker.in_context(top, [], &forms, |this| this.visit_all(&forms)));
+    with_deep_stack(|| {
+        checker.in_context(top, [], &forms, |this| {
+            if !(is_one_block && this.check_arrow(&forms)) {
+                this.visit_all(&forms);
+            }
+        })
+    });
     (checker.warnings, checker.log)
 }
 
