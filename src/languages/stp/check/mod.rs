@@ -4,6 +4,7 @@
 //! given only where the code is almost surely not what its author meant.
 
 mod bindings;
+mod slips;
 
 use std::mem;
 use std::rc::Rc;
@@ -44,6 +45,7 @@ fn walk(
     log: NameLog,
 ) -> (Vec<Diagnostic>, NameLog) {
     let Ok(runtime) = Machine::sealed(&Stp) else { return (Vec::new(), log) };
+    let is_one_block = matches!(&forms[..], [only] if only.keyword() == Some(Keyword::Block));
     let forms = without_block(forms);
     let (defined, found_all) = Outline::names_with_includes(&Stp, source, library);
     let computes_files = |syntax: &Syntax| syntax.operands().iter().any(|it| file_name(it).is_none());
@@ -60,8 +62,19 @@ fn walk(
         log,
     };
     let top = Context { is_top: true, ..Context::default() };
-    with_deep_stack(|| checker.in_context(top, [], &forms, |this| this.visit_all(&forms)));
+    with_deep_stack(|| {
+        checker.in_context(top, [], &forms, |this| {
+            if !(is_one_block && this.check_arrow(&forms)) {
+                this.visit_all(&forms);
+            }
+        })
+    });
     (checker.warnings, checker.log)
+}
+
+/// Whether a name is written as `NEWLINE` is. A word in small letters, or one letter, is often meant as data.
+fn is_spelled_as_constant(name: Symbol) -> bool {
+    name.name().len() > 1 && name.name().bytes().all(|byte| byte.is_ascii_uppercase())
 }
 
 /// What a variable is known to hold at the point that the check has reached.
@@ -81,6 +94,8 @@ struct Variable {
     holds: Holds,
     /// The `def` that first bound it, if that looks like an attempt to change the hidden one.
     suspect: Option<Span>,
+    /// A `def` first bound it, so it holds no error.
+    is_from_def: bool,
     /// Something may read it once it is bound.
     is_read: bool,
     /// Where its name was last read.
@@ -129,6 +144,7 @@ impl Checker<'_> {
             referent,
             holds,
             suspect: None,
+            is_from_def: false,
             is_read: false,
             last_read: 0,
         });
@@ -231,6 +247,9 @@ impl Checker<'_> {
     fn visit(&mut self, syntax: &Syntax) {
         let Some((head, operands)) = syntax.items().split_first() else {
             self.note_use(syntax);
+            if syntax.name().is_some_and(is_spelled_as_constant) {
+                self.check_included(syntax);
+            }
             return self.visit_data(syntax);
         };
         self.note_use(head);
@@ -240,6 +259,7 @@ impl Checker<'_> {
             arity_error
                 .into_iter()
                 .for_each(|message| self.warn(builtins::with_signature(message, name), syntax.span));
+            self.check_primitive(name.name(), syntax);
             return match syntax.keyword() {
                 Some(keyword) => self.visit_special(keyword, syntax),
                 None => self.visit_all(operands),
@@ -270,6 +290,7 @@ impl Checker<'_> {
             Keyword::Quote | Keyword::Quasiquote => {
                 self.visit_quoted(operands, keyword == Keyword::Quasiquote)
             }
+            Keyword::Block if self.check_arrow(operands) => {}
             Keyword::Block | Keyword::NewSubcontext => {
                 self.in_context(inner, [], operands, |this| this.visit_all(operands))
             }
@@ -333,6 +354,7 @@ impl Checker<'_> {
                 }
                 this.visit(constraint);
             }
+            this.check_returns(signature.body, true);
             this.visit_all(signature.body);
         });
     }
