@@ -12,7 +12,7 @@ impl<L: Lines> Buffer<L> {
     }
 
     /// The column at which a line belongs that starts inside `opener`.
-    fn column_inside(&self, opener: &Placed, line: usize) -> usize {
+    pub(super) fn column_inside(&self, opener: &Placed, line: usize) -> usize {
         let rules = self.rules();
         let is_following =
             |placed: &Placed| placed.line == opener.line && placed.kind() != TokenKind::Comment;

@@ -11,6 +11,7 @@ mod completion;
 mod definitions;
 mod indent;
 mod lines;
+mod paredit;
 mod references;
 mod rules;
 mod scanner;
@@ -26,6 +27,7 @@ pub use indent::Indenter;
 #[cfg_attr(not(test), expect(unused_imports, reason = "see the function"))]
 pub use indent::reindented;
 pub use lines::{Lines, Point};
+pub use paredit::{Change, Imbalance, Reshape, Typed, closer_of};
 pub use references::References;
 pub use rules::Rules;
 pub use scanner::{Mode, Scanner, State, Token, TokenKind};

@@ -83,7 +83,7 @@ impl<L: Lines> Buffer<L> {
     }
 
     /// The statement that a token is part of, in a language that has a terminator.
-    fn statement_of(&self, placed: &Placed) -> Option<Range<Point>> {
+    pub(super) fn statement_of(&self, placed: &Placed) -> Option<Range<Point>> {
         self.rules().terminator?;
         let depth = placed.token.depth();
         let ends = |other: &Placed| other.kind() == TokenKind::Terminator && other.token.depth() == depth;

@@ -23,6 +23,7 @@ pub enum Held {
 
 impl App {
     pub fn input(&mut self, event: Event) {
+        self.apply_paredit();
         match event {
             Event::Key(event) => Key::from_event(event).into_iter().for_each(|key| self.press(key)),
             Event::Mouse(event) => self.mouse(event),

@@ -33,6 +33,12 @@ impl App {
         }
     }
 
+    /// Tells the editors that the next input may reach. A line that the program reads is not code.
+    pub(super) fn apply_paredit(&mut self) {
+        self.documents.set_structural(self.settings.paredit);
+        self.repl.input.set_structural(self.settings.paredit && !self.session.wants_input());
+    }
+
     pub(super) fn edit_settings(&mut self) {
         self.focus(Pane::Editor);
         let opened = match Settings::ensure_file(&self.surroundings.folders) {

@@ -33,7 +33,7 @@ impl App {
     pub(super) fn follow_repl_edit(&mut self, outcome: Outcome) {
         match outcome {
             Outcome::Submit if self.session.wants_input() => self.give_input(),
-            Outcome::Submit if self.session.is_unfinished(&self.repl.input.contents()) => {
+            Outcome::Submit if self.is_entry_unfinished() => {
                 self.repl.input.perform(Action::BreakLine, &mut self.clipboard);
             }
             Outcome::Submit => {
@@ -45,9 +45,14 @@ impl App {
         }
     }
 
+    /// A closer that the editor supplied finishes nothing until the cursor has passed it.
+    fn is_entry_unfinished(&self) -> bool {
+        self.repl.input.awaits_closer() || self.session.is_unfinished(&self.repl.input.contents())
+    }
+
     /// As Enter, but a new line is not indented, since the paste brings its own indentation.
     pub(super) fn end_pasted_line(&mut self) {
-        if !self.session.wants_input() && self.session.is_unfinished(&self.repl.input.contents()) {
+        if !self.session.wants_input() && self.is_entry_unfinished() {
             self.repl.input.paste("\n");
         } else {
             self.follow_repl_edit(Outcome::Submit);

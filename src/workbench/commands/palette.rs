@@ -27,7 +27,7 @@ const ALIASES: &[(&str, &[&str])] = &[
     ("toggle-breakpoint", &["breakpoint"]),
     ("break-if", &["conditional breakpoint"]),
     ("run-counts", &["coverage"]),
-    ("toggle-wrap", &["wrap", "soft wrap", "word wrap"]),
+    ("toggle-wrap", &["soft wrap", "word wrap"]),
     ("settings", &["preferences", "configuration"]),
     ("open", &["open file"]),
     ("new", &["new file"]),

@@ -182,6 +182,11 @@ impl Documents {
         is_used
     }
 
+    /// See [`Editor::set_structural`].
+    pub fn set_structural(&mut self, is_on: bool) {
+        self.editor().set_structural(is_on);
+    }
+
     /// Performs an editing action that was chosen without a key.
     pub fn edit(&mut self, action: Action, clipboard: &mut Clipboard) {
         self.use_editor(|editor| editor.perform(action, clipboard));

@@ -82,6 +82,15 @@ actions! {
         Outdent "outdent" ["Shift+Tab"] "Indent the selected lines less"
         Reindent "reindent" ["Alt+Q"] "Re-indent the selection, or the outermost expression"
         ToggleComment "toggle-comment" ["Ctrl+/", "Alt+;"] "Comment the selected lines out or in"
+        Slurp "slurp" ["Alt+Shift+S"] "Pull the next expression into the list"
+        Barf "barf" ["Alt+Shift+B"] "Push the last expression out of the list"
+        SlurpBackward "slurp-backward" ["Ctrl+Alt+S"] "Pull the previous expression into the list"
+        BarfBackward "barf-backward" ["Ctrl+Alt+B"] "Push the first expression out of the list"
+        Wrap "wrap" ["Alt+("] "Put parentheses around the expression or the selection"
+        Splice "splice" ["Alt+)"] "Remove the brackets around the cursor"
+        Raise "raise" ["Alt+Shift+X"] "Replace the list by the expression at the cursor"
+        MoveUp "move-expression-up" ["Alt+Shift+Up"] "Swap the expression with the one before"
+        MoveDown "move-expression-down" ["Alt+Shift+Down"] "Swap the expression with the next"
         Complete "complete" ["Ctrl+Space"] "Complete the name at the cursor"
     }
 }

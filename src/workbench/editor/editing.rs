@@ -12,6 +12,7 @@ impl Editor {
     /// Runs `work`, and makes what it splices one step to undo.
     pub(super) fn change(&mut self, cause: Cause, work: impl FnOnce(&mut Editor)) {
         let before = self.selection;
+        self.pairing.pass(before.range().start);
         work(self);
         let edits = std::mem::take(&mut self.edits);
         if !edits.is_empty() {
@@ -30,6 +31,7 @@ impl Editor {
         let end = range.start.after(text);
         self.version += 1;
         self.expansions.clear();
+        self.pairing.follow(range, end);
         self.select(self.selection.anchor.moved(range, end)..self.selection.cursor.moved(range, end));
         self.content.replace(range, text)
     }
@@ -45,15 +47,16 @@ impl Editor {
 
     pub(super) fn type_character(&mut self, character: char) {
         let cause = if character.is_whitespace() { Cause::TypingSpace } else { Cause::TypingWord };
-        self.change(cause, |editor| {
-            let start = editor.selection.range().start;
-            let starts_line = start == editor.text().indentation_end(start.line);
-            editor.insert(character.encode_utf8(&mut [0; 4]));
-            if starts_line && ")]}".contains(character) && editor.content.state_at_line(start.line).depth > 0
-            {
-                editor.indent_line(start.line);
-            }
-        });
+        self.change(cause, |editor| editor.type_in_pairs(character));
+    }
+
+    pub(super) fn type_plainly(&mut self, character: char) {
+        let start = self.selection.range().start;
+        let starts_line = start == self.text().indentation_end(start.line);
+        self.insert(character.encode_utf8(&mut [0; 4]));
+        if starts_line && ")]}".contains(character) && self.content.state_at_line(start.line).depth > 0 {
+            self.indent_line(start.line);
+        }
     }
 
     /// Inserts text as it is, without indenting, as one step to undo.
@@ -63,7 +66,11 @@ impl Editor {
         }
         self.completion = None;
         let text = Editor::admit(text);
-        self.change(Cause::Action, |editor| editor.insert(&text));
+        self.change(Cause::Action, |editor| {
+            let start = editor.selection.range().start;
+            editor.insert(&text);
+            editor.drop_pasted_closers(start);
+        });
         Outcome::Done
     }
 
@@ -102,6 +109,7 @@ impl Editor {
         let is_deleting =
             matches!(action, Action::DeleteLeft | Action::DeleteRight) && self.selection.is_empty();
         self.change(if is_deleting { Cause::Deleting } else { Cause::Action }, |editor| match action {
+            _ if editor.edit_structure(action) => {}
             Action::Undo => editor.undo(),
             Action::Redo => editor.redo(),
             Action::Cut => {
@@ -112,7 +120,8 @@ impl Editor {
                 let start = Point::new(cursor.line, 0);
                 let is_line = clipboard.is_line && editor.selection.is_empty() && editor.kind == Kind::File;
                 let range = if is_line { start..start } else { editor.selection.range() };
-                editor.splice(range, &Editor::admit(&clipboard.text));
+                editor.splice(range.clone(), &Editor::admit(&clipboard.text));
+                editor.drop_pasted_closers(range.start);
             }
             Action::Enter | Action::BreakLine => editor.break_line(),
             Action::DeleteLeft => editor.delete_to(editor.target(Action::Left)),
@@ -133,7 +142,7 @@ impl Editor {
             Action::Indent => editor.indent(),
             Action::Outdent => editor.outdent(),
             Action::Reindent => editor.reindent(),
-            Action::ToggleComment => editor.toggle_comment(),
+            Action::ToggleComment => editor.toggle_comment(editor.selected_lines()),
             _ => {}
         });
     }

@@ -12,7 +12,7 @@ impl Editor {
         start.line..=end.line - usize::from(end.byte == 0 && end.line > start.line)
     }
 
-    fn set_indentation(&mut self, line: usize, column: usize) {
+    pub(super) fn set_indentation(&mut self, line: usize, column: usize) {
         let old = Point::new(line, 0)..self.text().indentation_end(line);
         if self.content.indentation(line) != column {
             self.splice(old, &" ".repeat(column));
@@ -87,15 +87,22 @@ impl Editor {
         self.place(self.text().indentation_end(line), false);
     }
 
-    /// Comments the selected lines out, or back in if all of them are comments.
-    pub(super) fn toggle_comment(&mut self) {
+    /// Whether there are comments on these lines, and nothing else.
+    pub(super) fn are_comments(&self, lines: RangeInclusive<usize>) -> bool {
+        let Some(sign) = self.content.rules().line_comment else { return false };
+        let mut texts =
+            lines.map(|line| self.text().line(line).trim_start()).filter(|text| !text.is_empty()).peekable();
+        texts.peek().is_some() && texts.all(|text| text.starts_with(sign))
+    }
+
+    /// Comments lines out, or back in if all of them are comments.
+    pub(super) fn toggle_comment(&mut self, lines: RangeInclusive<usize>) {
         let Some(sign) = self.content.rules().line_comment else { return };
-        let mut lines: Vec<usize> =
-            self.selected_lines().filter(|&line| !self.text().is_blank(line)).collect();
+        let are_comments = self.are_comments(lines.clone());
+        let mut lines: Vec<usize> = lines.filter(|&line| !self.text().is_blank(line)).collect();
         if lines.is_empty() {
             lines.push(self.selection.cursor.line);
         }
-        let are_comments = lines.iter().all(|&line| self.text().line(line).trim_start().starts_with(sign));
         let margin = lines.iter().map(|&line| self.text().indentation_end(line).byte).min().unwrap_or(0);
         for line in lines {
             if are_comments {

@@ -13,6 +13,7 @@ mod field;
 mod history;
 mod indent;
 mod motion;
+mod paredit;
 mod search;
 mod text;
 mod view;
@@ -35,6 +36,7 @@ use crate::ide::{Buffer, Lines, Point};
 use crate::source::Position;
 use completion::Completion;
 use history::{Edit, History};
+use paredit::Pairing;
 use text::Text;
 use viewport::Viewport;
 
@@ -99,6 +101,7 @@ pub struct Editor {
     history: History,
     /// The edits of the change that is under way.
     edits: Vec<Edit>,
+    pairing: Pairing,
     version: u64,
 
     viewport: Viewport,
@@ -119,6 +122,7 @@ impl Editor {
             expansions: Vec::new(),
             history: History::default(),
             edits: Vec::new(),
+            pairing: Pairing::default(),
             version: 0,
 
             viewport: Viewport::default(),

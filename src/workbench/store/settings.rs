@@ -20,6 +20,7 @@ const TEMPLATE: &str = r#"version = 1
 # colours = "true"    # 256, 16 or none; without this line, the terminal is asked
 # suggestions = true  # offer completions while typing
 # wrap = true         # continue long lines on the next row
+# paredit = true      # keep brackets and quotes in pairs
 
 [keys]
 # A command's keys replace those it had. F1 lists the commands.
@@ -44,13 +45,22 @@ pub struct Settings {
     pub suggestions: bool,
     /// Whether the editor continues long lines on the next row.
     pub wrap: bool,
+    /// Whether editing keeps brackets and quotes in pairs.
+    pub paredit: bool,
     /// The keys that commands have in place of their default keys, by the command's name.
     pub keys: BTreeMap<String, Vec<Key>>,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { theme: None, colours: None, suggestions: true, wrap: true, keys: BTreeMap::new() }
+        Settings {
+            theme: None,
+            colours: None,
+            suggestions: true,
+            wrap: true,
+            paredit: true,
+            keys: BTreeMap::new(),
+        }
     }
 }
 
@@ -63,6 +73,7 @@ struct Written {
     colours: Option<Spanned<Value>>,
     suggestions: Option<bool>,
     wrap: Option<bool>,
+    paredit: Option<bool>,
     #[serde(default)]
     keys: BTreeMap<String, Spanned<Value>>,
 }
@@ -132,6 +143,7 @@ impl SettingsFile {
             colours: colours.transpose()?,
             suggestions: written.suggestions.unwrap_or(true),
             wrap: written.wrap.unwrap_or(true),
+            paredit: written.paredit.unwrap_or(true),
             keys,
         })
     }

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod editing;
+mod paredit;
 mod queries;
 
 use super::*;
