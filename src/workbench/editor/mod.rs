@@ -261,6 +261,7 @@ impl Editor {
     }
 
     pub fn perform(&mut self, action: Action, clipboard: &mut Clipboard) -> Outcome {
+        self.pairing.pass(self.selection.range().start);
         if self.steer_completion(action) {
             return Outcome::Done;
         }

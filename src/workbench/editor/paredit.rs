@@ -68,6 +68,16 @@ impl Editor {
         self.pairing.supplied.iter().any(|&closer| closer >= self.selection.cursor)
     }
 
+    /// The text up to the closers that the editor supplied, if nothing else follows the cursor. Otherwise all of it.
+    pub fn typed_contents(&self) -> String {
+        let cursor = self.selection.cursor;
+        let rest = self.text().slice(&(cursor..self.text().end()));
+        let supplied = self.pairing.supplied.iter().filter(|&&closer| closer >= cursor).count();
+        let is_all_supplied =
+            supplied > 0 && rest.split_whitespace().map(str::len).sum::<usize>() == supplied;
+        if is_all_supplied { self.text().slice(&(Point::default()..cursor)) } else { self.contents() }
+    }
+
     /// The supplied closer that follows the cursor, with at most white space between.
     fn supplied_closer(&self) -> Option<(Point, char)> {
         let cursor = self.selection.cursor;

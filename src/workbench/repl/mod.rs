@@ -136,8 +136,10 @@ impl Repl {
 
     fn walk(&mut self, is_backwards: bool) {
         let count = self.history().entries().len();
-        let (draft, from) =
-            self.recall.take().map_or_else(|| (self.input.contents(), count), |it| (it.draft, it.index));
+        let (draft, from) = self
+            .recall
+            .take()
+            .map_or_else(|| (self.input.typed_contents(), count), |it| (it.draft, it.index));
         let entries = self.history().entries();
         let fits = |index: &usize| entries[*index].starts_with(&draft) && entries[*index] != draft;
         let index = if is_backwards {
