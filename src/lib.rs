@@ -5,6 +5,7 @@ mod compiler;
 mod debugger;
 mod ide;
 mod languages;
+mod lsp;
 mod machine;
 mod session;
 mod source;

@@ -1,6 +1,7 @@
 //! The command line: reads the arguments and starts what they ask for.
 
 mod arguments;
+mod format;
 mod repl;
 mod watch;
 
@@ -11,6 +12,7 @@ use std::rc::Rc;
 
 use clap::CommandFactory;
 
+use crate::lsp;
 use crate::machine::Purpose;
 use crate::session::batch::{self, Batch};
 use crate::source::{self, Diagnostic, ReadError, Severity, Source};
@@ -33,6 +35,8 @@ pub fn main() -> ExitCode {
             run(&options, None, Source::snippet("<eval>", code), Purpose::Expression, true)
         }
         Some(Command::Check { files }) => check(&options, &files),
+        Some(Command::Fmt { check, files }) => format::run(&options, &files, check),
+        Some(Command::Lsp { .. }) => lsp::serve(options.named_language(), options.settings().library_path),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "stepl", &mut script);

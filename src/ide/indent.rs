@@ -1,6 +1,7 @@
 //! How far a line should be indented.
 
 use super::{Buffer, Lines, Mode, Placed, Point, Rules, TokenKind, column_of};
+use crate::source::MAX_SOURCE_BYTES;
 
 impl<L: Lines> Buffer<L> {
     pub fn column(&self, point: Point) -> usize {
@@ -79,16 +80,22 @@ impl Indenter {
     }
 }
 
-/// A whole text with every line properly indented. Lines that start inside a string or a comment stay.
-#[cfg_attr(not(test), expect(dead_code, reason = "the editor indents line by line, to keep its cursor"))]
-pub fn reindented(text: &str, rules: Rules) -> String {
+/// A whole text with every line properly indented, or nothing if that would be too long for a source.
+///
+/// Lines that start inside a string or a comment stay, and so do those with a page break.
+pub fn reindented(text: &str, rules: Rules) -> Option<String> {
+    let mut length = text.len();
     let mut buffer: Buffer = Buffer::new(text.split('\n').map(String::from).collect(), rules);
     let mut indenter = Indenter::default();
     for line in 0..=buffer.text().last_line() {
         let Some(column) = indenter.next_line(&buffer, line) else { continue };
         let column = if buffer.text().is_blank(line) { 0 } else { column };
         let old = Point::new(line, 0)..buffer.text().indentation_end(line);
+        if buffer.text().split(old.end).0.contains('\x0c') {
+            continue;
+        }
+        length = Some(length + column - old.end.byte).filter(|&length| length <= MAX_SOURCE_BYTES)?;
         buffer.replace(&old, &" ".repeat(column));
     }
-    buffer.text().join("\n")
+    Some(buffer.text().join("\n"))
 }

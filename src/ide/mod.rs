@@ -9,6 +9,7 @@ mod buffer;
 mod columns;
 mod completion;
 mod definitions;
+mod format;
 mod indent;
 mod lines;
 mod references;
@@ -22,9 +23,10 @@ pub use buffer::{Buffer, Placed};
 pub use columns::{Cluster, at_column, column_of};
 pub use completion::{Candidate, candidates, last_word, library_candidate, signature, starting_with};
 pub use definitions::{Definitions, outlines};
+pub use format::formatted;
 pub use indent::Indenter;
-#[cfg_attr(not(test), expect(unused_imports, reason = "see the function"))]
-pub use indent::reindented;
+#[cfg(test)]
+use indent::reindented;
 pub use lines::{Lines, Point};
 pub use references::References;
 pub use rules::Rules;

@@ -157,7 +157,7 @@ fn whole_texts_are_indented() {
         ("amiant", "function f {\nif x {\n\ty\n}\n  };", "function f {\n    if x {\n        y\n    }\n};"),
     ] {
         let rules = Rules::new(by_name(language).unwrap().text_rules());
-        assert_eq!(reindented(text, rules.clone()), expected);
-        assert_eq!(reindented(expected, rules), expected);
+        assert_eq!(reindented(text, rules.clone()).unwrap(), expected);
+        assert_eq!(reindented(expected, rules).unwrap(), expected);
     }
 }

@@ -101,14 +101,25 @@ pub fn read_bytes(reader: impl Read) -> Result<Vec<u8>, ReadError> {
 
 /// Reads and decodes a text file.
 pub fn read_text(path: &Path) -> Result<Decoded, ReadError> {
+    decode(&read_file(path)?)
+}
+
+/// Reads a file up to the size limit.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, ReadError> {
     if path.is_dir() {
         return Err(ReadError::Folder);
     }
-    decode(&read_bytes(File::open(path)?)?)
+    read_bytes(File::open(path)?)
 }
 
 /// Decodes the bytes of a text file.
 pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
+    let (text, format) = decode_verbatim(bytes)?;
+    Ok(Decoded { text: unify_line_ends(text), format })
+}
+
+/// As [`decode`], but each line keeps the end that it has.
+pub fn decode_verbatim(bytes: &[u8]) -> Result<(String, Format), ReadError> {
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]) {
         Some(text) if !text.contains('\0') => text,
@@ -126,7 +137,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
         _ => "\n",
     };
     let format = Format { encoding, byte_order_mark: mark_length > 0, line_end };
-    Ok(Decoded { text: unify_line_ends(text.into_owned()), format })
+    Ok((text.into_owned(), format))
 }
 
 /// Whether bytes are the start of a text in UTF-16.

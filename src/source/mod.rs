@@ -15,7 +15,7 @@ mod suggest;
 pub use brackets::Brackets;
 pub use diagnostic::{Diagnostic, Severity, SyntaxError, TraceLine};
 pub use encoding::{
-    Decoded, EncodeError, Format, ReadError, decode, is_utf16, read_bytes, read_text, unify_line_ends,
+    Decoded, EncodeError, Format, ReadError, decode, decode_verbatim, is_utf16, read_bytes, read_file, read_text, unify_line_ends,
 };
 pub use escape::escape_controls;
 pub use file::{Location, Origin, Position, Source, Span};

@@ -5,7 +5,9 @@ mod cases;
 mod command;
 mod examples;
 mod files;
+mod format;
 mod limits;
+mod lsp;
 #[cfg(unix)]
 mod readme;
 mod repl;
