@@ -4,6 +4,7 @@
 //!
 //! A [`Buffer`] answers from tokens, so it is quick after each edit and works on broken code.
 //! [`Definitions`] and [`References`] have a language read a whole source, and answer in spans of it.
+//! A [`Project`] follows a name across sources, and renames it.
 
 mod buffer;
 mod columns;
@@ -12,6 +13,7 @@ mod definitions;
 mod indent;
 mod lines;
 mod references;
+mod rename;
 mod rules;
 mod scanner;
 mod structure;
@@ -27,5 +29,6 @@ pub use indent::Indenter;
 pub use indent::reindented;
 pub use lines::{Lines, Point};
 pub use references::References;
+pub use rename::{Project, Refusal, SourceEdits};
 pub use rules::Rules;
 pub use scanner::{Mode, Scanner, State, Token, TokenKind};

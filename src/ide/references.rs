@@ -23,6 +23,17 @@ impl<'l> References<'l> {
         self.occurrences[..started].last().filter(|occurrence| offset <= occurrence.span.end)
     }
 
+    /// All names of the source, in order.
+    pub fn all(&self) -> &[Occurrence] {
+        &self.occurrences
+    }
+
+    /// The places that name the same binding as `meant`, which may be a global of another source.
+    pub fn uses_of(&self, meant: &Occurrence) -> Vec<Span> {
+        let is_same = |other: &&Occurrence| other.name == meant.name && other.referent == meant.referent;
+        self.occurrences.iter().filter(is_same).map(|occurrence| occurrence.span).collect()
+    }
+
     /// The name in the form that binds a local name.
     pub fn local_definition(&self, offset: u32) -> Option<Span> {
         match self.at(offset)?.referent {
@@ -53,8 +64,6 @@ impl References<'_> {
 
     /// Every place in this source that names the same binding, in order, the definition among them.
     pub fn uses(&self, offset: u32) -> Vec<Span> {
-        let Some(meant) = self.at(offset) else { return Vec::new() };
-        let is_same = |other: &&Occurrence| other.name == meant.name && other.referent == meant.referent;
-        self.occurrences.iter().filter(is_same).map(|occurrence| occurrence.span).collect()
+        self.at(offset).map(|meant| self.uses_of(meant)).unwrap_or_default()
     }
 }
