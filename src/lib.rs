@@ -7,6 +7,7 @@ mod ide;
 mod languages;
 mod lsp;
 mod machine;
+mod protocol;
 mod session;
 mod source;
 #[cfg(test)]

@@ -41,13 +41,7 @@ impl<'l> References<'l> {
             Referent::Global => None,
         }
     }
-}
 
-#[cfg_attr(
-    not(test),
-    expect(dead_code, reason = "the workbench finds globals by tokens, in broken code too")
-)]
-impl References<'_> {
     /// The name in the form that binds a name, local or global, if that is in this source. For one of a
     /// library, see [`Definitions`](super::Definitions).
     pub fn definition(&self, offset: u32) -> Option<Span> {

@@ -8,6 +8,7 @@ mod diagnostic;
 mod encoding;
 mod escape;
 mod file;
+mod listing;
 mod save;
 mod scanner;
 mod suggest;
@@ -15,10 +16,12 @@ mod suggest;
 pub use brackets::Brackets;
 pub use diagnostic::{Diagnostic, Severity, SyntaxError, TraceLine};
 pub use encoding::{
-    Decoded, EncodeError, Format, ReadError, decode, decode_verbatim, is_utf16, read_bytes, read_file, read_text, unify_line_ends,
+    Decoded, EncodeError, Format, ReadError, decode, decode_verbatim, is_utf16, read_bytes, read_file,
+    read_text, unify_line_ends,
 };
 pub use escape::escape_controls;
 pub use file::{Location, Origin, Position, Source, Span};
+pub use listing::{MOST_ENTRIES, list_files};
 pub use save::{SaveError, Stamp, real_path, save};
 pub use scanner::{Scanner, is_blank};
 pub use suggest::nearest_name;

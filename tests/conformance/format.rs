@@ -42,7 +42,9 @@ fn format_copies(sources: &[PathBuf], line_end: &str) {
 #[test]
 fn our_sources_keep_their_reading_comments_and_line_ends_and_change_only_once() {
     let mut compared = 0;
-    for folder in ["examples", "benches/programs", "corelib", "corelib/scheme", "corelib/skeleton", "corelib/theory"] {
+    for folder in
+        ["examples", "benches/programs", "corelib", "corelib/scheme", "corelib/skeleton", "corelib/theory"]
+    {
         let sources = sources_in(folder);
         for line_end in ["\n", "\r\n", "\r"] {
             format_copies(&sources, line_end);

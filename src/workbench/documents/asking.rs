@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crossterm::event::MouseEvent;
 
-use super::listing::{MOST_ENTRIES, list_files};
 use super::{Documents, Request};
 use crate::source::{Format, Position};
+use crate::source::{MOST_ENTRIES, list_files};
 use crate::workbench::editor::{Action, Clipboard, Field};
 use crate::workbench::key::Key;
 use crate::workbench::popup::{Item, Picker, Prompt, Question, Reply};

@@ -11,7 +11,6 @@ mod asking;
 mod disk;
 mod document;
 mod find;
-mod listing;
 mod navigation;
 mod upkeep;
 mod view;

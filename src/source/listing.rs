@@ -1,10 +1,10 @@
-//! The files that the picker offers.
+//! The files of a project, as far as a bounded search finds them.
 
 use std::collections::VecDeque;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// How many entries of folders are looked at. It keeps the picker quick in a home folder.
+/// How many entries of folders are looked at. It keeps the search quick in a home folder.
 pub const MOST_ENTRIES: usize = 20_000;
 
 /// Folders of generated files.
