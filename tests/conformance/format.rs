@@ -122,3 +122,12 @@ fn a_dash_filters_standard_input() {
         assert_eq!((ran.status, &*ran.output), (Some(status), output));
     }
 }
+
+#[test]
+fn a_file_that_would_read_differently_stays_as_it_is() {
+    let (folder, name_of_two_lines) = (Folder::new(), "(list '|a\nb|)\n");
+    folder.write("a.scm", name_of_two_lines);
+    let ran = stepl(&folder, &["fmt", "a.scm"]);
+    assert!(ran.status == Some(1) && ran.errors.contains("would change what it reads as"), "{ran:?}");
+    assert_eq!(fs::read_to_string(folder.path("a.scm")).unwrap(), name_of_two_lines);
+}
