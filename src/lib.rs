@@ -5,7 +5,9 @@ mod compiler;
 mod debugger;
 mod ide;
 mod languages;
+mod lsp;
 mod machine;
+mod protocol;
 mod session;
 mod source;
 #[cfg(test)]
