@@ -14,6 +14,8 @@ mod indent;
 mod lines;
 mod references;
 mod rename;
+#[cfg(test)]
+mod rename_tests;
 mod rules;
 mod scanner;
 mod structure;

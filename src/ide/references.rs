@@ -41,6 +41,11 @@ impl<'l> References<'l> {
             Referent::Global => None,
         }
     }
+
+    /// Every place in this source that names the same binding, in order, the definition among them.
+    pub fn uses(&self, offset: u32) -> Vec<Span> {
+        self.at(offset).map(|meant| self.uses_of(meant)).unwrap_or_default()
+    }
 }
 
 #[cfg_attr(
@@ -60,10 +65,5 @@ impl References<'_> {
         let outline = with_deep_stack(|| self.language.outline(&self.source));
         let mut forms = outline.definitions.iter().filter(|form| self.language.symbol(&form.name) == name);
         forms.find_map(|form| uses.iter().copied().find(|&span| form.span.contains(span)))
-    }
-
-    /// Every place in this source that names the same binding, in order, the definition among them.
-    pub fn uses(&self, offset: u32) -> Vec<Span> {
-        self.at(offset).map(|meant| self.uses_of(meant)).unwrap_or_default()
     }
 }

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::App;
-use crate::ide::{self, Candidate, Definitions, References};
+use crate::ide::{self, Candidate, Definitions};
 use crate::languages;
 use crate::machine::{Language, Outline, Settings};
 use crate::session::batch;
-use crate::source::{Diagnostic, Format, Location, Position, Severity, Source, Span};
+use crate::source::{Diagnostic, Format, Location, Severity, Source, Span};
 use crate::workbench::cells::counted;
 use crate::workbench::documents::Languages;
 use crate::workbench::layout::Pane;
@@ -61,11 +61,12 @@ impl Languages for Reader {
         self.definitions(language, source).candidates()
     }
 
-    fn local_definition(&self, source: &Rc<Source>, language: &str, name: Position) -> Option<Position> {
-        let language = languages::by_name(language)?;
-        let references =
-            References::of(language, source, &|including, name| self.library(language, including, name));
-        Some(source.position(references.local_definition(source.offset(name))?.start))
+    fn named(&self, language: &str) -> Option<&'static dyn Language> {
+        languages::by_name(language)
+    }
+
+    fn find_library(&self, language: &dyn Language, including: &Source, name: &str) -> Option<Rc<Source>> {
+        self.library(language, including, name)
     }
 }
 

@@ -6,7 +6,7 @@ use crossterm::event::MouseEvent;
 
 use super::listing::{MOST_ENTRIES, list_files};
 use super::{Documents, Request};
-use crate::source::{Format, Position};
+use crate::source::{Format, Location, Position};
 use crate::workbench::editor::{Action, Clipboard, Field};
 use crate::workbench::key::Key;
 use crate::workbench::popup::{Item, Picker, Prompt, Question, Reply};
@@ -40,7 +40,11 @@ pub(super) enum Answer {
 pub(super) enum Popup {
     /// Has a path for each item.
     Files(Picker, Vec<PathBuf>),
+    /// Has a place for each item.
+    Places(Picker, Vec<Location>),
     Line(Prompt),
+    Rename(Prompt),
+    Search(Prompt),
     /// The last two are about the document with the number they hold, whichever tab is shown meanwhile.
     Name(Prompt, usize, Then),
     Question {
@@ -54,8 +58,10 @@ pub(super) enum Popup {
 impl Popup {
     pub fn paste(&mut self, text: &str) {
         match self {
-            Popup::Files(picker, _) => picker.paste(text),
-            Popup::Line(prompt) | Popup::Name(prompt, ..) => prompt.paste(text),
+            Popup::Files(picker, _) | Popup::Places(picker, _) => picker.paste(text),
+            Popup::Line(prompt) | Popup::Rename(prompt) | Popup::Search(prompt) | Popup::Name(prompt, ..) => {
+                prompt.paste(text)
+            }
             Popup::Question { .. } => {}
         }
     }
@@ -142,11 +148,13 @@ impl Documents {
         clipboard: &mut Clipboard,
     ) {
         match &mut self.popup {
-            Some(Popup::Files(picker, _)) => {
+            Some(Popup::Files(picker, _) | Popup::Places(picker, _)) => {
                 let reply = picker.press(key, binding, clipboard);
-                self.take_reply(reply, Documents::pick_file);
+                self.take_reply(reply, Documents::take_item);
             }
-            Some(Popup::Line(prompt) | Popup::Name(prompt, ..)) => {
+            Some(
+                Popup::Line(prompt) | Popup::Rename(prompt) | Popup::Search(prompt) | Popup::Name(prompt, ..),
+            ) => {
                 let reply = prompt.press(key, binding, clipboard);
                 self.take_reply(reply, Documents::take_text);
             }
@@ -160,9 +168,9 @@ impl Documents {
 
     pub(super) fn mouse_in_popup(&mut self, event: MouseEvent) {
         match &mut self.popup {
-            Some(Popup::Files(picker, _)) => {
+            Some(Popup::Files(picker, _) | Popup::Places(picker, _)) => {
                 let reply = picker.mouse(event);
-                self.take_reply(reply, Documents::pick_file);
+                self.take_reply(reply, Documents::take_item);
             }
             Some(Popup::Question { question, .. }) => {
                 let reply = question.mouse(event);
@@ -184,8 +192,15 @@ impl Documents {
         }
     }
 
-    fn pick_file(&mut self, popup: Popup, index: Option<usize>) {
-        let Popup::Files(picker, paths) = popup else { return };
+    fn take_item(&mut self, popup: Popup, index: Option<usize>) {
+        match (popup, index) {
+            (Popup::Files(picker, paths), _) => self.pick_file(&picker, &paths, index),
+            (Popup::Places(_, places), Some(index)) => self.go_to_found(&places[index]),
+            _ => {}
+        }
+    }
+
+    fn pick_file(&mut self, picker: &Picker, paths: &[PathBuf], index: Option<usize>) {
         let typed = Path::new(picker.query().trim());
         // A path that exists is meant as it stands, whatever else it happens to match.
         let is_meant = |_: &usize| !self.resolve(typed).is_file() || paths.iter().any(|path| path == typed);
@@ -202,6 +217,8 @@ impl Documents {
     fn take_text(&mut self, mut popup: Popup, text: String) {
         let (prompt, outcome) = match &mut popup {
             Popup::Line(prompt) => (prompt, self.go_to_line(text.trim())),
+            Popup::Rename(prompt) => (prompt, self.rename(text.trim())),
+            Popup::Search(prompt) => (prompt, self.search_project(&text)),
             Popup::Name(prompt, number, then) => (prompt, self.take_name(text.trim(), *number, *then)),
             _ => return,
         };

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::rc::Rc;
 
-use crate::ide::Candidate;
+use crate::ide::{Candidate, References};
 use crate::source::{Decoded, Diagnostic, Format, Origin, Source};
 use crate::workbench::editor::{Editor, Highlight, Kind, Note};
 use crate::workbench::highlight::Syntax;
@@ -43,6 +43,8 @@ pub struct Document {
     pub(super) diagnostics: Vec<Diagnostic>,
     /// What the text and its libraries defined at the last check.
     pub(super) names: Vec<Candidate>,
+    /// What each name in the text referred to at the last check.
+    pub(super) references: Option<References<'static>>,
     /// The cursor's line, if the last thing done in the editor was an edit.
     pub(super) typed_line: Option<usize>,
     /// The count of lines before the latest edit.
@@ -71,6 +73,7 @@ impl Document {
             copied: None,
             diagnostics: Vec::new(),
             names: Vec::new(),
+            references: None,
             typed_line: None,
             evaluation: None,
             source: RefCell::default(),

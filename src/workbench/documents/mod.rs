@@ -12,7 +12,9 @@ mod disk;
 mod document;
 mod find;
 mod listing;
+mod names;
 mod navigation;
+mod project;
 mod upkeep;
 mod view;
 
@@ -32,6 +34,7 @@ use super::key::Key;
 use super::store::{Abandoned, Folders, Recovery};
 use super::theme::Role;
 use crate::ide::Candidate;
+use crate::machine::Language;
 use crate::source::{Diagnostic, Location, Origin, Position, Source, Span};
 use asking::{Popup, Then};
 use find::FindBar;
@@ -50,8 +53,10 @@ pub trait Languages {
     /// The names that a source and its libraries define, found without running anything.
     fn names(&self, source: &Rc<Source>, language: &str) -> Vec<Candidate>;
 
-    /// Where the name at a position is bound, if it is a local one.
-    fn local_definition(&self, source: &Rc<Source>, language: &str, name: Position) -> Option<Position>;
+    fn named(&self, language: &str) -> Option<&'static dyn Language>;
+
+    /// The file that a source includes by a name, as it is on disk.
+    fn find_library(&self, language: &dyn Language, including: &Source, name: &str) -> Option<Rc<Source>>;
 }
 
 /// Something that the pane asks of the application, or tells it.
@@ -93,6 +98,7 @@ pub struct Documents {
     requests: Vec<Request>,
     popup: Option<Popup>,
     find: FindBar,
+    highlights_uses: bool,
     /// Where jumps started, by the number of the document; the last is the latest.
     jumps: Vec<(usize, Position)>,
     recovery: Recovery,
@@ -118,6 +124,7 @@ impl Documents {
             requests: Vec::new(),
             popup: None,
             find: FindBar::default(),
+            highlights_uses: true,
             jumps: Vec::new(),
             recovery: Recovery::new(folders),
             abandoned: Vec::new(),
@@ -228,6 +235,8 @@ impl Documents {
             Outcome::ReadOnly => self.say(Role::Warning, format!("{} is read-only", self.title(self.active))),
             Outcome::WantsCompletion => self.requests.push(Request::Complete { was_asked_for: true }),
             Outcome::Gutter(line) => self.requests.push(Request::ToggleBreakpoint(line)),
+            Outcome::Fold(line) => self.toggle_fold(line),
+            Outcome::WantsUses => self.list_uses(),
             Outcome::Done | Outcome::Ignored | Outcome::Submit => {}
         }
         outcome != Outcome::Ignored
@@ -254,6 +263,13 @@ impl Documents {
             FileAction::GoToLine => self.ask_for_line(),
             FileAction::GoToDefinition => self.find_definition(),
             FileAction::GoBack => self.go_back(),
+            FileAction::HighlightUses => self.toggle_use_highlights(),
+            FileAction::ListUses => self.list_uses(),
+            FileAction::Rename => self.ask_for_new_name(),
+            FileAction::PickDefinition => self.pick_definition(),
+            FileAction::SearchProject => self.ask_for_project_search(),
+            FileAction::Fold => self.toggle_fold(self.active().editor.cursor().line),
+            FileAction::FoldAll => self.toggle_all_folds(),
             FileAction::NextProblem => self.go_to_next_problem(),
             FileAction::Evaluate => self.evaluate(self.active().editor.expression_at_cursor()),
             FileAction::EvaluateOutermost => self.evaluate(self.active().editor.top_level_at_cursor()),

@@ -87,8 +87,10 @@ impl Documents {
             return self.say(Role::Muted, "There is no name at the cursor");
         };
         let document = self.active();
-        let local =
-            self.languages.local_definition(&document.source(), &document.language, document.editor.cursor());
+        let source = document.source();
+        let binding =
+            self.references().and_then(|it| it.local_definition(source.offset(document.editor.cursor())));
+        let local = binding.map(|span| source.position(span.start));
         match local.or_else(|| document.editor.definition_of(&name)) {
             Some(position) => self.jump(self.active, position),
             None => self.requests.push(Request::FindDefinition(name)),

@@ -7,7 +7,6 @@ use ratatui::buffer::Buffer;
 use tempfile::TempDir;
 
 use super::*;
-use crate::ide::References;
 use crate::languages;
 use crate::workbench::commands::{Command, Keymap};
 use crate::workbench::editor::Decorations;
@@ -35,9 +34,12 @@ impl Languages for OneLanguage {
         Vec::new()
     }
 
-    fn local_definition(&self, source: &Rc<Source>, language: &str, name: Position) -> Option<Position> {
-        let references = References::of(languages::by_name(language)?, source, &|_, _| None);
-        Some(source.position(references.local_definition(source.offset(name))?.start))
+    fn named(&self, language: &str) -> Option<&'static dyn Language> {
+        languages::by_name(language)
+    }
+
+    fn find_library(&self, _: &dyn Language, _: &Source, _: &str) -> Option<Rc<Source>> {
+        None
     }
 }
 

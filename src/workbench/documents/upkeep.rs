@@ -66,6 +66,7 @@ impl Documents {
             document.diagnostics = self.languages.check(&document.source(), &document.language);
             document.names = self.languages.names(&document.source(), &document.language);
             document.checked = version;
+            self.document().references = self.references();
         }
     }
 

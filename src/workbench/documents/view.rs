@@ -84,6 +84,10 @@ impl Documents {
             unfinished_line: document.typed_line,
             ..decorations
         };
+        // The marks of a paused program matter more than those of a name.
+        if self.highlights_uses && decorations.is_focused && decorations.highlights.is_empty() {
+            decorations.highlights = document.use_highlights();
+        }
         if let Some((highlight, note)) = &document.evaluation {
             decorations.highlights.push(highlight.clone());
             decorations.notes.splice(0..0, note.clone());
@@ -102,8 +106,10 @@ impl Documents {
     /// Draws the completions or the popup over the whole screen, and gives the cursor's cell in a popup.
     pub fn draw_popups(&mut self, screen: &mut Buffer, theme: &Theme) -> Option<Position> {
         match &mut self.popup {
-            Some(Popup::Files(picker, _)) => return picker.draw(screen, theme),
-            Some(Popup::Line(prompt) | Popup::Name(prompt, ..)) => return prompt.draw(screen, theme),
+            Some(Popup::Files(picker, _) | Popup::Places(picker, _)) => return picker.draw(screen, theme),
+            Some(
+                Popup::Line(prompt) | Popup::Rename(prompt) | Popup::Search(prompt) | Popup::Name(prompt, ..),
+            ) => return prompt.draw(screen, theme),
             Some(Popup::Question { question, .. }) => question.draw(screen, theme),
             None => self.active().editor.draw_completion(screen, theme),
         }

@@ -30,6 +30,7 @@ impl Editor {
         let end = range.start.after(text);
         self.version += 1;
         self.expansions.clear();
+        self.folds.follow_edit(range, end);
         self.select(self.selection.anchor.moved(range, end)..self.selection.cursor.moved(range, end));
         self.content.replace(range, text)
     }
@@ -65,6 +66,16 @@ impl Editor {
         let text = Editor::admit(text);
         self.change(Cause::Action, |editor| editor.insert(&text));
         Outcome::Done
+    }
+
+    /// Puts `text` in the place of each range, as one step to undo. The ranges are in order and apart.
+    pub fn replace_ranges(&mut self, ranges: impl DoubleEndedIterator<Item = Range<Position>>, text: &str) {
+        self.completion = None;
+        self.change(Cause::Action, |editor| {
+            for Range { start, end } in ranges.rev() {
+                editor.splice(editor.text().point(start)..editor.text().point(end), text);
+            }
+        });
     }
 
     /// Replaces the whole text as one step to undo, and puts the cursor at its end.

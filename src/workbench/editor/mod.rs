@@ -10,6 +10,7 @@ mod completion;
 mod decorations;
 mod editing;
 mod field;
+mod folding;
 mod history;
 mod indent;
 mod motion;
@@ -34,6 +35,7 @@ use super::key::Key;
 use crate::ide::{Buffer, Lines, Point};
 use crate::source::Position;
 use completion::Completion;
+use folding::Folds;
 use history::{Edit, History};
 use text::Text;
 use viewport::Viewport;
@@ -60,6 +62,10 @@ pub enum Outcome {
     WantsCompletion,
     /// A click in the gutter of this line.
     Gutter(usize),
+    /// A click that asks to fold or unfold at this line.
+    Fold(usize),
+    /// A click that asks for the uses of the name at the cursor.
+    WantsUses,
 }
 
 /// The cursor and the other end of the selection, which may be the same place.
@@ -102,6 +108,7 @@ pub struct Editor {
     version: u64,
 
     viewport: Viewport,
+    folds: Folds,
     search: Option<Search>,
     completion: Option<Completion>,
 }
@@ -122,6 +129,7 @@ impl Editor {
             version: 0,
 
             viewport: Viewport::default(),
+            folds: Folds::default(),
             search: None,
             completion: None,
         }

@@ -13,6 +13,7 @@ impl Editor {
     pub(super) fn place(&mut self, cursor: Point, extend: bool) {
         self.selection = Selection { anchor: if extend { self.selection.anchor } else { cursor }, cursor };
         self.goal_column = None;
+        self.folds.reveal(cursor.line);
         self.viewport.follow_cursor();
     }
 
@@ -42,7 +43,7 @@ impl Editor {
     /// Moves by rows of the screen, past any row of notes.
     fn travel_rows(&mut self, rows: isize, extend: bool) -> Outcome {
         let (text, cursor) = (self.text(), self.selection.cursor);
-        let wrapping = Wrapping { width: self.viewport.wrapping.width, noted_lines: Vec::new() };
+        let wrapping = Wrapping::new(self.viewport.wrapping.width, self.folds.clone());
         let (from, cell) = wrapping.locate(text, cursor);
         let to = wrapping.advance(text, from, rows);
         if to == from {

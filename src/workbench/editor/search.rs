@@ -23,7 +23,8 @@ impl Search {
         Some(Search { regex: regex.ok().filter(|_| !query.is_empty())?, is_pattern })
     }
 
-    fn matches(&self, line: &str) -> impl Iterator<Item = Range<usize>> {
+    /// The bytes of each match in a line.
+    pub fn matches(&self, line: &str) -> impl Iterator<Item = Range<usize>> {
         self.regex.find_iter(line).map(|found| found.range()).filter(|range| !range.is_empty())
     }
 

@@ -64,6 +64,7 @@ impl Editor {
         let visible: Vec<RowIndex> = self.viewport.visible_rows(self.text()).collect();
         let lines = visible.first()?.line..visible.last()?.line + 1;
         let mut decorations = decorations.clone();
+        decorations.notes.splice(0..0, self.folds.notes(&lines));
         decorations.spell_out_diagnostics(&lines);
         let frame = Frame { theme, decorations: &decorations, layers: self.layers(&lines, &decorations) };
         for (index, area) in visible.into_iter().zip(area.rows()) {
@@ -75,7 +76,7 @@ impl Editor {
     /// A note that insists never covers code: if its line leaves too little room, it gets a row of its own.
     fn wrapping(&self, width: u16, decorations: &Decorations) -> Wrapping {
         let width = usize::from(width);
-        let mut wrapping = Wrapping { width: decorations.wraps.then_some(width), noted_lines: Vec::new() };
+        let mut wrapping = Wrapping::new(decorations.wraps.then_some(width), self.folds.clone());
         let insisting = || decorations.notes.iter().filter(|note| note.insists);
         for note in insisting() {
             let line = note.line.saturating_sub(1);
@@ -102,6 +103,9 @@ impl Editor {
         let count = decorations.run_counts.and_then(|counts| counts(line + 1));
         if index.row == 0 {
             screen.set_line(area.x, area.y, &self.gutter(line, count, frame), gutter);
+            if gutter > 0 && self.folds.is_head(line) {
+                screen[(area.x + gutter - 1, area.y)].set_symbol("▸").set_style(theme.style(Role::Key));
+            }
         } else if index.row < rows.len() {
             let mark = format!("{:>1$}", "↪", usize::from(SIGN_WIDTH) + self.number_width());
             screen.set_span(area.x, area.y, &Span::styled(mark, theme.style(Role::LineNumber)), gutter);

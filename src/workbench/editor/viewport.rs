@@ -1,5 +1,6 @@
 //! Which part of the text is on the screen, and what the mouse points at.
 
+use std::iter;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
@@ -108,7 +109,8 @@ impl Viewport {
             let first = if line == self.top.line { self.top.row } else { 0 };
             (first..=self.wrapping.last_row(text, line).row).map(move |row| RowIndex { line, row })
         };
-        (self.top.line..=text.last_line()).flat_map(rows_of).take(self.area.height.into())
+        let lines = iter::successors(Some(self.top.line), |&line| Some(self.wrapping.folds.next_shown(line)));
+        lines.take_while(|&line| line <= text.last_line()).flat_map(rows_of).take(self.area.height.into())
     }
 
     /// The point under a cell, which may lie outside the area. Below the text there is none.
@@ -128,11 +130,19 @@ impl Editor {
         let under = self.viewport.under(Cell::new(event.column, event.row), self.text());
         let point = under.unwrap_or(self.text().end());
         let shifted = event.modifiers.contains(KeyModifiers::SHIFT);
+        let has_control = event.modifiers.contains(KeyModifiers::CONTROL);
         match event.kind {
             MouseEventKind::Down(MouseButton::Left)
                 if self.kind == Kind::File && event.column < self.viewport.area.x =>
             {
-                return under.map_or(Outcome::Ignored, |point| Outcome::Gutter(point.line + 1));
+                let is_on_mark = self.folds.is_head(point.line) && event.column + 2 >= self.viewport.area.x;
+                let outcome = if has_control || is_on_mark { Outcome::Fold } else { Outcome::Gutter };
+                return under.map_or(Outcome::Ignored, |point| outcome(point.line + 1));
+            }
+            MouseEventKind::Down(MouseButton::Left) if has_control && self.kind == Kind::File => {
+                self.completion = None;
+                self.place(point, false);
+                return Outcome::WantsUses;
             }
             MouseEventKind::Down(MouseButton::Left) => self.click(point, shifted),
             MouseEventKind::Drag(MouseButton::Left) if self.viewport.is_dragging => self.place(point, true),

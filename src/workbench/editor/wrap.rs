@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::folding::Folds;
 use super::text::Text;
 use crate::ide::{Lines, Point, at_column, column_of};
 
@@ -37,9 +38,15 @@ pub struct Wrapping {
     pub width: Option<usize>,
     /// The lines that have one more row, for their notes.
     pub noted_lines: Vec<usize>,
+    /// The lines that have no rows.
+    pub folds: Folds,
 }
 
 impl Wrapping {
+    pub fn new(width: Option<usize>, folds: Folds) -> Wrapping {
+        Wrapping { width, noted_lines: Vec::new(), folds }
+    }
+
     fn width_for(&self, line: &str) -> Option<usize> {
         self.width.filter(|&width| width >= NARROWEST_WRAPPED && line.len() <= LONGEST_WRAPPED)
     }
@@ -78,8 +85,9 @@ impl Wrapping {
         }
     }
 
-    /// The last of a line's rows, which may be that of its notes.
+    /// The last of a line's rows, which may be that of its notes. A folded line has that of its fold's head.
     pub fn last_row(&self, text: &Text, line: usize) -> RowIndex {
+        let line = self.folds.shown_for(line);
         RowIndex {
             line,
             row: self.rows(text.line(line)).len() - 1 + usize::from(self.noted_lines.contains(&line)),
@@ -99,11 +107,12 @@ impl Wrapping {
         }
         loop {
             let last = self.last_row(text, at.line);
-            if at.row + left <= last.row || at.line == text.last_line() {
+            let next = self.folds.next_shown(at.line);
+            if at.row + left <= last.row || next > text.last_line() {
                 return RowIndex { row: last.row.min(at.row + left), ..at };
             }
             left -= last.row - at.row + 1;
-            at = RowIndex { line: at.line + 1, row: 0 };
+            at = RowIndex { line: next, row: 0 };
         }
     }
 
@@ -137,7 +146,7 @@ mod tests {
                 ["a", "(word", " ", "   ", "\t", "日本", "e\u{301}", "\x1b", "a-name-that-is-very-long"];
             let line: String = (0..random.usize(..30)).map(|_| random.choice(pieces).unwrap()).collect();
             let (text, width) = (Text::new(&line), random.usize(NARROWEST_WRAPPED..40));
-            let wrapping = Wrapping { width: Some(width), noted_lines: Vec::new() };
+            let wrapping = Wrapping::new(Some(width), Folds::default());
             let mut cluster = at_column(&line, 0);
             loop {
                 let point = Point::new(0, cluster.byte);
