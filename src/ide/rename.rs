@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::{References, Rules, outlines};
 use crate::machine::{FindLibrary, Language, Occurrence, Outline, Referent};
-use crate::source::{Location, Severity, Source, Span, with_deep_stack};
+use crate::source::{Diagnostic, Location, Severity, Source, Span, with_deep_stack};
 
 /// The places in one source where the new name goes, in order.
 #[derive(Clone, Debug)]
@@ -101,6 +101,7 @@ impl<'p> Project<'p> {
     /// The edits that give the binding at `offset` a new name, for each source that changes.
     pub fn rename(&self, offset: u32, name: &str) -> Result<Vec<SourceEdits>, Refusal> {
         let (meant, mut edits) = self.target(offset)?;
+        let old_name = self.sources[0].slice(meant.span);
         self.check_name(name)?;
         for own in edits.iter_mut().filter(|own| own.source.is_corelib()) {
             own.spans.clear();
@@ -113,6 +114,10 @@ impl<'p> Project<'p> {
         }
         for (own, copy) in edits.iter().zip(&copies).filter(|(own, _)| !own.spans.is_empty()) {
             self.compare(own, name, &renamed, copy)?;
+            let known = self.faults(&own.source, old_name).len();
+            if let Some(message) = renamed.faults(copy, old_name).into_iter().nth(known) {
+                return Err(Refusal::NewError(copy.name().into(), message));
+            }
         }
         edits.retain(|own| !own.spans.is_empty());
         Ok(edits)
@@ -241,12 +246,9 @@ impl<'p> Project<'p> {
         renamed: &Project,
         copy: &Rc<Source>,
     ) -> Result<(), Refusal> {
-        let known = self.errors(&edits.source).len();
-        if let Some(message) = renamed.errors(copy).into_iter().nth(known) {
-            return Err(Refusal::NewError(copy.name().into(), message));
-        }
         let after = renamed.references(copy);
-        for old in self.references(&edits.source).all() {
+        let before = self.references(&edits.source);
+        for old in before.all() {
             let (place, span) = (Location::new(&edits.source, old.span), edits.moved(old.span, name));
             let Some(new) = after.at(span.start).filter(|new| new.span == span) else {
                 return Err(Refusal::Misread(place));
@@ -263,17 +265,28 @@ impl<'p> Project<'p> {
                 return Err(refusal(name.into(), place));
             }
         }
-        Ok(())
+        // A word such as `else` turns into a variable where one of its name is bound.
+        let was_name = |new: &&Occurrence| {
+            before.all().binary_search_by_key(&new.span, |old| edits.moved(old.span, name)).is_ok()
+        };
+        match after.all().iter().find(|new| !was_name(new)) {
+            Some(new) => Err(Refusal::Misread(Location::new(copy, new.span))),
+            None => Ok(()),
+        }
     }
 
-    fn errors(&self, source: &Rc<Source>) -> Vec<String> {
+    /// The errors of a source, and its warnings about a name. After a rename, one about the old name
+    /// tells of a use that was missed, as when a macro builds it from quoted data.
+    fn faults(&self, source: &Rc<Source>, name: &str) -> Vec<String> {
         let faults =
             with_deep_stack(|| self.language.check(source, &|including, name| self.find(including, name)));
-        faults
-            .into_iter()
-            .filter(|fault| fault.severity == Severity::Error)
-            .map(|fault| fault.message)
-            .collect()
+        let rules = Rules::new(self.language.text_rules());
+        let is_about_name = |fault: &Diagnostic| {
+            let mut words = fault.message.split(|character| !rules.is_name_character(character));
+            words.any(|word| rules.same_name(word, name))
+        };
+        let counts = |fault: &Diagnostic| fault.severity == Severity::Error || is_about_name(fault);
+        faults.into_iter().filter(counts).map(|fault| fault.message).collect()
     }
 }
 

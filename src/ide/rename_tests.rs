@@ -49,9 +49,9 @@ fn scope_is_respected_in_every_language() {
                 "(define-library (l) (export g) (import (scheme base)) (begin (define (g) 1))) (import (l)) (g)",
             ),
             (
-                &["(define (‸f) 1) (define-syntax m (syntax-rules () ((_) (f)))) (m)"],
+                &["(define (‸f) 1) (define-syntax m (syntax-rules () ((_) (f 'f)))) (m)"],
                 "g",
-                "(define (g) 1) (define-syntax m (syntax-rules () ((_) (g)))) (m)",
+                "(define (g) 1) (define-syntax m (syntax-rules () ((_) (g 'f)))) (m)",
             ),
         ],
     );
@@ -86,13 +86,13 @@ fn clashes_are_refused() {
             (&["(lambda (y) (lambda (‸x) y))"], "y", "The name at a:1:25 would then refer to another y"),
             (&["(lambda (‸x) (car x))"], "car", "car is built in, and is in use at a:1:14"),
             (&["(define ‸x 1) (car x)"], "car", "car is built in, and is in use at a:1:15"),
+            (&["(lambda (‸x) (cond (else 1)))"], "else", "The name at a:1:24 would then be read differently"),
             (&["(‸car 1)"], "head", "car is built in, and cannot be renamed"),
             (&["(car ‸1)"], "x", "There is no variable or function at the cursor"),
         ],
     );
     for (language, text, keyword) in [
         ("scheme", "(lambda (‸x) x)", "if"),
-        ("scheme", "(lambda (‸x) x)", "else"),
         ("skeleton", "(lambda (‸x) x)", "cond"),
         ("theory", "(lambda (‸x) x)", "let"),
         ("amiant", "var ‸x; x;", "while"),

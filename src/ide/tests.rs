@@ -57,7 +57,7 @@ fn scheme_names() {
             "(let loop₁ ((i₂ 0)) (do ((i₃ i₂ (+₀ i₃ 1))) (i₃ (loop₁ i₃))))",
             "(lambda (if₁) (if₁ (guard (e₂ (else e₂)) e₀)))",
             "(lambda () (define-record-type t₁ (make₂ x) is₃ (x get₄)) (get₄ (make₂ 1)))",
-            "(define-syntax my₀ (syntax-rules () ((_ v e) (let ((t 1) (v 2)) e)))) (lambda (t₁) (my₀ u₂ (+₀ t₁ u₂)))",
+            "(define-syntax my₀ (syntax-rules () ((_ v e) (let ((t₀ 1) (v 2)) e)))) (lambda (t₁) (my₀ u₂ (+₀ t₁ u₂)))",
             "(lambda (größe₁) größe₁) (lambda (y) y",
         ],
     );

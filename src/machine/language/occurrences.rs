@@ -39,6 +39,10 @@ impl NameLog {
         NameLog { is_on: true, ..NameLog::default() }
     }
 
+    pub fn is_on(&self) -> bool {
+        self.is_on
+    }
+
     pub fn note(&mut self, name: Symbol, span: Span, referent: Referent) {
         if self.is_on {
             self.found.push(Occurrence { name, span, referent });

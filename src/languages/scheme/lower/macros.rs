@@ -175,7 +175,21 @@ impl Lowering<'_> {
         } else if self.keyword_of(&syntax) != Some(Keyword::SyntaxRules) {
             return Err(form.malformed_at(syntax.span));
         }
-        Ok(Rc::new(Rules::new(&syntax, &self.scopes, self.macro_site())?))
+        let rules = Rules::new(&syntax, &self.scopes, self.macro_site())?;
+        if self.log.is_on() {
+            rules.template_names().for_each(|(name, span)| self.note_template_name(name, *span));
+        }
+        Ok(Rc::new(rules))
+    }
+
+    /// A name in a template refers to what it does where the macro is defined.
+    fn note_template_name(&mut self, name: &Name, span: Span) {
+        let is_keyword = matches!(self.meaning(name), Some(Meaning::Keyword(_)));
+        match self.scopes.resolve(name) {
+            Binding::Variable(variable) => self.log.note_use(name.symbol(), span, Some(variable)),
+            Binding::Global(_) if !is_keyword => self.log.note_use(name.symbol(), span, None),
+            _ => {}
+        }
     }
 
     /// A macro of the top level outlives a paused frame, so it must not see that frame's variables.

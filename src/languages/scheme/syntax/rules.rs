@@ -3,7 +3,7 @@
 use super::pattern::{Matcher, Pattern, PatternReader};
 use super::template::Template;
 use super::{Budget, Datum, MAX_WORK, Name, Scopes, Site, Syntax, bad_syntax, endless_expansion};
-use crate::source::{MAX_NESTING, SyntaxError};
+use crate::source::{MAX_NESTING, Span, SyntaxError};
 
 pub struct Rules {
     site: Site,
@@ -16,6 +16,8 @@ struct Rule {
     pattern: Pattern,
     variables: usize,
     template: Template,
+    /// The names that the template brings in as code, each time that they are written.
+    names: Vec<(Name, Span)>,
 }
 
 /// The names with a meaning of their own in one macro's patterns and templates.
@@ -64,6 +66,11 @@ impl Rules {
         self.rules.iter().map(|rule| &rule.written)
     }
 
+    /// The names that the templates bring in as code, with their places.
+    pub fn template_names(&self) -> impl Iterator<Item = &(Name, Span)> {
+        self.rules.iter().flat_map(|rule| &rule.names)
+    }
+
     /// What a use becomes by the first rule that fits it, if one does.
     pub fn expand(
         &self,
@@ -94,7 +101,27 @@ impl Rule {
         };
         let mut reader = PatternReader::new(words);
         let pattern = reader.whole(written)?;
+        let mut names = Vec::new();
+        add_code_names(template, words, false, &mut names);
+        names.retain(|(name, _)| reader.variables.get(name).is_none());
         let template = Template::new(template, words, &reader.variables)?;
-        Ok(Rule { written: written.clone(), pattern, variables: reader.variables.len(), template })
+        Ok(Rule { written: written.clone(), pattern, variables: reader.variables.len(), template, names })
+    }
+}
+
+/// Collects the names of a template, except those in quoted data.
+fn add_code_names(syntax: &Syntax, words: &Words, is_data: bool, names: &mut Vec<(Name, Span)>) {
+    let starts_with = |word| syntax.head().is_some_and(|head| words.scopes.is_word(head, word));
+    match &syntax.datum {
+        Datum::Name(name) if !is_data && !words.is_ellipsis(syntax) => {
+            names.push((name.clone(), syntax.span))
+        }
+        Datum::List(..) if !is_data && starts_with("quote") => {}
+        Datum::List(items, tail) => {
+            let is_unquoted = starts_with("unquote") || starts_with("unquote-splicing");
+            let is_data = starts_with("quasiquote") || is_data && !is_unquoted;
+            items.iter().chain(tail).for_each(|item| add_code_names(item, words, is_data, names));
+        }
+        _ => {}
     }
 }
