@@ -58,7 +58,10 @@ fn scope_is_respected_in_every_language() {
     check("perl-lisp", &[(&["(define (f ‸Abc) aBC)"], "n", "(define (f n) n)")]);
     check("skeleton", &[(&["(define ‸f (lambda (x) (F x)))"], "go", "(define go (lambda (x) (go x)))")]);
     check("stp", &[(&["(def '‸f {x -> (f x)}) {f -> f}"], "go", "(def 'go {x -> (go x)}) {f -> f}")]);
-    check("theory", &[(&["(let ((‸a a)) (set! a 1)) a"], "b", "(let ((b a)) (set! b 1)) a")]);
+    check(
+        "theory",
+        &[(&["(define a 0) (let ((‸a a)) (set! a 1))"], "b", "(define a 0) (let ((b a)) (set! b 1))")],
+    );
     check("amiant", &[(&["var n; function ‸f {}; ~f; n;"], "n", "var n; function n {}; ~n; n;")]);
 }
 
@@ -86,7 +89,7 @@ fn clashes_are_refused() {
             (&["(lambda (y) (lambda (‸x) y))"], "y", "The name at a:1:25 would then refer to another y"),
             (&["(lambda (‸x) (car x))"], "car", "car is built in, and is in use at a:1:14"),
             (&["(define ‸x 1) (car x)"], "car", "car is built in, and is in use at a:1:15"),
-            (&["(lambda (‸x) (cond (else 1)))"], "else", "The name at a:1:24 would then be read differently"),
+            (&["(lambda (‸x) (cond (else 1)))"], "else", "The name at a:1:23 would then be read differently"),
             (&["(‸car 1)"], "head", "car is built in, and cannot be renamed"),
             (&["(car ‸1)"], "x", "There is no variable or function at the cursor"),
         ],

@@ -115,7 +115,7 @@ roles! {
     Found "ui.found" Marker(Orange), BOLD UNDERLINED;
     MatchingBracket "ui.matching-bracket" Underlined(Text), BOLD UNDERLINED;
     /// The uses of the name at the cursor.
-    Use "ui.use" Marker(Cyan), BOLD;
+    Use "ui.use" Marker(Purple), BOLD;
     WarningSpan "ui.warning-span" Underlined(Yellow), UNDERLINED;
     ErrorSpan "ui.error-span" Underlined(Red), UNDERLINED;
     Bracket1 "ui.bracket-1" Plain(Muted), ;
