@@ -16,6 +16,8 @@ mod lines;
 mod paredit;
 mod references;
 mod rename;
+#[cfg(test)]
+mod rename_tests;
 mod rules;
 mod scanner;
 mod structure;

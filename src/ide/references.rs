@@ -55,9 +55,4 @@ impl<'l> References<'l> {
         let mut forms = outline.definitions.iter().filter(|form| self.language.symbol(&form.name) == name);
         forms.find_map(|form| uses.iter().copied().find(|&span| form.span.contains(span)))
     }
-
-    /// Every place in this source that names the same binding, in order, the definition among them.
-    pub fn uses(&self, offset: u32) -> Vec<Span> {
-        self.at(offset).map(|meant| self.uses_of(meant)).unwrap_or_default()
-    }
 }

@@ -32,6 +32,7 @@ impl Editor {
         self.version += 1;
         self.expansions.clear();
         self.pairing.follow(range, end);
+        self.folds.follow_edit(range, end);
         self.select(self.selection.anchor.moved(range, end)..self.selection.cursor.moved(range, end));
         self.content.replace(range, text)
     }
@@ -72,6 +73,16 @@ impl Editor {
             editor.drop_pasted_closers(start);
         });
         Outcome::Done
+    }
+
+    /// Puts `text` in the place of each range, as one step to undo. The ranges are in order and apart.
+    pub fn replace_ranges(&mut self, ranges: impl DoubleEndedIterator<Item = Range<Position>>, text: &str) {
+        self.completion = None;
+        self.change(Cause::Action, |editor| {
+            for Range { start, end } in ranges.rev() {
+                editor.splice(editor.text().point(start)..editor.text().point(end), text);
+            }
+        });
     }
 
     /// Replaces the whole text as one step to undo, and puts the cursor at its end.
