@@ -2,10 +2,12 @@
 
 mod cli;
 mod compiler;
+mod dap;
 mod debugger;
 mod ide;
 mod languages;
 mod machine;
+mod protocol;
 mod session;
 mod source;
 #[cfg(test)]

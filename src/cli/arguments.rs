@@ -98,6 +98,8 @@ pub enum Command {
         #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
         files: Vec<PathBuf>,
     },
+    /// Serve an editor's debugger by the Debug Adapter Protocol, on standard input and output
+    Dap,
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }

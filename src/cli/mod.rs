@@ -33,6 +33,9 @@ pub fn main() -> ExitCode {
             run(&options, None, Source::snippet("<eval>", code), Purpose::Expression, true)
         }
         Some(Command::Check { files }) => check(&options, &files),
+        Some(Command::Dap) => crate::dap::serve(&|file| options.language(file), options.settings())
+            .inspect_err(report)
+            .map_or(WRONG_CALL, |()| SUCCESS),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "stepl", &mut script);

@@ -34,6 +34,7 @@ pub use answer::{Answer, Switch};
 pub use diagram::{Diagram, Ink, Picture};
 pub use event::{Cause, Ending, Event, Events, Outcome, Pause, Phase, Refusal, excerpt, short_place};
 pub use inspect::inspector::{Inspector, Row, RowKind};
+pub use inspect::listing::{Item, Root};
 pub use inspect::stack::FrameRow;
 pub use inspect::variable::Variable;
 pub use inspect::watches::Watch;

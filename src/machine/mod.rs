@@ -64,7 +64,8 @@ pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
 pub use io::Written;
 pub use language::{
     Analysis, Definition, Evaluation, FindLibrary, Inspection, Language, NameLog, NameTokens, Occurrence,
-    Outline, Profile, Program, Prominence, Purpose, Referent, Reloading, Style, TextRules, View, ViewPart,
+    Outline, Profile, Program, Prominence, Purpose, Referent, Reloading, StrandView, Style, TextRules, View,
+    ViewPart,
 };
 pub use library::Search;
 pub use native::{Builtin, Native, Section, Topic};

@@ -27,6 +27,7 @@ mod watcher;
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -38,7 +39,7 @@ pub use reader::{MOST_ROWS, entry_source, is_unfinished, read_entry};
 pub use request::{Place, Request};
 pub use watcher::Watcher;
 
-use crate::debugger::{Debugger, Event, Events, Polled, Query, Refusal, State};
+use crate::debugger::{Debugger, Event, Events, Item, Polled, Query, Refusal, Root, State};
 use crate::machine::{self, Answer, HostError, Language, Settings};
 use crate::source::{Diagnostic, with_deep_stack};
 use host::System;
@@ -137,6 +138,11 @@ impl Session {
     pub fn poll<T>(&mut self, query: &mut Query<T>, time: Duration) -> Polled<T> {
         let start = Instant::now();
         with_deep_stack(|| self.debugger.poll(query, || start.elapsed() < time))
+    }
+
+    /// See [`Debugger::children`].
+    pub fn children(&mut self, root: &Root, path: &[usize], page: Range<usize>) -> Result<Vec<Item>, String> {
+        with_deep_stack(|| self.debugger.children(root, path, page))
     }
 
     /// Reports a refusal in its turn among the events.

@@ -19,6 +19,7 @@ impl Session {
             Request::Step => self.move_or_start(Debugger::step)?,
             Request::StepInto(code) => debugger.step_into(code)?,
             Request::Next => self.move_or_start(Debugger::step_over)?,
+            Request::NextInFrame => debugger.step_in_frame()?,
             Request::Out => debugger.step_out()?,
             Request::Until(place) => self.run_until(place)?,
             Request::Back => debugger.back()?,
@@ -36,6 +37,7 @@ impl Session {
                 debugger.add_breakpoint(position, condition)?
             }
             Request::ToggleBreakpoint { source, line } => debugger.toggle_breakpoint(&source, line)?,
+            Request::SetLogMessage { number, message } => debugger.set_log_message(number, message)?,
             Request::StopOn(name) => debugger.stop_on(&name)?,
             Request::DeleteStop(number) => {
                 debugger.delete(number)?;

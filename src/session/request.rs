@@ -31,6 +31,8 @@ pub enum Request {
     /// Evaluates code, and pauses at its first step.
     StepInto(Rc<Source>),
     Next,
+    /// As `Next`, but stops at the parts of the expression too.
+    NextInFrame,
     Out,
     Until(Place),
     Back,
@@ -58,6 +60,11 @@ pub enum Request {
     ToggleBreakpoint {
         source: Rc<Source>,
         line: usize,
+    },
+    /// Has a breakpoint print a message, with the values of the expressions in braces, and not stop.
+    SetLogMessage {
+        number: usize,
+        message: String,
     },
     /// Sets a watchpoint on the variable with this name.
     StopOn(String),

@@ -3,6 +3,7 @@
 mod calls;
 mod cases;
 mod command;
+mod dap;
 mod examples;
 mod files;
 mod limits;

@@ -160,6 +160,15 @@ impl Debugger {
         })
     }
 
+    /// Goes to the next step in the selected frame: into its expression, but past any call.
+    pub fn step_in_frame(&mut self) -> Result<(), Refusal> {
+        self.step_over()?;
+        if let Some(Goal::Over { skipped, .. }) = &mut self.goal {
+            *skipped = None;
+        }
+        Ok(())
+    }
+
     /// Goes to just after the selected call.
     pub fn step_out(&mut self) -> Result<(), Refusal> {
         self.move_on(|debugger| match debugger.selected_call() {
@@ -224,7 +233,7 @@ impl Debugger {
                 if wants_checkpoint {
                     self.timeline.keep_copy(&mut self.present);
                 }
-                let cause = self.stops.stop_cause(&mut self.present.machine);
+                let cause = self.pass_stops();
                 if let Some(cause) = cause.or(has_arrived.then_some(arrival)) {
                     self.pause_here(cause);
                 }

@@ -29,6 +29,8 @@ pub struct Breakpoint {
     pub number: usize,
     pub position: Position,
     pub condition: Option<String>,
+    /// What it prints in place of stopping, if it is a log point.
+    pub(super) message: Option<String>,
     matcher: Matcher,
 }
 
@@ -179,6 +181,7 @@ impl Debugger {
             matcher: self.matcher_for(&position),
             position,
             condition: None,
+            message: None,
         };
         self.stops.forget_destination();
         self.stops.breakpoints.insert(0, destination);
@@ -200,6 +203,7 @@ impl Debugger {
             matcher: self.matcher_for(&position),
             position,
             condition: None,
+            message: None,
         })
     }
 
@@ -239,8 +243,10 @@ impl Debugger {
             _ => false,
         };
         let replaced = self.stops.breakpoints.extract_if(.., |known| is_same(known)).last();
+        let message = replaced.as_ref().and_then(|known| known.message.clone());
         let number = replaced.map_or_else(|| self.stops.next_number(), |known| known.number);
-        let mut breakpoint = Breakpoint { number, matcher: self.matcher_for(&position), position, condition };
+        let mut breakpoint =
+            Breakpoint { number, matcher: self.matcher_for(&position), position, condition, message };
         self.emit(Event::Note(format!("breakpoint {number} at {breakpoint}{remark}")));
         breakpoint.arm(self.machine(), &self.direct_host.events);
         let index = self.stops.breakpoints.partition_point(|known| known.number < number);

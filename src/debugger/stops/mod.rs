@@ -5,6 +5,7 @@
 
 pub(super) mod breakpoints;
 pub(super) mod locator;
+mod log_points;
 pub(super) mod watchpoints;
 
 use crate::compiler::{Code, Probe, Role};
@@ -125,7 +126,7 @@ impl Stops {
         {
             cause = cause.or(watchpoint.stop_cause(machine, index, is_shown));
         }
-        let mut reached = self.reached.drain(..);
+        let mut reached = self.reached.drain(..).filter(|&index| self.breakpoints[index].message.is_none());
         cause.or_else(|| reached.find_map(|index| self.breakpoints[index].stop_cause(machine)))
     }
 

@@ -8,8 +8,10 @@ use super::runtime::task::{self, Activity};
 use super::runtime::{function, scope};
 use super::value::{Type, byte_count, counted, items, string_keys};
 use crate::compiler::Role;
-use crate::machine::{Binding, FrameView, Place, Runtime, ScopeKind, ScopeView, Variables, View, ViewPart};
-use crate::value::{Kind, Value};
+use crate::machine::{
+    Binding, FrameView, Place, Runtime, ScopeKind, ScopeView, StrandView, Variables, View, ViewPart,
+};
+use crate::value::{Kind, Symbol, Value};
 
 /// The most bytes of a sequence, and the most tasks, that a view lists.
 const SHOWN_BYTES: usize = 64;
@@ -127,23 +129,36 @@ fn error_part(runtime: &Runtime, frame: Option<&FrameView>) -> Option<ViewPart> 
     (code != 0.0).then(|| text(code.to_string(), format!("{title}, in line {line}")))
 }
 
-fn task_parts(runtime: &Runtime) -> Vec<ViewPart> {
-    let part = |(name, activity)| {
-        let label = match (name, activity) {
-            (Some(name), _) => format!("async {name}"),
-            (None, Activity::Running { level: 1.. }) => "meta program".to_owned(),
-            (None, _) => "main program".to_owned(),
-        };
-        match activity {
-            Activity::Running { level } => text(label, format!("running at level {level}")),
-            Activity::NotStarted => text(label, "in the queue, not yet started"),
-            Activity::Interrupted => text(label, "in the queue, interrupted"),
-            Activity::Awaiting(name) => text(label, format!("awaiting {name}")),
-        }
+fn task_view((strand, name, activity): (u64, Option<Symbol>, Activity)) -> StrandView {
+    let name = match (name, activity) {
+        (Some(name), _) => format!("async {name}"),
+        (None, Activity::Running { level: 1.. }) => "meta program".to_owned(),
+        (None, _) => "main program".to_owned(),
     };
-    let parts: Vec<_> = task::overview(runtime).take(SHOWN_TASKS).map(part).collect();
+    let activity = match activity {
+        Activity::Running { level } => format!("running at level {level}"),
+        Activity::NotStarted => "in the queue, not yet started".to_owned(),
+        Activity::Interrupted => "in the queue, interrupted".to_owned(),
+        Activity::Awaiting(name) => format!("awaiting {name}"),
+    };
+    StrandView { strand, name, activity }
+}
+
+/// The tasks that take turns. One that runs inside another is part of that one's strand.
+pub fn strands(runtime: &Runtime) -> Vec<StrandView> {
+    let tasks = task::overview(runtime).enumerate();
+    let own =
+        tasks.filter(|(index, (.., activity))| *index == 0 || !matches!(activity, Activity::Running { .. }));
+    own.map(|(_, task)| task_view(task)).collect()
+}
+
+fn task_parts(runtime: &Runtime) -> Vec<ViewPart> {
+    let tasks: Vec<_> = task::overview(runtime).take(SHOWN_TASKS).collect();
     // The main program alone is not worth a view.
-    if parts == [part((None, Activity::Running { level: 0 }))] { Vec::new() } else { parts }
+    if matches!(tasks[..], [(_, None, Activity::Running { level: 0 })]) {
+        return Vec::new();
+    }
+    tasks.into_iter().map(task_view).map(|task| text(task.name, task.activity)).collect()
 }
 
 fn hex_part(runtime: &Runtime, name: &str, sequence: Value) -> ViewPart {

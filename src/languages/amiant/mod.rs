@@ -23,8 +23,8 @@ use std::rc::Rc;
 use crate::compiler::Dialect;
 use crate::machine::{
     Analysis, Datum, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Occurrence,
-    Outcome, Outline, Place, Profile, Program, Reloading, Runtime, ScopeView, Section, Signal, Style,
-    TextRules, TopForm, View,
+    Outcome, Outline, Place, Profile, Program, Reloading, Runtime, ScopeView, Section, Signal, StrandView,
+    Style, TextRules, TopForm, View,
 };
 use crate::source::{Diagnostic, Source};
 use crate::value::{Symbol, Value};
@@ -148,6 +148,10 @@ impl Inspection for Amiant {
 
     fn views(&self, runtime: &Runtime, frame: Option<&FrameView>) -> Vec<View> {
         inspect::views(runtime, frame)
+    }
+
+    fn strands(&self, runtime: &Runtime) -> Vec<StrandView> {
+        inspect::strands(runtime)
     }
 
     fn function(&self, runtime: &Runtime, name: Symbol) -> Option<Value> {

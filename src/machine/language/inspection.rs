@@ -36,6 +36,15 @@ pub enum ViewPart {
     },
 }
 
+/// One of the lines of execution that take turns on the stack; see [`Runtime::strand`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct StrandView {
+    pub strand: u64,
+    pub name: String,
+    /// What it is doing, or waits for.
+    pub activity: String,
+}
+
 /// The defaults suit a language whose variables are the compiler's own.
 pub trait Inspection {
     /// The variables that a frame can see, or the top level if there is none; innermost scope first.
@@ -90,6 +99,11 @@ pub trait Inspection {
     }
 
     fn views(&self, _runtime: &Runtime, _frame: Option<&FrameView>) -> Vec<View> {
+        Vec::new()
+    }
+
+    /// The strands that have not ended, if the language has more than one.
+    fn strands(&self, _runtime: &Runtime) -> Vec<StrandView> {
         Vec::new()
     }
 

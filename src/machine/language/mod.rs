@@ -9,7 +9,7 @@ mod rules;
 
 pub use analysis::{Analysis, Definition, FindLibrary, Outline};
 pub use evaluation::{Evaluation, Program, Purpose, Style};
-pub use inspection::{Inspection, Prominence, View, ViewPart};
+pub use inspection::{Inspection, Prominence, StrandView, View, ViewPart};
 pub use occurrences::{NameLog, NameTokens, Occurrence, Referent};
 pub use reloading::Reloading;
 pub use rules::TextRules;

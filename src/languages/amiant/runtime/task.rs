@@ -334,24 +334,31 @@ pub enum Activity {
 }
 
 /// The tasks of the oldest run: those on the stack, the main program if it waits, and then the queue.
-/// Each is named by its variable, if it has one.
-pub fn overview(runtime: &Runtime) -> impl Iterator<Item = (Option<Symbol>, Activity)> + '_ {
+/// Each comes with its strand, and is named by its variable if it has one.
+pub fn overview(runtime: &Runtime) -> impl Iterator<Item = (u64, Option<Symbol>, Activity)> + '_ {
     let heap = &runtime.heap;
     let mut stack: Vec<_> = runtime.waiting_from(0, &ENDED).map(|waiting| waiting.state).collect();
     stack.reverse();
     let run = stack.first().map(|&task| heap.field(task, RUN));
     stack.retain(|&task| Some(heap.field(task, RUN)) == run);
     let name = move |task: Value| heap.field(task, NAME).as_symbol();
+    let strand = move |task: Value| heap.field(task, STRAND).as_count().unwrap_or(0) as u64;
     let is_suspended = move |task: Value| heap.field(task, WORK).is(Kind::Continuation);
     let awaiting = run.and_then(|run| {
         let main = heap.field(run, MAIN);
         let is_waiting = is_suspended(main) && heap.field(main, TICKET) == Value::NULL;
-        Some((None, Activity::Awaiting(is_waiting.then(|| name(heap.field(run, AWAITED)))??)))
+        Some((strand(main), None, Activity::Awaiting(is_waiting.then(|| name(heap.field(run, AWAITED)))??)))
     });
     let level = move |task: Value| heap.field(task, LEVEL).as_count().unwrap_or(0);
     let queued = run.into_iter().flat_map(|run| queue(heap, run).members(heap));
-    let on_stack = stack.into_iter().map(move |task| (name(task), Activity::Running { level: level(task) }));
+    let on_stack = stack
+        .into_iter()
+        .map(move |task| (strand(task), name(task), Activity::Running { level: level(task) }));
     on_stack.chain(awaiting).chain(queued.map(move |task| {
-        (name(task), if is_suspended(task) { Activity::Interrupted } else { Activity::NotStarted })
+        (
+            strand(task),
+            name(task),
+            if is_suspended(task) { Activity::Interrupted } else { Activity::NotStarted },
+        )
     }))
 }
