@@ -215,7 +215,9 @@ impl Adapter<'_> {
     fn watchpoint_request(&mut self, data_id: &str) -> Result<Request, Error> {
         let debugger = self.session.debugger();
         let (frame_id, name) = match data_id.splitn(3, ' ').collect::<Vec<_>>()[..] {
-            [step, frame_id, name] if step.parse::<u64>().ok() == debugger.pause().map(|pause| pause.step) => {
+            [step, frame_id, name]
+                if step.parse::<u64>().ok() == debugger.pause().map(|pause| pause.step) =>
+            {
                 (frame_id.parse().ok(), name)
             }
             [name] => (debugger.pause().map(|_| debugger.stack_height()), name),

@@ -108,6 +108,7 @@ impl Adapter<'_> {
             "allThreadsStopped": true,
         });
         self.nodes.clear();
+        self.report_threads();
         self.client.event("stopped", body);
     }
 }

@@ -72,6 +72,8 @@ struct Adapter<'a> {
     /// What each `variablesReference` and `sourceReference` stands for. They count from 1.
     nodes: Vec<variables::Node>,
     sources: Vec<Rc<Source>>,
+    /// The ids of the threads that the client has been told of.
+    known_threads: Vec<usize>,
     moving: Option<motion::Move>,
     /// The program has paused, or ended with a status, and the client has yet to be told.
     has_paused: bool,
@@ -97,6 +99,7 @@ pub fn serve(language_of: LanguageOf, settings: Settings) -> Result<(), Diagnost
         breakpoints: breakpoints::Breakpoints::default(),
         nodes: Vec::new(),
         sources: Vec::new(),
+        known_threads: Vec::new(),
         moving: None,
         has_paused: false,
         exit_status: None,

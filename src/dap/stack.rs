@@ -59,6 +59,22 @@ impl Adapter<'_> {
         Ok(json!({ "threads": self.strands().iter().map(thread).collect::<Vec<_>>() }))
     }
 
+    /// Tells which threads have ended and begun since the last pause. The running one comes last,
+    /// because Helix selects the thread that it has last heard of.
+    pub(super) fn report_threads(&mut self) {
+        let running = self.running_thread();
+        let mut threads: Vec<usize> = self.strands().iter().map(|it| thread_id(it.strand)).collect();
+        threads.sort_by_key(|&id| id == running);
+        let ended = self.known_threads.iter().filter(|id| !threads.contains(id));
+        let begun = threads.iter().filter(|id| !self.known_threads.contains(id));
+        let changes: Vec<_> =
+            ended.map(|&id| (id, "exited")).chain(begun.map(|&id| (id, "started"))).collect();
+        for (id, reason) in changes {
+            self.client.event("thread", json!({ "reason": reason, "threadId": id }));
+        }
+        self.known_threads = threads;
+    }
+
     pub(super) fn stack_trace(&mut self, arguments: StackArguments) -> Reply {
         let (debugger, id) = (self.session.debugger(), arguments.thread_id);
         debugger.pause().ok_or(Refusal::NotPaused)?;

@@ -219,7 +219,9 @@ fn tasks_are_threads() {
     let program = "var a;\nasync a {\n  println \"in\";\n};\nawait a;\n";
     let mut client = Client::launch("a.amiant", program, json!({}));
     client.break_at("a.amiant", json!([{ "line": 3 }]));
-    assert_eq!(client.go("configurationDone"), "breakpoint 3");
+    client.ask("configurationDone", json!({}));
+    assert_eq!([(); 2].map(|()| client.event("thread")["threadId"].clone()), [1, 2]);
+    assert_eq!(client.event("stopped")["threadId"], 2);
     let threads = json!([{ "id": 1, "name": "main program" }, { "id": 2, "name": "async a" }]);
     assert_eq!(client.ask("threads", json!({}))["threads"], threads);
     assert_eq!(client.ask("stackTrace", json!({ "threadId": 1 }))["stackFrames"][0]["name"], "awaiting a");
