@@ -2,6 +2,7 @@
 
 mod cli;
 mod compiler;
+mod dap;
 mod debugger;
 mod ide;
 mod languages;

@@ -113,6 +113,8 @@ pub enum Command {
         #[arg(long, hide = true)]
         stdio: bool,
     },
+    /// Serve an editor's debugger by the Debug Adapter Protocol, on standard input and output
+    Dap,
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -37,6 +37,9 @@ pub fn main() -> ExitCode {
         Some(Command::Check { files }) => check(&options, &files),
         Some(Command::Fmt { check, files }) => format::run(&options, &files, check),
         Some(Command::Lsp { .. }) => lsp::serve(options.named_language(), options.settings().library_path),
+        Some(Command::Dap) => crate::dap::serve(&|file| options.language(file), options.settings())
+            .inspect_err(report)
+            .map_or(WRONG_CALL, |()| SUCCESS),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "stepl", &mut script);

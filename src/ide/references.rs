@@ -42,6 +42,11 @@ impl<'l> References<'l> {
         }
     }
 
+    /// Every place in this source that names the same binding, in order, the definition among them.
+    pub fn uses(&self, offset: u32) -> Vec<Span> {
+        self.at(offset).map(|meant| self.uses_of(meant)).unwrap_or_default()
+    }
+
     /// The name in the form that binds a name, local or global, if that is in this source. For one of a
     /// library, see [`Definitions`](super::Definitions).
     pub fn definition(&self, offset: u32) -> Option<Span> {

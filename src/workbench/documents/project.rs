@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use super::asking::Popup;
 use super::disk::read_file;
-use crate::source::{MOST_ENTRIES, list_files};
 use super::{Document, Documents};
 use crate::debugger::short_place;
 use crate::source::{Location, Origin, Source, Span};
+use crate::source::{MOST_ENTRIES, list_files};
 use crate::workbench::cells::counted;
 use crate::workbench::editor::{Field, Search};
 use crate::workbench::popup::{Item, Picker, Prompt};
