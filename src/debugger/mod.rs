@@ -51,7 +51,7 @@ pub use stops::breakpoints::{Breakpoint, Position};
 pub use timeline::Extent;
 pub use timeline::journal::World;
 
-use crate::machine::{Failure, Language, Machine, Settings, Style};
+use crate::machine::{Failure, Language, Machine, Settings, Snapshot, Style};
 use crate::source::{Diagnostic, Source};
 use timeline::journal::DirectHost;
 use timeline::{Run, Timeline};
@@ -146,9 +146,9 @@ impl Debugger {
     ) -> Result<Debugger, Diagnostic> {
         let direct_host = DirectHost { world, events };
         let machine = direct_host.new_machine(language, Settings { probes: true, ..settings })?;
-        let present = Run { machine, epoch: 0 };
+        let mut present = Run { machine, epoch: 0 };
         Ok(Debugger {
-            timeline: Timeline::new(&present, &direct_host, 0),
+            timeline: Timeline::new(&mut present, &direct_host, 0),
             present,
             is_unpinned: false,
             previous: None,
@@ -184,7 +184,20 @@ impl Debugger {
 
     /// The program's state, without any evaluation that is under way on top of it.
     pub fn machine(&self) -> &Machine {
-        self.active_job.as_ref().map_or(&self.present.machine, run::jobs::ActiveJob::program)
+        self.active_job.as_ref().map_or(&self.present.machine, |job| job.program(&self.present.machine))
+    }
+
+    /// The same, for trials.
+    fn machine_mut(&mut self) -> &mut Machine {
+        match &mut self.active_job {
+            Some(job) => job.program_mut(&self.present.machine),
+            None => &mut self.present.machine,
+        }
+    }
+
+    /// The program's state while an evaluation is under way. Unlike [`Debugger::machine`], it costs no copy.
+    fn waiting_program(&self) -> Option<&Snapshot> {
+        self.active_job.as_ref().map(run::jobs::ActiveJob::saved_program)
     }
 
     /// The source that the run began with.
@@ -226,7 +239,7 @@ impl Debugger {
     }
 
     pub fn extent(&self) -> Extent {
-        self.timeline.extent(self.machine().steps())
+        self.timeline.extent(self.waiting_program().map_or(self.present.steps(), Snapshot::steps))
     }
 
     /// What the recorded past takes of its budget.
@@ -243,7 +256,8 @@ impl Debugger {
 
     /// Output whose mark is this or higher lies in the future, and is not to be shown.
     pub fn output_horizon(&self) -> u64 {
-        self.waiting_runs.first().map_or_else(|| self.timeline.mark(self.machine()), |it| it.output_horizon)
+        let turns = self.waiting_program().map_or(self.present.machine.host_turns(), Snapshot::host_turns);
+        self.waiting_runs.first().map_or_else(|| self.timeline.mark(turns), |it| it.output_horizon)
     }
 
     /// Has values shown with all that can be said of them, for a person and not for a script.
@@ -306,7 +320,7 @@ impl Debugger {
 
     /// Whether the present lies inside a run, paused or not.
     pub fn is_in_run(&self) -> bool {
-        self.machine().task_count() > 0
+        self.waiting_program().map_or(self.present.machine.task_count(), Snapshot::task_count) > 0
     }
 
     /// The fuel that the present machine may use in its next slice.
@@ -367,12 +381,13 @@ impl Debugger {
     /// that many changes in a row cost one copy.
     fn pin(&mut self) {
         if std::mem::take(&mut self.is_unpinned) {
-            self.timeline.keep(self.present.clone());
+            self.timeline.keep(&mut self.present);
         }
     }
 
     /// Brings all that is derived from the present up to date.
     fn refresh(&mut self) {
+        self.present.machine.prepare_for_snapshots();
         self.revision += 1;
         self.stack_height.take();
         self.note_files();

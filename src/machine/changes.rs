@@ -21,7 +21,7 @@ impl Machine {
             self.collect_at = before.collect_at;
             // Or else one change after another would put the collector off for ever.
             if self.memory() > self.collect_at {
-                self.collect();
+                self.collect_what_is_due();
             }
         }
         if notice {

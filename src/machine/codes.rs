@@ -7,7 +7,7 @@ use crate::compiler::{
     self, Arity, Code, Dialect, ExprId, InstallError, Intrinsic, Lambda, Linker, Op, Role, Tables, Tree,
 };
 use crate::source::Diagnostic;
-use crate::value::{CodeId, Collector, Heap, Kind, Symbol, Value};
+use crate::value::{CodeId, Collector, Generation, Heap, Kind, Symbol, Value};
 
 /// The frames that the machine makes itself, each by the index of the operation that it waits at.
 /// All wait for a call at their register 2.
@@ -118,7 +118,14 @@ impl Codes {
 
     /// Finishes a collection whose other roots have been given: keeps the code that closures still
     /// have, with its constants, and frees the rest.
-    pub fn collect(&mut self, mut collector: Collector) {
+    pub fn collect(&mut self, mut collector: Collector, generation: Generation) {
+        if generation == Generation::Young {
+            // Old closures are not looked at, so all code may be in use.
+            collector.roots(self.entries.iter_mut().map(|entry| &mut entry.constants));
+            while collector.scan().is_some() {}
+            collector.finish();
+            return;
+        }
         while let Some(code) = collector.scan() {
             collector.root(&mut self.entries[code.0 as usize].constants);
         }

@@ -1,10 +1,22 @@
 //! When the collector runs, what its roots are, and the limit on memory.
 
-use super::{Failure, Frame, LoadedFile, Machine, Runtime, Signal};
-use crate::value::{Pass, Value};
+use std::ops::RangeInclusive;
 
-/// The least that is allocated between two collections. It fits the processor's second cache.
-const NURSERY: usize = 1 << 20;
+use super::{Failure, LoadedFile, Machine, Runtime, Signal};
+use crate::value::{Generation, Pass, Remembered, Value};
+
+/// What is allocated between two collections: as much as the heap holds, within these bounds. The least fits the processor's second cache.
+const NURSERY: RangeInclusive<usize> = 1 << 20..=4 << 20;
+
+/// The least by which the old generation grows before it is collected.
+const LEAST_OLD_GROWTH: usize = 3 << 20;
+
+/// A collection that looks at more than this works in place. That is slower than copying, but needs
+/// no second heap, and leaves alone the pages in which nothing moves.
+const MOST_COPIED: usize = 12 << 20;
+
+/// A young generation up to this size is cheaper to copy into a snapshot than to collect.
+const SMALL_YOUNG: usize = 64 << 10;
 
 /// What a trial may allocate, since it cannot collect.
 const TRIAL_BYTES: usize = 64 << 20;
@@ -12,11 +24,12 @@ const TRIAL_BYTES: usize = 64 << 20;
 impl Runtime {
     /// The bytes that the program's data, code, symbols and stack take, garbage included.
     pub fn memory(&self) -> usize {
-        let stack = self.current.base() * size_of::<Value>() + self.frames.len() * size_of::<Frame>();
-        self.heap.bytes()
-            + self.codes.bytes
-            + self.state.symbols.bytes()
-            + stack
+        self.heap.bytes() + self.codes.bytes + self.state.symbols.bytes() + self.stack_bytes()
+    }
+
+    fn stack_bytes(&self) -> usize {
+        self.current.base() * size_of::<Value>()
+            + size_of_val(&self.frames[..])
             + size_of_val(&self.state.trail[..])
     }
 
@@ -58,10 +71,14 @@ impl Runtime {
     pub(super) fn collect_if_due(&mut self) -> Result<(), Failure> {
         self.state.symbols.add_logged();
         if self.memory() > self.collect_at || self.should_widen_list() {
-            if !self.is_trial {
-                self.collect();
+            if self.is_trial {
+                return Err(self.out_of_memory());
             }
-            if self.is_trial || self.memory() > self.settings.max_memory && !self.is_replaying() {
+            let generation = self.collect_what_is_due();
+            if generation == Generation::All
+                && self.memory() > self.settings.max_memory
+                && !self.is_replaying()
+            {
                 return Err(self.out_of_memory());
             }
         }
@@ -79,22 +96,51 @@ impl Runtime {
         self.heap.has_crowded_list() && self.is_heap_large() && !self.heap.is_noticing_writes()
     }
 
-    pub(super) fn collect(&mut self) {
-        self.forget_replaced_values();
-        let is_testing_compaction = self.settings.collect_always && self.work().is_multiple_of(5);
-        if self.is_heap_large() || is_testing_compaction {
-            self.run_pass(Pass::Mark);
-            self.run_pass(Pass::Compact);
-        } else {
-            self.run_pass(Pass::Copy);
+    /// Collects the young generation, and then the old one if that has grown enough.
+    pub(super) fn collect_what_is_due(&mut self) -> Generation {
+        self.collect(Generation::Young);
+        let is_tested = self.settings.collect_always && self.work().is_multiple_of(3);
+        if self.memory() > self.collect_all_at || self.should_widen_list() || is_tested {
+            self.collect(Generation::All);
+            return Generation::All;
         }
-        self.clear_above_top();
-        self.pace_collector();
+        Generation::Young
     }
 
-    fn run_pass(&mut self, pass: Pass) {
+    fn collect(&mut self, generation: Generation) {
+        self.forget_replaced_values();
+        if self.settings.collect_always && generation == Generation::Young {
+            assert_eq!(self.heap.missed_barrier(), None, "a write has gone past the barrier");
+        }
+        let is_all = generation == Generation::All;
+        let size = if is_all { self.heap.bytes() } else { self.heap.young_bytes() };
+        let is_tested = self.settings.collect_always && self.work().is_multiple_of(5);
+        let mut remembered = self.heap.begin_collection(generation);
+        if size > MOST_COPIED || is_tested {
+            self.run_pass(Pass::Mark, generation, &mut remembered);
+            let needs_room = self.memory() > self.settings.max_memory || self.should_widen_list();
+            if self.heap.is_worth_compacting()
+                || is_all && needs_room
+                || is_tested && self.work().is_multiple_of(2)
+            {
+                self.run_pass(Pass::Compact, generation, &mut remembered);
+            }
+        } else {
+            self.run_pass(Pass::Copy, generation, &mut remembered);
+        }
+        self.heap.end_collection(remembered);
+        self.clear_above_top();
+        if is_all {
+            self.pace_old_generation();
+        } else {
+            self.pace_collector();
+        }
+    }
+
+    fn run_pass(&mut self, pass: Pass, generation: Generation, remembered: &mut Remembered) {
         let top = self.top();
-        let mut collector = self.heap.collector(pass, self.codes.len());
+        let mut collector = self.heap.collector(pass, generation, self.codes.len());
+        collector.roots(&mut remembered.roots);
         collector.roots(&mut self.stack[..top]);
         collector.roots(self.state.globals.roots());
         collector.roots(self.state.trail.iter_mut().map(|shadowed| &mut shadowed.value));
@@ -104,7 +150,7 @@ impl Runtime {
         let suspended = self.levels.iter_mut().flat_map(|level| &mut level.suspended);
         collector.roots(suspended.map(|shadowed| &mut shadowed.value));
         collector.roots(self.tracking.roots());
-        self.codes.collect(collector);
+        self.codes.collect(collector, generation);
     }
 
     /// Registers past the top are not roots, so what they hold must not be seen again.
@@ -118,45 +164,54 @@ impl Runtime {
         self.make_room(top);
     }
 
-    /// Lets the program allocate as much again as is live, so that collecting costs a fixed share of its time.
+    /// Lets the old generation grow by a share of what is live, so that collecting it costs a fixed share of the time.
+    pub(super) fn pace_old_generation(&mut self) {
+        let (live, limit) = (self.memory(), self.settings.max_memory);
+        self.live_bytes = live;
+        // Only a replay goes on past the limit, and it must not collect at every chance.
+        self.collect_all_at = (live + live / 4 * 3 + LEAST_OLD_GROWTH).min(limit.max(live) + limit / 8);
+        self.heap.plan_growth(self.collect_all_at - live + NURSERY.end());
+        self.pace_collector();
+    }
+
+    /// Sets the size of the nursery. Each collection looks at the whole stack, so a deep one makes it larger.
     pub(super) fn pace_collector(&mut self) {
-        let live = self.memory();
-        self.collect_at = match self.settings.max_memory {
-            _ if self.is_trial => live + TRIAL_BYTES,
+        let (used, limit) = (self.memory(), self.settings.max_memory);
+        self.collect_at = match self.settings.collect_always {
+            _ if self.is_trial => used + TRIAL_BYTES,
+            true if self.depth() < 200 => 0,
             // On a deep stack that would take quadratic time.
-            _ if self.settings.collect_always => {
-                if self.depth() < 200 {
-                    0
-                } else {
-                    live + live / 16
-                }
+            true => used + used / 16,
+            false => {
+                let nursery = self.heap.bytes().clamp(*NURSERY.start(), *NURSERY.end()) + self.stack_bytes();
+                used + nursery.min(limit / 8)
             }
-            // Only a replay goes on past the limit, and it must not collect at every chance.
-            limit if live > limit && self.is_replaying() => live + limit / 8,
-            limit => (2 * live + NURSERY).min(limit + limit / 8),
         };
-        if !self.is_trial {
-            self.live_bytes = live;
-            self.heap.plan_growth(self.collect_at.saturating_sub(live));
-        }
     }
 }
 
 impl Machine {
-    /// About how much of [`Runtime::memory`] is no garbage: what the last collection left, and the growth of the stack and the symbols since.
-    pub fn live_memory(&self) -> usize {
-        let stack = self.memory() - self.heap.bytes() - self.codes.bytes;
-        self.live_bytes.max(stack).min(self.memory())
-    }
-
-    /// About how many bytes a clone takes. Clones share their code.
-    pub fn copy_size(&self) -> usize {
-        let tables = self.codes.len() * 40 + self.state.globals.len() * 16;
-        self.heap.bytes()
+    /// About how many bytes each snapshot takes for itself, apart from the heap's words.
+    pub fn unshared_bytes(&self) -> usize {
+        self.codes.len() * 40
+            + self.state.globals.len() * 16
+            + self.heap.foreign_table_bytes()
             + size_of_val(&self.stack[..])
             + size_of_val(&self.frames[..])
             + size_of_val(&self.state.trail[..])
-            + tables
+    }
+
+    /// Empties a large young generation, which each snapshot would have to copy. Values that are held
+    /// outside the machine go stale. Nothing is collected while changes are being noticed.
+    pub fn prepare_for_snapshots(&mut self) {
+        if self.heap.young_bytes() > SMALL_YOUNG && !self.heap.is_noticing_writes() {
+            let collect_at = self.collect_at;
+            self.runtime.collect(Generation::Young);
+            // Or else frequent snapshots would put off for ever what follows a collection that is due.
+            if self.memory() > self.collect_all_at {
+                self.collect_at = collect_at.min(self.memory());
+            }
+        }
     }
 
     /// Says that an earlier run came as far as this step within the limit on memory. Whether a program
@@ -167,6 +222,6 @@ impl Machine {
 
     /// Frees all that the program can no longer reach. Values that are held outside the machine go stale.
     pub fn collect(&mut self) {
-        self.runtime.collect()
+        self.runtime.collect(Generation::All)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Four properties make the debugger possible, and everything here keeps them:
 //!
-//! - **It can be cloned.** All of a program's state is in [`Machine`]. A language has none of its
+//! - **It can be saved and restored**, as a [`Snapshot`]. All of a program's state is in [`Machine`]. A language has none of its
 //!   own: it keeps what it needs in the heap and in hidden globals.
 //! - **It does not recurse.** A built-in that needs a call returns a [`Signal`] that asks for it.
 //! - **It runs on a budget** of *fuel*. A call of a closure or a pass of a loop costs one unit,
@@ -42,6 +42,7 @@ mod provenance;
 mod replacement;
 mod run;
 mod signal;
+mod snapshot;
 mod task;
 mod text;
 mod top_form;
@@ -74,6 +75,7 @@ pub use provenance::{Link, Transfer};
 pub use replacement::Replacement;
 pub use run::Stop;
 pub use signal::{Failure, Fault, Outcome, Signal};
+pub use snapshot::Snapshot;
 pub use task::Task;
 pub use text::Append;
 pub use top_form::{FormKind, Name, Reading, TopForm};
@@ -210,7 +212,9 @@ pub struct Runtime {
     wake: hooks::Wake,
     /// The heap's size at which the collector is due.
     collect_at: usize,
-    /// What was live after the last collection.
+    /// The memory at which it is due for the old generation too.
+    collect_all_at: usize,
+    /// What was live after the last collection of that kind.
     live_bytes: usize,
     /// See [`Machine::set_replay_end`].
     replay_end: u64,
@@ -269,6 +273,7 @@ impl Machine {
             state: RunState::default(),
             wake: hooks::Wake::default(),
             collect_at: 0,
+            collect_all_at: 0,
             live_bytes: 0,
             replay_end: 0,
             running: None,
@@ -283,7 +288,6 @@ impl Machine {
         };
         let mut machine = Machine { runtime };
         machine.make_room(0);
-        machine.pace_collector();
         machine.prepare()?;
         Ok(machine)
     }

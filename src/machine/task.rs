@@ -257,7 +257,7 @@ impl Machine {
     pub(super) fn prepare(&mut self) -> Result<(), Failure> {
         let settings = Rc::clone(&self.settings);
         self.settings = Rc::new(super::Settings { probes: settings.probes, ..Default::default() });
-        self.pace_collector();
+        self.pace_old_generation();
         let host = self.replace_host(Rc::new(RefCell::new(NoHost)));
         self.begin_level(Value::NULL, None, false);
         if let Stop::Failed(failure) = self.run(u64::MAX, &mut NoHooks) {
@@ -269,7 +269,7 @@ impl Machine {
         self.state.globals.seal();
         self.set_steps(0);
         self.alert_probes();
-        self.pace_collector();
+        self.pace_old_generation();
         Ok(())
     }
 }

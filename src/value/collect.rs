@@ -1,13 +1,13 @@
 //! The collector's passes over the live data, behind one interface.
 //!
 //! A collection is either one pass that copies, or two passes that mark and then compact. Copying is
-//! faster, but needs the memory for a second heap.
+//! faster, but needs the memory for a second heap. Marking alone will do if it finds little garbage.
 
 use std::ops::Range;
 
 use super::compact::{Compactor, Marker};
 use super::copy::Copier;
-use super::{CodeId, Heap, Kind, Value};
+use super::{CodeId, Generation, Heap, Kind, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pass {
@@ -26,11 +26,12 @@ pub enum Collector<'h> {
 
 impl Heap {
     /// Starts a pass in a machine whose code numbers are below `code_count`.
-    pub fn collector(&mut self, pass: Pass, code_count: usize) -> Collector<'_> {
+    pub fn collector(&mut self, pass: Pass, generation: Generation, code_count: usize) -> Collector<'_> {
         self.stamp_new_words();
+        let floor = self.floor(generation);
         match pass {
-            Pass::Copy => Collector::Copy(Copier::new(self, code_count)),
-            Pass::Mark => Collector::Mark(Marker::new(self, code_count)),
+            Pass::Copy => Collector::Copy(Copier::new(self, floor, code_count)),
+            Pass::Mark => Collector::Mark(Marker::new(self, floor, code_count)),
             Pass::Compact => Collector::Compact(Compactor::new(self)),
         }
     }
@@ -84,13 +85,29 @@ impl Collector<'_> {
         }
     }
 
-    /// Ends the pass, and tells for each code number whether a closure still has it.
+    /// Ends the pass. After one over all generations, it tells for each code number whether a closure still has it.
     pub fn finish(self) -> Vec<bool> {
         match self {
             Collector::Copy(copier) => copier.finish(),
             Collector::Mark(marker) => marker.finish(),
             Collector::Compact(compactor) => compactor.finish(),
         }
+    }
+}
+
+#[cfg(test)]
+impl Heap {
+    /// A whole collection with one root.
+    pub(super) fn collect_from(&mut self, root: &mut Value, generation: Generation, passes: &[Pass]) {
+        let mut remembered = self.begin_collection(generation);
+        for &pass in passes {
+            let mut collector = self.collector(pass, generation, 0);
+            collector.root(root);
+            collector.roots(&mut remembered.roots);
+            assert_eq!(collector.scan(), None);
+            collector.finish();
+        }
+        self.end_collection(remembered);
     }
 }
 
@@ -103,12 +120,7 @@ mod tests {
     const COMPACTING: &[Pass] = &[Pass::Mark, Pass::Compact];
 
     fn collect(heap: &mut Heap, passes: &[Pass], root: &mut Value) {
-        for &pass in passes {
-            let mut collector = heap.collector(pass, 0);
-            collector.root(root);
-            assert_eq!(collector.scan(), None);
-            collector.finish();
-        }
+        heap.collect_from(root, Generation::All, passes);
     }
 
     #[test]
@@ -133,7 +145,7 @@ mod tests {
         heap.set(heap.car_slot(root), list);
         heap.set(heap.cdr_slot(root), text);
         for round in 0..2 {
-            collect(&mut heap, COPYING, &mut root);
+            collect(&mut heap, COMPACTING, &mut root);
             heap.list_push(heap.car(root), Value::int(round));
         }
         assert_eq!(heap.list(heap.car(root))[LARGE - 1..], [7, 0, 1].map(Value::int));

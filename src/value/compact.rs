@@ -1,7 +1,7 @@
 //! Collecting in place, for a heap that is too large to have twice.
 //!
 //! The first pass sets a bit for each live word. The second slides those words together, so the new
-//! index of a word is the count of bits before its own. The bits and counts take 1/43 of the heap's size.
+//! index of a word follows from the count of bits before its own. The bits and counts take 1/43 of the heap's size.
 
 use std::mem;
 use std::ops::Range;
@@ -15,16 +15,20 @@ const BLOCK: usize = u64::BITS as usize;
 /// What the first pass tells the second.
 #[derive(Clone, Default)]
 pub(super) struct Marks {
+    /// The words below this index are left alone. The first bit is for the word there.
+    floor: usize,
     bits: Vec<u64>,
     live_code: Vec<bool>,
 }
 
 impl Marks {
     fn has(&self, index: usize) -> bool {
-        self.bits[index / BLOCK] >> (index % BLOCK) & 1 == 1
+        let bit = index - self.floor;
+        self.bits[bit / BLOCK] >> (bit % BLOCK) & 1 == 1
     }
 
-    fn set(&mut self, mut range: Range<usize>) {
+    fn set(&mut self, words: Range<usize>) {
+        let mut range = words.start - self.floor..words.end - self.floor;
         while !range.is_empty() {
             let offset = range.start % BLOCK;
             let count = range.len().min(BLOCK - offset);
@@ -35,12 +39,21 @@ impl Marks {
 
     /// The indexes of the live words, in order.
     fn indexes(&self) -> impl Iterator<Item = usize> {
-        self.bits.iter().enumerate().flat_map(|(block, &bits)| {
+        let floor = self.floor;
+        self.bits.iter().enumerate().flat_map(move |(block, &bits)| {
             let rests = std::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)));
             rests
                 .take_while(|&rest| rest != 0)
-                .map(move |rest| block * BLOCK + rest.trailing_zeros() as usize)
+                .map(move |rest| floor + block * BLOCK + rest.trailing_zeros() as usize)
         })
+    }
+}
+
+impl Heap {
+    /// After a pass that marks: whether an eighth or more of what it looked at is garbage.
+    pub fn is_worth_compacting(&self) -> bool {
+        let live: usize = self.marks.bits.iter().map(|bits| bits.count_ones() as usize).sum();
+        live * 8 <= (self.words.len() - self.marks.floor) * 7
     }
 }
 
@@ -55,12 +68,14 @@ pub struct Marker<'h> {
 }
 
 impl<'h> Marker<'h> {
-    pub(super) fn new(heap: &'h mut Heap, code_count: usize) -> Marker<'h> {
+    pub(super) fn new(heap: &'h mut Heap, floor: usize, code_count: usize) -> Marker<'h> {
         heap.spare = Spare::default();
-        let bits = vec![0; heap.words.len().div_ceil(BLOCK)];
-        let mut marks = Marks { bits, live_code: vec![false; code_count] };
+        let bits = vec![0; (heap.words.len() - floor).div_ceil(BLOCK)];
+        let mut marks = Marks { floor, bits, live_code: vec![false; code_count] };
         // The empty environment always stays.
-        marks.set(0..1);
+        if floor == 0 {
+            marks.set(0..1);
+        }
         let live_foreign = vec![false; heap.foreign.len()];
         Marker { heap, marks, pending: Vec::new(), live_foreign, new_code: Vec::new() }
     }
@@ -74,7 +89,8 @@ impl<'h> Marker<'h> {
             if let Some(next) = self.next_reference(&mut words) {
                 self.pending.push(next..words.end);
             }
-            self.heap.words[index as usize] = self.mark(self.heap.words[index as usize]);
+            let word = self.mark(self.heap.words[index as usize]);
+            self.heap.relocate(index as usize, word);
         }
         value
     }
@@ -103,6 +119,9 @@ impl<'h> Marker<'h> {
         {
             self.new_code.push(code);
         }
+        if value.index() < self.marks.floor {
+            return value;
+        }
         let words = self.heap.extent(value);
         if !self.marks.has(words.start) {
             self.marks.set(words.clone());
@@ -117,9 +136,13 @@ impl<'h> Marker<'h> {
 
     pub(super) fn finish(self) -> Vec<bool> {
         let heap = self.heap;
-        heap.sweep_foreign(&self.live_foreign);
-        let list = heap.large_list.map(|list| list.with_index(heap.body(list).0));
-        heap.large_list = list.filter(|list| self.marks.has(list.index()));
+        if self.marks.floor == 0 {
+            heap.sweep_foreign(&self.live_foreign);
+        }
+        if let Some(list) = heap.large_list.filter(|list| list.index() >= self.marks.floor) {
+            heap.large_list =
+                Some(list.with_index(heap.body(list).0)).filter(|list| self.marks.has(list.index()));
+        }
         heap.marks = self.marks;
         heap.marks.live_code.clone()
     }
@@ -144,21 +167,22 @@ impl<'h> Compactor<'h> {
         let counts =
             marks.bits.iter().scan(0, |total, bits| Some(mem::replace(total, *total + bits.count_ones())));
         let code = (0..).zip(&marks.live_code).filter_map(|(code, is_live)| is_live.then_some(CodeId(code)));
-        let crowded = heap.large_list.filter(|_| heap.has_crowded_list()).map(|list| heap.extent(list));
+        let crowded = heap.large_list.filter(|list| list.index() >= marks.floor && heap.has_crowded_list());
+        let crowded = crowded.map(|list| heap.extent(list));
         let (gap_index, gap_length) = crowded.map_or((usize::MAX, 0), |words| (words.end, words.len() / 8));
         Compactor { counts: counts.collect(), code: code.collect(), heap, marks, gap_index, gap_length }
     }
 
     /// Where a value's object lies once the pass is finished.
     pub(super) fn forward(&self, value: Value) -> Value {
-        if value.is_immediate() || value.kind() >= Kind::Big {
+        if value.is_immediate() || value.kind() >= Kind::Big || value.index() < self.marks.floor {
             return value;
         }
-        let index = value.index();
-        let earlier_bits = self.marks.bits[index / BLOCK] & ((1 << (index % BLOCK)) - 1);
-        let earlier = self.counts[index / BLOCK] + earlier_bits.count_ones();
-        let gap = if index >= self.gap_index { self.gap_length } else { 0 };
-        value.with_index(earlier as usize + gap)
+        let bit = value.index() - self.marks.floor;
+        let earlier_bits = self.marks.bits[bit / BLOCK] & ((1 << (bit % BLOCK)) - 1);
+        let earlier = self.counts[bit / BLOCK] + earlier_bits.count_ones();
+        let gap = if value.index() >= self.gap_index { self.gap_length } else { 0 };
+        value.with_index(self.marks.floor + earlier as usize + gap)
     }
 
     pub(super) fn next_code(&mut self) -> Option<CodeId> {
@@ -171,12 +195,11 @@ impl<'h> Compactor<'h> {
         if let Some(list) = self.heap.large_list.filter(|_| self.gap_length > 0) {
             self.open_gap(list);
         }
-        self.heap.observer.collected(self.heap.words.len());
         self.marks.live_code
     }
 
     fn slide(&mut self) {
-        let (mut length, mut raw_end) = (0, 0);
+        let (mut length, mut raw_end) = (self.marks.floor, 0);
         for index in self.marks.indexes() {
             let mut word = self.heap.words[index];
             if index >= raw_end {
@@ -185,12 +208,13 @@ impl<'h> Compactor<'h> {
                 }
                 word = self.forward(word);
             }
-            self.heap.words[length] = word;
+            self.heap.relocate(length, word);
             if let Some(stamps) = &mut self.heap.observer.stamps {
                 stamps[length] = stamps[index];
             }
             length += 1;
         }
+        self.heap.preserve_from(length);
         self.heap.words.truncate(length);
         if let Some(stamps) = &mut self.heap.observer.stamps {
             stamps.truncate(length);
@@ -200,11 +224,12 @@ impl<'h> Compactor<'h> {
     /// Moves all that follows the list to where the references to it already point.
     fn open_gap(&mut self, list: Value) {
         let words = self.heap.extent(list);
+        self.heap.preserve_from(words.end);
         insert_copies(&mut self.heap.words, words.end, self.gap_length, Value::ZERO);
         if let Some(stamps) = &mut self.heap.observer.stamps {
             insert_copies(stamps, words.end, self.gap_length, 0);
         }
-        self.heap.words[words.start] = Heap::header(words.len() - 1 + self.gap_length);
+        self.heap.relocate(words.start, Heap::header(words.len() - 1 + self.gap_length));
     }
 }
 

@@ -6,7 +6,6 @@
 use std::mem;
 use std::ops::Range;
 
-use super::heap::LARGE;
 use super::{CodeId, Heap, Kind, Value};
 
 /// Emptied memory up to this many words is kept, which saves the next collection its page faults.
@@ -20,37 +19,40 @@ pub struct Copier<'h> {
     live_foreign: Vec<bool>,
     live_code: Vec<bool>,
     new_code: Vec<CodeId>,
-    /// The place of a list that has only its first two words so far, and where its body still lies.
-    last_list: Option<(usize, Range<usize>)>,
+    /// The words below this index are left alone. Those in `to` will follow them.
+    floor: usize,
 }
 
 impl<'h> Copier<'h> {
-    pub(super) fn new(heap: &'h mut Heap, code_count: usize) -> Copier<'h> {
-        let mut to = mem::take(&mut heap.spare.0);
-        to.reserve_exact(heap.words.len().min(heap.planned));
-        to.push(heap.words[0]);
-        heap.words[0] = Value::tagged(Kind::Moved, 0);
-        Copier {
-            to,
-            to_stamps: heap.observer.stamps.as_ref().map(|_| vec![0]),
+    pub(super) fn new(heap: &'h mut Heap, floor: usize, code_count: usize) -> Copier<'h> {
+        heap.preserve_from(floor);
+        let mut copier = Copier {
+            to: mem::take(&mut heap.spare.0),
+            to_stamps: heap.observer.stamps.as_ref().map(|_| Vec::new()),
             scanned: 0,
-            live_foreign: vec![false; heap.foreign.len()],
+            live_foreign: vec![false; if floor == 0 { heap.foreign.len() } else { 0 }],
             live_code: vec![false; code_count],
             new_code: Vec::new(),
-            last_list: None,
+            floor,
             heap,
-        }
+        };
+        copier.to.reserve(copier.heap.words.len() - floor);
+        copier.forward(Heap::NO_ENVIRONMENT);
+        copier
     }
 
     #[inline(always)]
     pub(super) fn forward(&mut self, value: Value) -> Value {
         let index = value.index();
+        if index < self.floor {
+            return value;
+        }
         if value.is(Kind::Pair) && self.to_stamps.is_none() {
             let car = self.heap.words[index];
             if car.is(Kind::Moved) {
                 return value.with_index(car.index());
             }
-            let place = self.to.len();
+            let place = self.floor + self.to.len();
             self.to.extend_from_slice(&[car, self.heap.words[index + 1]]);
             self.heap.words[index] = Value::tagged(Kind::Moved, place as u32);
             return value.with_index(place);
@@ -61,7 +63,7 @@ impl<'h> Copier<'h> {
     fn forward_other(&mut self, value: Value) -> Value {
         let (kind, index) = (value.kind(), value.index());
         if kind >= Kind::Big {
-            self.live_foreign[index] = true;
+            self.live_foreign.get_mut(index).into_iter().for_each(|is_live| *is_live = true);
             return value;
         }
         if let Some(code) = value.as_code()
@@ -74,32 +76,16 @@ impl<'h> Copier<'h> {
             return value.with_index(first.index());
         }
         let range = self.heap.extent(value);
-        let place = self.to.len();
-        if range.len() > LARGE && kind == Kind::List && self.can_stay_last(range.clone()) {
-            self.to.extend([Heap::header(1), Value::ZERO]);
-            self.last_list = Some((place, range));
-        } else {
-            self.copy(range);
-        }
+        let place = self.floor + self.to.len();
+        self.copy(range);
         self.heap.words[index] = Value::tagged(Kind::Moved, place as u32);
         value.with_index(place)
-    }
-
-    /// A large list at the heap's end goes to the end again if it needs no scanning, since it can grow in place there.
-    #[cold]
-    fn can_stay_last(&self, body: Range<usize>) -> bool {
-        body.end == self.heap.words.len()
-            && self.to_stamps.is_none()
-            && self.heap.words[body].iter().all(|word| word.is_immediate())
     }
 
     #[inline(always)]
     fn copy(&mut self, range: Range<usize>) {
         if let (Some(to), Some(from)) = (&mut self.to_stamps, &self.heap.observer.stamps) {
             to.extend_from_slice(&from[range.clone()]);
-        }
-        if range.len() > LARGE {
-            self.to.reserve_exact(range.len() + LARGE);
         }
         self.to.extend_from_slice(&self.heap.words[range]);
     }
@@ -119,24 +105,26 @@ impl<'h> Copier<'h> {
     }
 
     pub(super) fn finish(mut self) -> Vec<bool> {
-        if let Some((place, body)) = self.last_list.take() {
-            self.to[place + 1] = Value::tagged(Kind::Moved, self.to.len() as u32);
-            self.to.push(Heap::header(body.len() - 1));
-            self.copy(body.start + 1..body.end);
-        }
-        let heap = self.heap;
-        heap.large_list = heap.large_list.and_then(|list| {
+        let (heap, floor) = (self.heap, self.floor);
+        if let Some(list) = heap.large_list.filter(|list| list.index() >= floor) {
             let first = heap.words[list.index()];
-            first.is(Kind::Moved).then(|| list.with_index(first.index()))
-        });
-        let mut emptied = mem::replace(&mut heap.words, self.to);
-        if emptied.len() <= SPARE_WORDS {
-            emptied.clear();
-            heap.spare.0 = emptied;
+            heap.large_list = first.is(Kind::Moved).then(|| list.with_index(first.index()));
         }
-        heap.observer.stamps = self.to_stamps;
-        heap.observer.collected(heap.words.len());
-        heap.sweep_foreign(&self.live_foreign);
+        if floor == 0 {
+            mem::swap(&mut heap.words, &mut self.to);
+            heap.sweep_foreign(&self.live_foreign);
+        } else {
+            heap.words.truncate(floor);
+            heap.words.extend_from_slice(&self.to);
+        }
+        if let Some((stamps, moved)) = heap.observer.stamps.as_mut().zip(self.to_stamps) {
+            stamps.truncate(floor);
+            stamps.extend(moved);
+        }
+        if self.to.len() <= SPARE_WORDS {
+            self.to.clear();
+            heap.spare.0 = self.to;
+        }
         self.live_code
     }
 }

@@ -11,6 +11,7 @@ use std::rc::Rc;
 
 use super::compact::Marks;
 use super::observe::Observer;
+use super::versions::History;
 use super::{Kind, Value};
 
 /// From this many words on, memory is set aside with care.
@@ -41,8 +42,11 @@ pub struct Heap {
     /// Word 0 is an empty environment, which closures without one point to.
     pub(super) words: Vec<Value>,
     pub(super) spare: Spare,
-    /// The words that the heap is expected to have at the next collection.
-    pub(super) planned: usize,
+    /// The words below this index are the old generation.
+    pub(super) old: usize,
+    /// Every old word that refers to a young object is among these.
+    pub(super) remembered: Vec<u32>,
+    pub(super) history: History,
     /// Empty except between the two passes of a collection in place.
     pub(super) marks: Marks,
     /// The list of over [`LARGE`] items that grew last. This does not keep it alive.
@@ -58,7 +62,9 @@ impl Default for Heap {
         Heap {
             words: vec![Heap::header(0)],
             spare: Spare::default(),
-            planned: 0,
+            old: 1,
+            remembered: Vec::new(),
+            history: History::default(),
             marks: Marks::default(),
             large_list: None,
             foreign: Vec::new(),
@@ -79,16 +85,21 @@ impl Heap {
     /// The bytes in use, garbage included.
     #[inline]
     pub fn bytes(&self) -> usize {
-        self.words.len() * size_of::<Value>() + self.foreign_bytes
+        self.words.len() * size_of::<Value>() + self.foreign_bytes + size_of_val(&self.remembered[..])
+    }
+
+    /// The bytes of the table of Rust objects, which each clone has for itself.
+    pub fn foreign_table_bytes(&self) -> usize {
+        size_of_val(&self.foreign[..])
     }
 
     /// Sets memory aside for `bytes` more. Left to itself, a large heap would double, and run into
     /// the system's limits on address space long before its own.
     pub fn plan_growth(&mut self, bytes: usize) {
-        self.planned = self.words.len() + bytes / size_of::<Value>() + LARGE;
-        if self.planned > 8 * LARGE {
-            self.words.shrink_to(self.planned);
-            self.words.reserve_exact(self.planned - self.words.len());
+        let planned = self.words.len() + bytes / size_of::<Value>() + LARGE;
+        if planned > 8 * LARGE {
+            self.words.shrink_to(planned);
+            self.words.reserve_exact(planned - self.words.len());
         }
     }
 
@@ -105,10 +116,14 @@ impl Heap {
         self.words[slot.0]
     }
 
+    /// The write barrier. A write to a young object costs three comparisons.
     #[inline]
     pub fn set(&mut self, slot: Slot, value: Value) {
         self.before_write(slot.0..slot.0 + 1);
-        self.words[slot.0] = value;
+        let before = std::mem::replace(&mut self.words[slot.0], value);
+        if slot.0 < self.old && self.is_young(value) && !self.is_young(before) {
+            self.remembered.push(slot.0 as u32);
+        }
     }
 
     pub(super) fn header(size: usize) -> Value {

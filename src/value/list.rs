@@ -66,7 +66,7 @@ impl Heap {
     /// Puts an item at `index`, which is at most the length.
     pub fn list_insert(&mut self, list: Value, index: usize, item: Value) {
         self.list_push(list, item);
-        self.list_from(list, index).rotate_right(1);
+        self.rearrange_from(list, index, |items| items.rotate_right(1));
     }
 
     /// Takes out the item at `index`, which is below the length.
@@ -74,9 +74,11 @@ impl Heap {
         if index == 0 && self.body(list).1 > 32 {
             return self.remove_first(list);
         }
-        let rest = self.list_from(list, index);
-        let item = std::mem::replace(&mut rest[0], Value::ZERO);
-        rest.rotate_left(1);
+        let item = self.list(list)[index];
+        self.rearrange_from(list, index, |items| {
+            items[0] = Value::ZERO;
+            items.rotate_left(1);
+        });
         let (start, length) = self.body(list);
         self.set(Slot(start + 1), Value::count(length - 1));
         item
@@ -95,11 +97,12 @@ impl Heap {
         item
     }
 
-    fn list_from(&mut self, list: Value, index: usize) -> &mut [Value] {
+    fn rearrange_from(&mut self, list: Value, index: usize, rearrange: impl FnOnce(&mut [Value])) {
         let (start, length) = self.body(list);
         let range = start + 2 + index..start + 2 + length;
         self.before_write(range.clone());
-        &mut self.words[range]
+        rearrange(&mut self.words[range.clone()]);
+        self.remember_words(range);
     }
 
     /// Whether a large list is nearly full. A collection in place would give it room, and so spare it a copy.
@@ -115,11 +118,15 @@ impl Heap {
         if length > LARGE && !self.observer.is_trial() {
             self.large_list = Some(list);
         }
-        if start + 2 + length < self.words.len() {
+        let is_old = start < self.old;
+        if start + 2 + length < self.words.len() || is_old && self.observer.is_trial() {
             return self.grow_list(list, start, length);
         }
         let room = (length / 4).clamp(2, LARGE / 2);
         self.words.resize(self.words.len() + room, Value::ZERO);
+        if is_old {
+            self.old = self.words.len();
+        }
         self.set(Slot(start), Heap::header(1 + length + room));
         start
     }
@@ -140,7 +147,7 @@ impl Heap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::Pass;
+    use crate::value::{Generation, Pass};
 
     #[test]
     fn a_list_agrees_with_a_vector() {
@@ -156,12 +163,8 @@ mod tests {
             }
             if step % 97 == 0 {
                 let passes = if random.bool() { &[Pass::Copy][..] } else { &[Pass::Mark, Pass::Compact] };
-                for &pass in passes {
-                    let mut collector = heap.collector(pass, 0);
-                    collector.root(&mut list);
-                    collector.scan();
-                    collector.finish();
-                }
+                let generation = if random.bool() { Generation::Young } else { Generation::All };
+                heap.collect_from(&mut list, generation, passes);
             }
         }
         assert_eq!(heap.list(list), model);

@@ -1,7 +1,7 @@
 //! Program data: values, the heap they point into, its collector, symbols and numbers.
 //!
-//! A [`Value`] is one word. Objects lie in one vector of such words, so a [`Heap`] is cloned with
-//! one copy of memory, which is what makes checkpoints cheap. Nothing here recurses over data.
+//! A [`Value`] is one word. Objects lie in one vector of such words, the old ones first. Old objects
+//! seldom move, so the saved states of a [`Heap`] share most of its pages. Nothing here recurses over data.
 //!
 //! The collector moves objects, but runs only between steps of the machine. A built-in may hold
 //! values in Rust variables for as long as it runs, and no longer.
@@ -11,6 +11,7 @@ mod compact;
 mod compare;
 mod copy;
 mod fraction;
+mod generations;
 mod heap;
 mod likeness;
 mod list;
@@ -23,14 +24,17 @@ mod symbol_set;
 mod table;
 mod text;
 mod thunk;
+mod versions;
 mod word;
 
 pub use collect::{Collector, Pass};
 pub use fraction::{common_divisor, simplest_fraction};
+pub use generations::{Generation, Remembered};
 pub use heap::{Heap, Slot};
 pub use number::Number;
 pub use print::{Cycles, Layout, Notation, Printer};
 pub use symbol::Symbol;
 pub(crate) use symbol::symbol;
 pub use symbol_set::{SymbolLog, SymbolSet};
+pub use versions::SavedWords;
 pub use word::{CodeId, Kind, Value};

@@ -57,6 +57,7 @@ impl Observer {
 impl Heap {
     #[inline]
     pub(super) fn before_write(&mut self, range: Range<usize>) {
+        self.preserve(range.clone());
         if range.start < self.observer.watermark {
             self.observe(range);
         }
@@ -133,7 +134,7 @@ impl Heap {
     pub fn undo_trial_writes(&mut self) {
         let Some(trial) = self.observer.trial.take() else { return };
         for (index, word) in trial.undo.into_iter().rev() {
-            self.words[index] = word;
+            self.relocate(index, word);
         }
         self.observer = *trial.before;
     }

@@ -203,7 +203,8 @@ impl Heap {
         if self.count_at(start + CAPACITY) > SMALL {
             let hash = self.hash(key);
             if let Some(free) = self.buckets(start, hash).find(|&bucket| self.words[bucket] == Value::ZERO) {
-                self.set(Slot(free), Value::raw(u64::from(hash) << 32 | (used as u64 + 1)));
+                self.before_write(free..free + 1);
+                self.words[free] = Value::raw(u64::from(hash) << 32 | (used as u64 + 1));
             }
         }
         place

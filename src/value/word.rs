@@ -210,6 +210,12 @@ impl Value {
         self.0 & 3 != 3 || (self.0 as u8) < Kind::Closure.tag() as u8
     }
 
+    /// Whether the word's index is one of the heap's words.
+    #[inline]
+    pub(super) fn points_into_heap(self) -> bool {
+        self.0 & 3 == 3 && (Kind::Moved.tag() as u8..Kind::Big.tag() as u8).contains(&(self.0 as u8))
+    }
+
     #[inline]
     pub fn as_int(self) -> Option<i64> {
         self.is(Kind::Int).then_some(self.0 as i64 >> 1)

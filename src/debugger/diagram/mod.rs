@@ -22,7 +22,6 @@ pub use picture::{Ink, Picture};
 
 use super::Debugger;
 use super::inspect::watches::try_expression;
-use super::run::jobs::ActiveJob;
 use objects::{Builder, Counts};
 
 /// An index of [`Diagram::nodes`].
@@ -154,8 +153,8 @@ impl Debugger {
 
     /// The value of an expression in the selected frame, or its error. Like a watch, it changes nothing.
     pub fn diagram_of(&mut self, expression: &str) -> Result<Diagram, String> {
-        let machine = self.active_job.as_mut().map_or(&mut self.present.machine, ActiveJob::program_mut);
-        let diagram = try_expression(machine, expression, self.selection.depth, |machine, value| {
+        let depth = self.selection.depth;
+        let diagram = try_expression(self.machine_mut(), expression, depth, |machine, value| {
             let mut builder = Builder::new(machine, Counts::Exact);
             builder.add_expression(expression, value);
             builder.finish().0

@@ -109,8 +109,8 @@ impl Debugger {
             };
             children.into_iter().map(|(label, content)| item(machine, label, content, None)).collect()
         };
-        let machine = self.active_job.as_mut().map_or(&mut self.present.machine, |job| job.program_mut());
-        let items = try_expression(machine, expression, self.selection.depth, read);
+        let depth = self.selection.depth;
+        let items = try_expression(self.machine_mut(), expression, depth, read);
         self.rearm();
         items
     }

@@ -76,17 +76,16 @@ impl Debugger {
     }
 
     pub(in crate::debugger) fn refresh_watches(&mut self) {
-        let machine = self
-            .active_job
-            .as_mut()
-            .map_or(&mut self.present.machine, crate::debugger::run::jobs::ActiveJob::program_mut);
-        let print =
-            |machine: &Machine, value| machine.language().print(machine, value, self.style, VALUE_BYTES);
-        for watch in &mut self.watches {
-            watch.value = try_expression(machine, &watch.expression, self.selection.depth, print);
+        if self.watches.is_empty() {
+            return;
         }
-        if !self.watches.is_empty() {
-            self.rearm();
+        let (style, depth, mut watches) =
+            (self.style, self.selection.depth, std::mem::take(&mut self.watches));
+        let print = |machine: &Machine, value| machine.language().print(machine, value, style, VALUE_BYTES);
+        for watch in &mut watches {
+            watch.value = try_expression(self.machine_mut(), &watch.expression, depth, print);
         }
+        self.watches = watches;
+        self.rearm();
     }
 }

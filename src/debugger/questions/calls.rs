@@ -100,7 +100,7 @@ pub struct CallPage {
 
 /// Skips ahead to the last checkpoint inside a call that the tracker does not look into.
 fn skip_unlisted(pass: &mut Pass, tracker: &mut CallTracker, debugger: &Debugger) {
-    if tracker.skippable_depth().is_some_and(|depth| pass.skip_call_made_by(&debugger.timeline, depth)) {
+    if tracker.skippable_depth().is_some_and(|depth| pass.skip_call_made_by(debugger, depth)) {
         tracker.note_skip();
     }
 }
@@ -116,7 +116,7 @@ struct CallListing {
 
 impl Replay for CallListing {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        self.pass.advance(&mut debugger.timeline, &mut self.tracker);
+        self.pass.advance(debugger, &mut self.tracker);
         let is_full = self.tracker.overflow.is_some();
         if !self.pass.is_over() && (!is_full || self.tracker.has_open_rows()) {
             skip_unlisted(&mut self.pass, &mut self.tracker, debugger);
@@ -130,7 +130,7 @@ impl Replay for CallListing {
             return None;
         };
         sink.flush(debugger);
-        let pass = Pass::new(&debugger.timeline, from - 1, pass.end).ok()?;
+        let pass = Pass::new(debugger, from - 1, pass.end).ok()?;
         let counter =
             CallCounter { filter, from, is_counting: false, counted: CountedCode::default(), count: 0 };
         Some(Box::new(RestOfCalls { pass, counter, sink }))
@@ -182,7 +182,7 @@ struct RestOfCalls {
 
 impl Replay for RestOfCalls {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        self.pass.advance(&mut debugger.timeline, &mut self.counter);
+        self.pass.advance(debugger, &mut self.counter);
         let CallCounter { filter, ref counted, ref mut count, .. } = self.counter;
         counted.take(|code, index, passes| {
             *count += passes * u64::from(filter.is_entry(code, &code.probes[index]))
@@ -286,7 +286,7 @@ struct PageQuestion {
 
 impl Question<CallPage> for PageQuestion {
     fn advance(&mut self, debugger: &mut Debugger) -> Option<CallPage> {
-        self.pass.advance(&mut debugger.timeline, &mut self.hooks);
+        self.pass.advance(debugger, &mut self.hooks);
         if !self.pass.is_over() && !self.hooks.is_done() {
             skip_unlisted(&mut self.pass, &mut self.hooks.tracker, debugger);
             return None;
@@ -341,7 +341,7 @@ impl Debugger {
         self.prepare_replay()?;
         let filter = self.call_filter(name);
         self.replay = Some(Box::new(CallListing {
-            pass: Pass::new(&self.timeline, 0, self.extent().last)?,
+            pass: Pass::new(self, 0, self.extent().last)?,
             tracker: CallTracker::new(filter, limit.unwrap_or(usize::MAX), usize::MAX, self.style),
             filter,
             sink: RowSink::new(name.map_or("calls".to_owned(), |name| format!("calls {name}")), limit),
@@ -380,7 +380,7 @@ impl Debugger {
         let filter = self.call_filter(name);
         // A call's return comes after its last step.
         let end = self.extent().last.min(parent.map_or(u64::MAX, |parent| parent.last_step + 1));
-        let pass = Pass::new(&self.timeline, start.after_step, end)?;
+        let pass = Pass::new(self, start.after_step, end)?;
         let tracker = CallTracker::new(filter, most_calls, 1, self.style);
         let has_begun = start.after_step == 0;
         let hooks =

@@ -83,7 +83,7 @@ struct Search {
 
 impl Replay for Search {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        self.pass.advance(&mut debugger.timeline, &mut self.finder);
+        self.pass.advance(debugger, &mut self.finder);
         let (finder, mut counted) = (&mut self.finder, 0);
         finder.counted.take(|code, index, passes| {
             counted += passes * u64::from(finder.is_interested(code, &code.probes[index]));
@@ -120,7 +120,7 @@ impl Debugger {
             counted: CountedCode::default(),
             sink: RowSink::new(format!("find {text}"), limit),
         };
-        let pass = Pass::new(&self.timeline, 0, self.extent().last)?;
+        let pass = Pass::new(self, 0, self.extent().last)?;
         self.replay =
             Some(Box::new(Search { pass, finder, when_empty: format!("no expression gave {text}") }));
         Ok(())

@@ -71,9 +71,9 @@ impl Question<Vec<FlameColumn>> for FlameQuestion {
         let next = Moment::at(*self.sampler.steps.last().unwrap_or(&0));
         let nearest = debugger.timeline.before(next).last();
         if let Some(checkpoint) = nearest.filter(|run| run.steps() > self.pass.run.steps()) {
-            self.pass.skip_to(checkpoint);
+            self.pass.skip_to(checkpoint, debugger);
         }
-        self.pass.advance(&mut debugger.timeline, &mut self.sampler);
+        self.pass.advance(debugger, &mut self.sampler);
         (self.pass.is_over() || self.sampler.steps.is_empty())
             .then(|| std::mem::take(&mut self.sampler.columns))
     }
@@ -97,6 +97,6 @@ impl Debugger {
         let middle = |column: u128| first + ((2 * column + 1) * length / (2 * columns)) as u64;
         let steps = (0..columns).rev().map(middle).collect();
         let sampler = Sampler { steps, columns: Vec::new(), shows_corelib: self.stops.enters_corelib };
-        Ok(self.query(FlameQuestion { pass: Pass::new(&self.timeline, first, last)?, sampler }))
+        Ok(self.query(FlameQuestion { pass: Pass::new(self, first, last)?, sampler }))
     }
 }

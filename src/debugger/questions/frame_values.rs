@@ -126,7 +126,7 @@ struct ValuesQuestion<T> {
 impl<T> Question<T> for ValuesQuestion<T> {
     fn advance(&mut self, debugger: &mut Debugger) -> Option<T> {
         let (pass, recorder) = (&mut self.pass, &mut self.recorder);
-        pass.advance(&mut debugger.timeline, recorder);
+        pass.advance(debugger, recorder);
         let (is_long, near) = (recorder.steps_seen > 2 * MOST_STEPS, recorder.now.saturating_sub(MOST_STEPS));
         if pass.is_over() || recorder.has_call_ended || is_long && pass.run.steps() >= recorder.now {
             return Some((self.present)(debugger, &recorder.values));
@@ -141,10 +141,10 @@ impl<T> Question<T> for ValuesQuestion<T> {
                 nearer
                     .filter(|run| run.steps() > pass.run.steps())
                     .into_iter()
-                    .for_each(|run| pass.skip_to(run));
+                    .for_each(|run| pass.skip_to(run, debugger));
             }
         } else if recorder.has_begun {
-            pass.skip_call_made_by(&debugger.timeline, recorder.depth);
+            pass.skip_call_made_by(debugger, recorder.depth);
         }
         None
     }
@@ -211,11 +211,7 @@ impl Debugger {
             has_begun: false,
             has_call_ended: false,
         };
-        Ok(self.query(ValuesQuestion {
-            pass: Pass::new(&self.timeline, first_step, end)?,
-            recorder,
-            present,
-        }))
+        Ok(self.query(ValuesQuestion { pass: Pass::new(self, first_step, end)?, recorder, present }))
     }
 
     /// The variables among the operands of `whole` that come before the frame's place. They have no steps of their own.

@@ -106,7 +106,7 @@ struct FirstPass {
 
 impl Replay for FirstPass {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        self.pass.advance(&mut debugger.timeline, &mut self.counter);
+        self.pass.advance(debugger, &mut self.counter);
         let counted = std::mem::take(&mut self.counter.counted);
         counted.take(|code, index, passes| self.counter.add(code, &code.probes[index], passes));
         self.counter.counted = counted;
@@ -129,7 +129,7 @@ impl Replay for FirstPass {
             .iter()
             .rfind(|&&(_, earlier)| !follows_frames && values - earlier > MOST_VALUES as u64);
         let (after_step, omitted) = mark.copied().unwrap_or_default();
-        let pass = Pass::new(&debugger.timeline, after_step + 1, self.pass.end).ok()?;
+        let pass = Pass::new(debugger, after_step + 1, self.pass.end).ok()?;
         let mut locator = if mark.is_some() { Locator::of(&location) } else { self.locator };
         prime(&mut locator, pass.machine());
         let (open, rows, style) = (Vec::new(), VecDeque::new(), debugger.style);
@@ -288,7 +288,7 @@ struct SecondPass {
 
 impl Replay for SecondPass {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        self.pass.advance(&mut debugger.timeline, &mut self.collector);
+        self.pass.advance(debugger, &mut self.collector);
         if !self.pass.is_over() {
             return Some(self);
         }
@@ -327,7 +327,7 @@ impl Debugger {
 
     fn collect_history(&mut self, locator: Locator) -> Result<(), Refusal> {
         self.prepare_replay()?;
-        let (pass, mut learning) = (Pass::new(&self.timeline, 0, self.extent().last)?, locator.clone());
+        let (pass, mut learning) = (Pass::new(self, 0, self.extent().last)?, locator.clone());
         let location = prime(&mut learning, pass.machine());
         let counter =
             Counter { locator: learning, location, counted: CountedCode::default(), starts: 0, values: 0 };

@@ -45,7 +45,7 @@ struct Log {
 
 impl Replay for Log {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        let has_paused = self.pass.advance(&mut debugger.timeline, &mut self.hooks);
+        let has_paused = self.pass.advance(debugger, &mut self.hooks);
         let LogHooks { place, counted, sink } = &mut self.hooks;
         counted.take(|code, index, passes| {
             sink.omitted += passes * u64::from(place.is_at(code, &code.probes[index]))
@@ -78,7 +78,7 @@ impl Debugger {
         let title = format!("log {position} {expression}");
         let mut place = self.unlisted_breakpoint(position)?;
         self.prepare_replay()?;
-        let pass = Pass::new(&self.timeline, 0, self.extent().last)?;
+        let pass = Pass::new(self, 0, self.extent().last)?;
         place.arm(self.machine(), &Events::default());
         let hooks = LogHooks { place, counted: CountedCode::default(), sink: RowSink::new(title, limit) };
         self.replay = Some(Box::new(Log { pass, hooks, expression: expression.to_owned() }));

@@ -50,7 +50,7 @@ impl Replay for Origin {
         }
         let Origin { variable, start, end, run, later_epoch } = *self;
         let pin = debugger.timeline.checkpoints().iter().find(|pin| Some(pin.epoch) == later_epoch);
-        if pin.is_some_and(|pin| is_written(&variable, &run.machine, &pin.machine)) {
+        if pin.is_some_and(|pin| is_written(&variable, &run.machine, &pin.open(&debugger.present).machine)) {
             debugger.report_user_write(&variable, end, run.epoch);
             return None;
         }
@@ -103,12 +103,12 @@ impl Debugger {
             .rfind(|run| run.steps() < bound)
             .or(pin.filter(|pin| tried.is_none_or(|it| pin.steps() < it)));
         if let Some(start) = start.filter(|start| start.steps() <= end) {
-            let mut run = start.clone();
+            let mut run = start.open(&self.present);
             run.machine
                 .track_writes(variable.locate(self.machine()).map_or(Tracked::Everything, Place::tracked_by));
             self.replay = Some(Box::new(Origin { variable, start: run.steps(), end, run, later_epoch }));
         } else if let Some((pin, earlier)) = pin.zip(checkpoints.iter().rfind(|run| run.epoch < epoch))
-            && variable.locate(&pin.machine).is_some()
+            && variable.locate(&pin.open(&self.present).machine).is_some()
         {
             self.look_further(variable, earlier.epoch, None, pin.steps(), Some(epoch));
         } else {

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::compiler::Code;
-use crate::debugger::timeline::{Moment, Run, Timeline};
-use crate::debugger::{Progress, Refusal, SLICE};
+use crate::debugger::timeline::{Checkpoint, Moment, Run};
+use crate::debugger::{Debugger, Progress, Refusal, SLICE};
 use crate::machine::{Hooks, Machine, Stop};
 
 pub(super) struct Pass {
@@ -19,9 +19,9 @@ pub(super) struct Pass {
 
 impl Pass {
     /// From the last checkpoint before step `first`, or else from the oldest, to step `end`.
-    pub fn new(timeline: &Timeline, first: u64, end: u64) -> Result<Pass, Refusal> {
+    pub fn new(Debugger { timeline, present, .. }: &Debugger, first: u64, end: u64) -> Result<Pass, Refusal> {
         let start = timeline.before(Moment::at(first)).last().or(timeline.checkpoints().first());
-        let run = start.ok_or(Refusal::NoPast)?.clone();
+        let run = start.ok_or(Refusal::NoPast)?.open(present);
         run.machine.alert_probes();
         Ok(Pass { start: run.steps(), run, end, is_over: false })
     }
@@ -35,31 +35,36 @@ impl Pass {
     }
 
     /// Replays a slice, and gives whether the hooks paused.
-    pub fn advance(&mut self, timeline: &mut Timeline, hooks: &mut dyn Hooks) -> bool {
+    pub fn advance(
+        &mut self,
+        Debugger { timeline, present, .. }: &mut Debugger,
+        hooks: &mut dyn Hooks,
+    ) -> bool {
         if self.is_over() {
             return false;
         }
-        let stop = timeline.replay(&mut self.run, self.end, SLICE, hooks);
+        let stop = timeline.replay(&mut self.run, Some(present), self.end, SLICE, hooks);
         self.is_over = !matches!(stop, Stop::OutOfFuel | Stop::Paused | Stop::SoftError(_));
         stop == Stop::Paused
     }
 
     /// Skips to the last checkpoint at which the frame at a depth still waits for the call that it waits
     /// for now. Gives whether there is one.
-    pub fn skip_call_made_by(&mut self, timeline: &Timeline, depth: usize) -> bool {
+    pub fn skip_call_made_by(&mut self, debugger: &Debugger, depth: usize) -> bool {
         let machine = self.machine();
         let Some(since) = machine.waiting_since(depth) else { return false };
-        let later = timeline.before(Moment::at(self.end)).iter().filter(|run| run.steps() > machine.steps());
-        let is_in_same_call = |run: &&Run| {
+        let later =
+            debugger.timeline.before(Moment::at(self.end)).iter().filter(|run| run.steps() > machine.steps());
+        let is_in_same_call = |run: &&Checkpoint| {
             // Another strand may have made calls in between.
             run.machine.strand_switches() == machine.strand_switches()
                 && run.machine.waiting_since(depth) == Some(since)
         };
-        later.take_while(is_in_same_call).last().map(|run| self.skip_to(run)).is_some()
+        later.take_while(is_in_same_call).last().map(|run| self.skip_to(run, debugger)).is_some()
     }
 
-    pub fn skip_to(&mut self, checkpoint: &Run) {
-        self.run = checkpoint.clone();
+    pub fn skip_to(&mut self, checkpoint: &Checkpoint, debugger: &Debugger) {
+        self.run.go_to(checkpoint, Some(&debugger.present));
         self.run.machine.alert_probes();
     }
 

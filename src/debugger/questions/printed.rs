@@ -1,7 +1,7 @@
 //! Goes to the step that printed something. The recording keeps no output, so a replay finds it again.
 
-use crate::debugger::timeline::Run;
 use crate::debugger::timeline::seek::{Arrival, Target};
+use crate::debugger::timeline::{Checkpoint, Run};
 use crate::debugger::{Cause, Debugger, Progress, Refusal, Replay, SLICE};
 use crate::machine::{NoHooks, Stop, Written};
 
@@ -44,7 +44,7 @@ impl Replay for OutputSearch {
         // A run that has ended may print its last value after its last step. That is recorded, and safe to replay.
         let is_ending = change.is_some_and(|pin| pin.machine.task_count() == 0 && pin.steps() == self.end)
             && timeline.ending.as_ref().is_some_and(|ending| ending.is_natural());
-        let fence = if is_ending { u64::MAX } else { change.map_or(self.end, Run::steps) };
+        let fence = if is_ending { u64::MAX } else { change.map_or(self.end, Checkpoint::steps) };
         let mut has_ended = self.run.steps() >= fence;
         if !has_ended {
             self.run.machine.take_output();
@@ -56,7 +56,7 @@ impl Replay for OutputSearch {
             match change.filter(|pin| pin.steps() < self.end) {
                 _ if !has_ended => return Some(self),
                 Some(pin) => {
-                    self.run = pin.clone();
+                    self.run.go_to(pin, Some(&debugger.present));
                     return Some(self);
                 }
                 None => {}
@@ -95,14 +95,15 @@ impl Debugger {
     pub fn go_to_output(&mut self, mark: u64) -> Result<(), Refusal> {
         self.prepare_replay()?;
         let mut checkpoints = self.timeline.checkpoints().iter();
-        let start =
-            checkpoints.rfind(|run| self.timeline.mark(&run.machine) <= mark).ok_or_else(not_recorded)?;
-        let turn = start.machine.host_turns() + (mark - self.timeline.mark(&start.machine));
+        let start = checkpoints
+            .rfind(|run| self.timeline.mark(run.machine.host_turns()) <= mark)
+            .ok_or_else(not_recorded)?;
+        let turn = start.machine.host_turns() + (mark - self.timeline.mark(start.machine.host_turns()));
         self.search_output(Some(start.clone()), Wanted::Turn(turn))
     }
 
-    fn search_output(&mut self, start: Option<Run>, wanted: Wanted) -> Result<(), Refusal> {
-        let (run, end) = (start.ok_or(Refusal::NoPast)?, self.extent().last);
+    fn search_output(&mut self, start: Option<Checkpoint>, wanted: Wanted) -> Result<(), Refusal> {
+        let (run, end) = (start.ok_or(Refusal::NoPast)?.open(&self.present), self.extent().last);
         run.machine.alert_probes();
         self.replay = Some(Box::new(OutputSearch { run, wanted, tail: String::new(), found: None, end }));
         Ok(())

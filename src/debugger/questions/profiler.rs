@@ -164,11 +164,11 @@ struct Count {
 impl Replay for Count {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
         self.hooks.profiler = std::mem::take(&mut debugger.timeline.profiler);
-        self.pass.advance(&mut debugger.timeline, &mut self.hooks);
+        self.pass.advance(debugger, &mut self.hooks);
         // A count that is cancelled is taken up at a step, so it must not end after the entry that follows one.
         let end = self.pass.end;
         self.pass.end = end.min(self.pass.run.steps() + 1);
-        self.pass.advance(&mut debugger.timeline, &mut self.hooks);
+        self.pass.advance(debugger, &mut self.hooks);
         self.pass.end = end;
         let CountingHooks { profiler, counted, .. } = &mut self.hooks;
         counted.take(|code, index, passes| profiler.add(code, index, passes));
@@ -263,8 +263,7 @@ impl Debugger {
     /// Starts counting the steps that are not counted yet, and gives whether there are any.
     fn count(&mut self, is_for_profile: bool) -> bool {
         let (covered, end) = (self.timeline.profiler.covered, self.extent().last);
-        let pass =
-            Pass::new(&self.timeline, covered + 1, end).ok().filter(|pass| covered < end && !pass.is_over());
+        let pass = Pass::new(self, covered + 1, end).ok().filter(|pass| covered < end && !pass.is_over());
         let hooks = CountingHooks {
             profiler: Profiler::default(),
             counted: CountedCode::default(),

@@ -6,7 +6,7 @@
 
 use super::findings::{Finding, RowSink, VALUE_BYTES};
 use super::origin::is_written;
-use crate::debugger::timeline::{Moment, Run};
+use crate::debugger::timeline::{Checkpoint, Moment, Run};
 use crate::debugger::{Debugger, Progress, Refusal, Replay, SLICE, Variable};
 use crate::machine::{Link, NoHooks, Place, Stop, Transfer};
 use crate::source::{Location, Span};
@@ -100,24 +100,24 @@ impl Why {
     }
 
     /// The checkpoint just after the next change by the user that lies on the way.
-    fn next_change<'d>(&self, debugger: &'d Debugger) -> Option<&'d Run> {
+    fn next_change<'d>(&self, debugger: &'d Debugger) -> Option<&'d Checkpoint> {
         let pin = debugger.timeline.checkpoints().iter().find(|pin| pin.epoch > self.run.epoch);
         pin.filter(|pin| pin.epoch <= self.end_epoch)
     }
 
-    fn cross_change(&mut self, pin: &Run) {
+    fn cross_change(&mut self, pin: Run) {
         if let Subject::Variable(variable) = &self.subject
             && variable.locate(&pin.machine).is_some()
             && is_written(variable, &self.run.machine, &pin.machine)
         {
             self.set_at = Some(pin.steps());
         }
-        let mut before = std::mem::replace(&mut self.run, pin.clone());
+        let mut before = std::mem::replace(&mut self.run, pin);
         self.run.machine.inherit_tracing(&mut before.machine);
     }
 
-    fn begin_at(&mut self, checkpoint: &Run, debugger: &Debugger) {
-        self.run = checkpoint.clone();
+    fn begin_at(&mut self, checkpoint: &Checkpoint, debugger: &Debugger) {
+        self.run.go_to(checkpoint, Some(&debugger.present));
         self.start_epoch = checkpoint.epoch;
         self.start = checkpoint.steps();
         self.run
@@ -176,7 +176,7 @@ impl Why {
 
 impl Replay for Why {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        let fence = self.next_change(debugger).map_or(self.end, Run::steps);
+        let fence = self.next_change(debugger).map_or(self.end, Checkpoint::steps);
         if self.run.steps() < fence {
             let stop = debugger.timeline.run_until(&mut self.run, fence, SLICE / 32, &mut NoHooks);
             if stop == Stop::OutOfFuel {
@@ -184,7 +184,7 @@ impl Replay for Why {
             }
         }
         if let Some(pin) = self.next_change(debugger) {
-            self.cross_change(pin);
+            self.cross_change(pin.open(&debugger.present));
             return Some(self);
         }
         let ways = self.ways(debugger);
@@ -245,7 +245,7 @@ impl Debugger {
         };
         let start = start.ok_or_else(|| refusal("that moment is no longer in the recorded past"))?;
         let end = end.min(self.extent().last);
-        let (run, epoch) = (start.clone(), start.epoch);
+        let (run, epoch) = (start.open(&self.present), start.epoch);
         let mut why =
             Why { subject, run, start_epoch: epoch, start: 0, end_epoch: epoch, end, set_at: None, limit };
         why.begin_at(start, self);

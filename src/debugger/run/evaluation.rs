@@ -51,12 +51,12 @@ impl Debugger {
         self.pin();
         let output_horizon = self.output_horizon();
         let machine = &mut self.present.machine;
-        let active_job = ActiveJob::new(Job::Evaluate(source), machine.clone());
+        let active_job = ActiveJob::new(Job::Evaluate(source), machine.snapshot());
         machine.track_writes(Tracked::Nothing);
         machine.notice_changes(true);
         machine.set_steps(0);
         machine.begin(task);
-        let timeline = Timeline::unmarked(&self.present, &self.direct_host);
+        let timeline = Timeline::unmarked(&mut self.present, &self.direct_host);
         self.waiting_runs.push(WaitingRun {
             timeline: mem::replace(&mut self.timeline, timeline),
             epoch: self.present.epoch,

@@ -212,7 +212,7 @@ impl Debugger {
         let budget = self.slice();
         let mut hooks =
             ForwardHooks { goal: &mut goal, stops: &mut self.stops, wants_checkpoint, has_arrived: false };
-        let stop = self.timeline.run(&mut self.present, budget, &mut hooks);
+        let stop = self.timeline.replay(&mut self.present, None, u64::MAX, budget, &mut hooks);
         let has_arrived = hooks.has_arrived;
         self.goal = Some(goal);
         self.stack_height.take();
@@ -231,6 +231,7 @@ impl Debugger {
             Stop::OutOfFuel if self.present.machine.work() >= self.work_limit => self.pause_on_limit(),
             Stop::Paused => {
                 if wants_checkpoint {
+                    self.present.machine.heap.free_spare_copy();
                     self.timeline.keep_copy(&mut self.present);
                 }
                 let cause = self.pass_stops();

@@ -1,14 +1,15 @@
 //! What the user runs on top of the program: evaluations, assignments, loads and reloads.
 //!
-//! Each works on the present machine while a copy waits. If it writes nothing, or fails where that
-//! must leave no trace, the copy comes back and the timeline stays as it is. Otherwise it is a change.
+//! Each works on the present machine while a snapshot waits. If it writes nothing, or fails where that
+//! must leave no trace, the snapshot is restored and the timeline stays as it is. Otherwise it is a change.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::forward::Goal;
 use crate::debugger::reload::Reload;
 use crate::debugger::{Debugger, Event, Refusal, Variable};
-use crate::machine::{FormKind, Machine, NoHooks, Purpose, Stop, Task, Tracked};
+use crate::machine::{FormKind, Machine, NoHooks, Purpose, Snapshot, Stop, Task, Tracked};
 use crate::source::{Diagnostic, Source};
 use crate::value::Value;
 
@@ -46,7 +47,9 @@ pub(in crate::debugger) enum Job {
 
 pub(in crate::debugger) struct ActiveJob {
     pub job: Job,
-    saved: Machine,
+    saved: Snapshot,
+    /// That state as a machine, once somebody has looked at it.
+    opened: OnceCell<Machine>,
     /// The evaluation that this reload has interrupted.
     outer: Option<Box<ActiveJob>>,
     /// A reload or another change has been made on top of it, and would be undone with it.
@@ -54,20 +57,28 @@ pub(in crate::debugger) struct ActiveJob {
 }
 
 impl ActiveJob {
-    pub fn new(job: Job, saved: Machine) -> ActiveJob {
-        ActiveJob { job, saved, outer: None, holds_change: false }
+    pub fn new(job: Job, saved: Snapshot) -> ActiveJob {
+        ActiveJob { job, saved, opened: OnceCell::new(), outer: None, holds_change: false }
     }
 
     /// The program's state beneath all that runs on top of it.
-    pub fn program(&self) -> &Machine {
+    pub fn saved_program(&self) -> &Snapshot {
         &self.outer.as_deref().unwrap_or(self).saved
     }
 
-    pub fn program_mut(&mut self) -> &mut Machine {
-        match &mut self.outer {
-            Some(outer) => &mut outer.saved,
-            None => &mut self.saved,
-        }
+    /// The same, as a machine beside the present one.
+    pub fn program(&self, present: &Machine) -> &Machine {
+        let job = self.outer.as_deref().unwrap_or(self);
+        job.opened.get_or_init(|| job.saved.open(present))
+    }
+
+    pub fn program_mut(&mut self, present: &Machine) -> &mut Machine {
+        self.program(present);
+        let opened = match &mut self.outer {
+            Some(outer) => &mut outer.opened,
+            None => &mut self.opened,
+        };
+        opened.get_mut().expect("it has just been opened")
     }
 }
 
@@ -169,7 +180,7 @@ impl Debugger {
         self.work_limit = self.present.machine.work_limit();
         let outer = self.active_job.take().map(Box::new);
         let machine = &mut self.present.machine;
-        let saved = machine.clone();
+        let saved = machine.snapshot();
         if outer.is_none() {
             machine.replace_host(self.direct_host.host());
             machine.track_writes(Tracked::Nothing);
@@ -288,9 +299,9 @@ impl Debugger {
 
     pub(in crate::debugger) fn roll_back_job(
         &mut self,
-        ActiveJob { job, saved, outer, holds_change }: ActiveJob,
+        ActiveJob { job, saved, outer, holds_change, .. }: ActiveJob,
     ) -> Job {
-        self.present.machine = saved;
+        self.present.machine.restore(&saved);
         self.active_job = outer.map(|outer| *outer);
         self.is_blocked = false;
         if holds_change {

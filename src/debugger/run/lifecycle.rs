@@ -78,7 +78,9 @@ impl Debugger {
     /// Runs a source on the present machine, which has only loaded libraries so far.
     pub(in crate::debugger) fn begin_script(&mut self, source: Rc<Source>, goal: Goal) {
         let first_mark = self.output_horizon() - self.present.machine.host_turns();
-        let present = Some(self.present.clone());
+        // The timeline so far stays with its machine.
+        let clone = Run { machine: self.present.machine.clone(), epoch: self.present.epoch };
+        let present = Some(mem::replace(&mut self.present, clone));
         self.main = Some(Rc::clone(&source));
         self.begin_run(Task::Run { source, purpose: Purpose::Script }, present, first_mark, goal);
     }
@@ -91,7 +93,7 @@ impl Debugger {
         let machine = machine.map_err(|diagnostic| Refusal::Other(diagnostic.to_string()))?;
         let first_mark = self.output_horizon();
         self.present = Run { machine, epoch: 0 };
-        self.timeline = Timeline::new(&self.present, &self.direct_host, first_mark);
+        self.timeline = Timeline::new(&mut self.present, &self.direct_host, first_mark);
         self.main = None;
         self.previous = None;
         self.is_unpinned = false;
@@ -125,7 +127,7 @@ impl Debugger {
         let (is_entry, steps) = (present.is_none(), self.present.steps());
         self.present.machine.set_steps(0);
         self.present.machine.begin(task);
-        let timeline = Timeline::new(&self.present, &self.direct_host, first_mark);
+        let timeline = Timeline::new(&mut self.present, &self.direct_host, first_mark);
         let timeline = mem::replace(&mut self.timeline, timeline);
         self.previous =
             Some(Previous { timeline, present: present.map(|run| (run, self.is_unpinned)), steps });
@@ -226,7 +228,7 @@ impl Debugger {
         }
         let roomy = self.timeline.checkpoints().iter().rfind(|run| run.machine.memory() < limit / 2);
         if let Some(run) = roomy.filter(|_| self.is_out_of_memory()) {
-            self.present = run.clone();
+            self.present.go_to(run, None);
             self.present.machine.leave();
             self.emit(Event::Note(format!(
                 "to free memory, the program is back at step {}",
@@ -263,7 +265,7 @@ impl Debugger {
         };
         let own = mem::replace(&mut self.timeline, previous.timeline);
         if let Some(start) = own.checkpoints().first().filter(|_| self.is_out_of_memory()) {
-            self.present = start.clone();
+            self.present.go_to(start, None);
         }
         self.queue_cleanup();
         self.present.machine.leave();

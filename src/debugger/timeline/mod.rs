@@ -5,6 +5,7 @@
 //! checkpoints stand exactly at a step, and are thinned out with their distance from the newest.
 //! There is always at least one checkpoint, and they are ordered by moment.
 
+mod checkpoint;
 pub(super) mod journal;
 mod samples;
 pub(super) mod search;
@@ -18,8 +19,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::compiler::{Code, Probe};
 use crate::debugger::Ending;
 use crate::debugger::questions::profiler::Profiler;
-use crate::machine::{Hooks, Listening, Machine, SoftError, Stop, Tracked};
+use crate::machine::{Hooks, Listening, Machine, Snapshot, SoftError, Stop};
 use crate::source::Diagnostic;
+use crate::value::SavedWords;
+use checkpoint::LEAST_INTERVAL;
+pub(super) use checkpoint::{Checkpoint, Moment, Run};
 use journal::{DirectHost, Journal};
 use samples::Samples;
 
@@ -29,50 +33,8 @@ const CHECKPOINTS: RangeInclusive<usize> = 8..=96;
 const USUAL_BYTES: usize = 16 << 20;
 const MOST_PINS: usize = 256;
 
-/// The least fuel that is used between two checkpoints.
-const LEAST_INTERVAL: u64 = 1 << 15;
-
-/// A checkpoint waits for one unit of fuel per this many bytes of data, so copying takes little of the time.
-const BYTES_PER_FUEL: u64 = 4;
-
 /// A replay of this many steps is too short to notice.
 pub(in crate::debugger) const NEARBY: u64 = 1 << 12;
-
-/// A machine on a timeline.
-#[derive(Clone)]
-pub(in crate::debugger) struct Run {
-    pub machine: Machine,
-    pub epoch: u64,
-}
-
-/// A step, or the time between it and the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::debugger) struct Moment {
-    pub step: u64,
-    pub is_past: bool,
-}
-
-impl Moment {
-    pub fn at(step: u64) -> Moment {
-        Moment { step, is_past: false }
-    }
-}
-
-impl Run {
-    pub fn steps(&self) -> u64 {
-        self.machine.steps()
-    }
-
-    pub fn moment(&self) -> Moment {
-        let is_at_step = self.machine.current_probe().is_some_and(|probe| probe.kind.is_step());
-        Moment { step: self.steps(), is_past: !is_at_step }
-    }
-
-    /// The work from one checkpoint of this machine to the next.
-    pub fn interval(&self) -> u64 {
-        LEAST_INTERVAL.max(self.machine.live_memory() as u64 / BYTES_PER_FUEL)
-    }
-}
 
 /// The steps that can be gone to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +48,7 @@ pub struct Extent {
 }
 
 pub(in crate::debugger) struct Timeline {
-    checkpoints: Vec<Run>,
+    checkpoints: Vec<Checkpoint>,
     journal: Rc<RefCell<Journal>>,
     pub samples: Samples,
     pub profiler: Profiler,
@@ -113,10 +75,10 @@ impl Timeline {
     }
 
     /// Output is numbered with rising *marks*, by which that of the future is hidden. `first_mark` is the first.
-    pub fn new(start: &Run, direct_host: &DirectHost, first_mark: u64) -> Timeline {
+    pub fn new(start: &mut Run, direct_host: &DirectHost, first_mark: u64) -> Timeline {
         let journal = Journal::new(direct_host.clone(), first_mark, start.machine.host_turns());
         Timeline {
-            checkpoints: vec![start.clone()],
+            checkpoints: vec![start.checkpoint()],
             journal: Rc::new(RefCell::new(journal)),
             samples: Samples::default(),
             profiler: Profiler::default(),
@@ -131,21 +93,21 @@ impl Timeline {
     }
 
     /// A timeline whose output has no marks, and so stays whatever becomes of it.
-    pub fn unmarked(start: &Run, direct_host: &DirectHost) -> Timeline {
+    pub fn unmarked(start: &mut Run, direct_host: &DirectHost) -> Timeline {
         let timeline = Timeline::new(start, direct_host, 0);
         timeline.journal.borrow_mut().has_marks = false;
         timeline
     }
 
     pub fn extent(&self, now: u64) -> Extent {
-        let Moment { step, is_past } = self.checkpoints.first().map_or(Moment::at(now), Run::moment);
+        let Moment { step, is_past } = self.checkpoints.first().map_or(Moment::at(now), Checkpoint::moment);
         let first = (step + u64::from(is_past)).min(self.last);
         Extent { first, now, last: self.last, has_dropped_past: self.has_dropped_past }
     }
 
-    /// The mark that the machine's next output would get.
-    pub fn mark(&self, machine: &Machine) -> u64 {
-        self.journal.borrow().first_mark + machine.host_turns()
+    /// The mark that a machine's next output would get, after this many turns of the host.
+    pub fn mark(&self, host_turns: u64) -> u64 {
+        self.journal.borrow().first_mark + host_turns
     }
 
     /// The bytes that count against the budget. A pinned one that is the newest checkpoint does not, since it
@@ -153,20 +115,21 @@ impl Timeline {
     pub fn bytes(&self) -> usize {
         let count = self.checkpoints.len();
         let counted = &self.checkpoints[..count - usize::from(count > 0 && self.is_pin(count - 1))];
-        counted.iter().map(|run| run.machine.copy_size()).sum::<usize>() + self.journal.borrow().bytes()
+        let pages = SavedWords::shared_bytes(self.checkpoints.iter().map(|it| it.machine.words()));
+        counted.iter().map(|it| it.machine.own_bytes()).sum::<usize>() + pages + self.journal.borrow().bytes()
     }
 
-    pub fn checkpoints(&self) -> &[Run] {
+    pub fn checkpoints(&self) -> &[Checkpoint] {
         &self.checkpoints
     }
 
     /// The checkpoints before a moment.
-    pub fn before(&self, moment: Moment) -> &[Run] {
+    pub fn before(&self, moment: Moment) -> &[Checkpoint] {
         &self.checkpoints[..self.checkpoints.partition_point(|run| run.moment() < moment)]
     }
 
     /// The checkpoint to replay from, to reach a step.
-    pub fn start_for(&self, step: u64) -> Option<&Run> {
+    pub fn start_for(&self, step: u64) -> Option<&Checkpoint> {
         self.before(Moment { step, is_past: true }).last()
     }
 
@@ -177,9 +140,12 @@ impl Timeline {
     /// Whether a run has come far enough from the checkpoint before it to be worth another.
     pub fn wants(&self, run: &Run) -> bool {
         let earlier = self.start_for(run.steps()).map_or(0, |earlier| earlier.machine.work());
-        let is_far = run.machine.work().saturating_sub(earlier) >= run.interval();
+        // Saved pages can only be dropped with a checkpoint, so none may gather too many.
+        let is_crowded = run.machine.heap.dirty_bytes() > self.budget / 16;
+        let interval = if is_crowded { LEAST_INTERVAL / 4 } else { run.interval() };
+        let is_far = run.machine.work().saturating_sub(earlier) >= interval;
         // A journal that is too long can only be cut at a checkpoint, however large that is.
-        is_far && run.machine.live_memory() <= self.budget / 2
+        is_far && run.machine.unshared_bytes() <= self.budget / 2
             || self.checkpoints.len() == 1 && self.journal.borrow().bytes() > self.budget
     }
 
@@ -188,28 +154,24 @@ impl Timeline {
         let earlier =
             self.start_for(run.steps()).filter(|earlier| earlier.steps() + 2 * NEARBY < run.steps());
         earlier.is_some_and(|earlier| run.machine.work() - earlier.machine.work() > LEAST_INTERVAL / 2)
-            && run.machine.live_memory() <= self.budget / 2
+            && run.machine.unshared_bytes() <= self.budget / 2
     }
 
-    /// Keeps a copy of a run that stands at a step, without its garbage.
+    /// Keeps a run that stands at a step, without its young garbage.
     pub fn keep_copy(&mut self, run: &mut Run) {
-        if run.machine.memory() > 2 * run.machine.live_memory() {
-            run.machine.collect();
-        }
-        self.keep(run.clone());
+        run.machine.prepare_for_snapshots();
+        self.keep(run);
     }
 
     /// Keeps a run that stands at a step, or that starts an epoch.
-    pub fn keep(&mut self, run: Run) {
-        let focus = run.steps();
-        self.keep_beside(run, focus);
+    pub fn keep(&mut self, run: &mut Run) {
+        self.keep_beside(run.checkpoint(), run.steps());
     }
 
     /// As [`Timeline::keep`], where `focus` is the step near which checkpoints should stay dense.
-    pub fn keep_beside(&mut self, mut run: Run, focus: u64) {
-        run.machine.track_writes(Tracked::Nothing);
-        run.machine.kept_places().clear();
-        match self.checkpoints.binary_search_by_key(&run.moment(), Run::moment) {
+    pub fn keep_beside(&mut self, mut run: Checkpoint, focus: u64) {
+        run.machine.forget_tracking();
+        match self.checkpoints.binary_search_by_key(&run.moment(), Checkpoint::moment) {
             Ok(index) => self.checkpoints[index] = run,
             Err(index) => self.checkpoints.insert(index, run),
         }
@@ -217,18 +179,23 @@ impl Timeline {
     }
 
     fn thin(&mut self, focus: u64) {
-        let largest = self.checkpoints.iter().map(|run| run.machine.copy_size()).max().unwrap_or(1);
+        let largest = self.checkpoints.iter().map(|run| run.machine.own_bytes()).max().unwrap_or(1);
         let most = (USUAL_BYTES / largest).clamp(*CHECKPOINTS.start(), *CHECKPOINTS.end());
         loop {
+            self.checkpoints.iter().for_each(|it| it.machine.words().release_unused());
             let loose: Vec<_> = (1..self.checkpoints.len()).filter(|&index| !self.is_pin(index)).collect();
             let has_many_pins = self.checkpoints.len() - loose.len() > MOST_PINS;
-            if loose.len() <= most && !has_many_pins && self.bytes() <= self.budget {
+            let is_over_budget = self.bytes() > self.budget;
+            if loose.len() <= most && !has_many_pins && !is_over_budget {
                 return;
             }
-            let is_journal_long =
-                self.journal.borrow().bytes() > self.budget / 2 && self.bytes() > self.budget;
-            let cheapest =
-                loose.into_iter().min_by(|&a, &b| self.worth(a, focus).total_cmp(&self.worth(b, focus)));
+            let is_journal_long = self.journal.borrow().bytes() > self.budget / 2 && is_over_budget;
+            let size = |saved: &Snapshot| {
+                if is_over_budget { saved.own_bytes() + saved.words().page_bytes() } else { 1 }
+            };
+            let worth =
+                |index: usize| self.worth(index, focus) / size(&self.checkpoints[index].machine) as f64;
+            let cheapest = loose.into_iter().min_by(|&a, &b| worth(a).total_cmp(&worth(b)));
             match cheapest {
                 Some(index) if !is_journal_long && !has_many_pins => drop(self.checkpoints.remove(index)),
                 _ if self.checkpoints.get(1).is_some_and(|second| second.steps() <= focus) => {
@@ -241,7 +208,7 @@ impl Timeline {
 
     /// The gap that dropping a checkpoint would leave, relative to its distance from the step in focus.
     fn worth(&self, index: usize, focus: u64) -> f64 {
-        let next = self.checkpoints.get(index + 1).map_or(self.last, Run::steps);
+        let next = self.checkpoints.get(index + 1).map_or(self.last, Checkpoint::steps);
         let gap = next.saturating_sub(self.checkpoints[index - 1].steps());
         // Far away, gaps stop growing: a question about any part of the run replays at most one of them.
         let distance = self.checkpoints[index].steps().abs_diff(focus).min(self.last / 8);
@@ -271,15 +238,18 @@ impl Timeline {
         has_lost
     }
 
-    /// Runs a machine along the timeline: from the journal as far as that goes, and then for real.
-    pub fn run(&mut self, run: &mut Run, budget: u64, hooks: &mut dyn Hooks) -> Stop {
-        self.replay(run, u64::MAX, budget, hooks)
-    }
-
-    /// As [`Timeline::run`], but it stops at step `end`.
-    pub fn replay(&mut self, run: &mut Run, end: u64, budget: u64, hooks: &mut dyn Hooks) -> Stop {
+    /// Runs a machine along the timeline up to step `end`: from the journal as far as that goes, and
+    /// then for real. `present` is nothing if the run is itself the present.
+    pub fn replay(
+        &mut self,
+        run: &mut Run,
+        present: Option<&Run>,
+        end: u64,
+        budget: u64,
+        hooks: &mut dyn Hooks,
+    ) -> Stop {
         let pin = self.checkpoints.partition_point(|checkpoint| checkpoint.epoch <= run.epoch);
-        let Some(fence) = self.checkpoints.get(pin).map(Run::steps) else {
+        let Some(fence) = self.checkpoints.get(pin).map(Checkpoint::steps) else {
             return self.run_until(run, end, budget, hooks);
         };
         let mut stop = Stop::OutOfFuel;
@@ -290,7 +260,7 @@ impl Timeline {
                 return stop;
             }
         }
-        *run = self.checkpoints[pin].clone();
+        run.go_to(&self.checkpoints[pin], present);
         run.machine.alert_probes();
         stop
     }
@@ -316,7 +286,7 @@ impl Timeline {
         if run.steps() < recorded_end && (has_ended || has_new_turns || has_other_turns) {
             self.divergence = Some(run.steps());
         }
-        // A program with much data gets no new checkpoints, so the journal's growth is checked here too.
+        // A program with a very deep stack gets no new checkpoints, so the journal's growth is checked here too.
         let has_grown = self.journal.borrow().bytes() > bytes;
         if has_grown && self.is_newest(run.epoch) && self.bytes() > self.budget {
             self.thin(run.steps());
@@ -331,7 +301,7 @@ impl Timeline {
     /// The last step that the recorded run is known to have reached in an epoch.
     fn end_of_epoch(&self, epoch: u64) -> u64 {
         let next = self.checkpoints.partition_point(|checkpoint| checkpoint.epoch <= epoch);
-        self.checkpoints.get(next).map_or(self.last, Run::steps)
+        self.checkpoints.get(next).map_or(self.last, Checkpoint::steps)
     }
 }
 
@@ -462,10 +432,10 @@ mod tests {
             );
             let (mut debugger, events) = start("scheme", &program, Settings::default());
             assert_eq!(perform(&mut debugger, &events, |it| it.goto(20)), "");
-            let mut corrupt = debugger.present.clone();
+            let mut corrupt = debugger.present.checkpoint().open(&debugger.present);
             corrupt.machine.set_global(Symbol::new("astray"), Value::int(1));
             assert_eq!(perform(&mut debugger, &events, |it| it.goto(300)), "");
-            debugger.timeline.keep(corrupt);
+            debugger.timeline.keep(&mut corrupt);
             let errors = perform(&mut debugger, &events, |it| it.goto(200));
             assert!(
                 errors.starts_with("the replay diverged") && !errors.contains("no longer"),

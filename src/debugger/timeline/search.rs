@@ -162,7 +162,7 @@ impl Replay for Search {
             (None, Some(earlier)) => {
                 self.end = self.start.step;
                 self.start = earlier.moment();
-                self.run = earlier.clone();
+                self.run.go_to(earlier, Some(&debugger.present));
                 debugger.stops.arm(&mut self.run.machine);
                 return Some(self);
             }
@@ -237,10 +237,10 @@ impl Debugger {
             .is_some_and(|it| matches!(it.phase, Phase::Error { .. }) && it.cause == Cause::Arrival);
         let runs_past = is_at_error && matches!(wanted, Wanted::Entry { .. });
         let (end, machine) = (self.present.steps() + u64::from(runs_past), &self.present.machine);
-        let Some(mut run) = self.timeline.before(Moment::at(end).min(self.present.moment())).last().cloned()
-        else {
+        let Some(start) = self.timeline.before(Moment::at(end).min(self.present.moment())).last() else {
             return self.give_up(&wanted);
         };
+        let mut run = start.open(&self.present);
         let is_at_soft_error =
             is_at_error && self.shown_failure.as_ref().is_none_or(|it| it.soft_error.is_some());
         let soft_errors = machine.soft_error_count().saturating_sub(is_at_soft_error.into());

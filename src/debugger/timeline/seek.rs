@@ -1,11 +1,13 @@
 //! Going to a known moment: restores the nearest earlier checkpoint, and replays from there.
 //!
+//! A short replay is made by the present machine itself, at once, so it needs no copy of the heap. One that
+//! turns out to be long goes on in a copy, while the present stays where it was and the user may cancel.
+//!
 //! A long replay leaves checkpoints ever closer to its target, so the next step back is short.
 
-use std::mem;
 use std::rc::Rc;
 
-use super::{Moment, Run};
+use super::{Checkpoint, Moment, Run, Timeline};
 use crate::compiler::{Code, Probe, ProbeKind};
 use crate::debugger::run::forward::Goal;
 use crate::debugger::run::jobs::Job;
@@ -15,6 +17,11 @@ use crate::source::{Diagnostic, Source, Span};
 
 /// About how many steps a unit of fuel stands for.
 const STEPS_PER_FUEL: u64 = 8;
+
+/// The fuel that a replay may use in the present machine: a few milliseconds' worth, and one more unit for
+/// this many bytes of the heap, since a copy of that would keep the user waiting too.
+const SHORT_REPLAY: u64 = 1 << 19;
+const HEAP_BYTES_PER_FUEL: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::debugger) enum Target {
@@ -46,8 +53,19 @@ pub(in crate::debugger) enum Arrival {
     Retry(Vec<Rc<Source>>),
 }
 
+/// How far a slice has brought a replay.
+#[derive(Clone, Copy, PartialEq)]
+enum Reached {
+    Target,
+    Missed,
+    OnTheWay,
+}
+
 struct Seek {
-    run: Run,
+    /// The checkpoint to replay from, unless the present is nearer.
+    start: Option<Checkpoint>,
+    /// The copy that a long replay runs in.
+    copy: Option<Run>,
     hooks: SeekHooks,
     arrival: Arrival,
     /// The steps that the replay starts from and, as far as is known, ends at.
@@ -95,65 +113,100 @@ impl Hooks for SeekHooks {
     }
 }
 
+impl SeekHooks {
+    fn set_landmark(&mut self, run: &Run) {
+        let least = run.interval() * STEPS_PER_FUEL;
+        self.landmark = match self.target {
+            Target::Step(to) if to.saturating_sub(run.steps()) > 2 * least => {
+                to - ((to - run.steps()) / 4).max(least / 2)
+            }
+            _ => u64::MAX,
+        };
+    }
+
+    /// Replays a slice. `present` is nothing if the run is itself the present.
+    fn advance(&mut self, run: &mut Run, present: Option<&Run>, timeline: &mut Timeline) -> Reached {
+        let stop = match self.target {
+            Target::Step(step) if run.moment() == Moment::at(step) => return Reached::Target,
+            // An entry may lie between the last step and a change that the user made after it.
+            Target::Entry { .. } => timeline.run_until(run, u64::MAX, SLICE, self),
+            _ => timeline.replay(run, present, u64::MAX, SLICE, self),
+        };
+        let has_missed = match self.target {
+            Target::SoftError(number) => run.machine.soft_error_count() >= number,
+            Target::Step(step) | Target::Entry { step, .. } => run.steps() > step,
+        };
+        match stop {
+            _ if timeline.divergence.is_some() => Reached::Missed,
+            _ if self.is_there => Reached::Target,
+            Stop::Paused if !has_missed => {
+                if timeline.wants(run) {
+                    timeline.keep_copy(run);
+                }
+                self.set_landmark(run);
+                Reached::OnTheWay
+            }
+            Stop::OutOfFuel if !has_missed => Reached::OnTheWay,
+            _ => Reached::Missed,
+        }
+    }
+}
+
 impl Seek {
-    fn set_landmark(&mut self) {
-        let (left, least) = (self.to.saturating_sub(self.run.steps()), self.run.interval() * STEPS_PER_FUEL);
-        let is_worthwhile = left > 2 * least && matches!(self.hooks.target, Target::Step(_));
-        self.hooks.landmark = if is_worthwhile { self.to - (left / 4).max(least / 2) } else { u64::MAX };
+    /// Replays in the present machine for as long as a short replay takes.
+    fn advance_in_place(&mut self, Debugger { present, timeline, .. }: &mut Debugger) -> Reached {
+        let fuel = SHORT_REPLAY + (present.machine.heap.bytes() / HEAP_BYTES_PER_FUEL) as u64;
+        if let Some(start) = self.start.take() {
+            present.go_to(&start, None);
+        }
+        present.machine.track_writes(Tracked::Nothing);
+        self.hooks.set_landmark(present);
+        let mut slices = (0..fuel / SLICE).map(|_| self.hooks.advance(present, None, timeline));
+        slices.find(|&reached| reached != Reached::OnTheWay).unwrap_or(Reached::OnTheWay)
     }
 }
 
 impl Replay for Seek {
     fn advance(mut self: Box<Self>, debugger: &mut Debugger) -> Option<Box<dyn Replay>> {
-        let is_at_target = self.hooks.target == Target::Step(self.run.steps()) && !self.run.moment().is_past;
-        let stop = match self.hooks.target {
-            _ if is_at_target => Stop::Paused,
-            // An entry may lie between the last step and a change that the user made after it.
-            Target::Entry { .. } => {
-                debugger.timeline.run_until(&mut self.run, u64::MAX, SLICE, &mut self.hooks)
-            }
-            _ => debugger.timeline.run(&mut self.run, SLICE, &mut self.hooks),
-        };
-        if debugger.timeline.divergence.is_some() {
-            debugger.miss(self.arrival);
-            return None;
+        let in_copy = self
+            .copy
+            .as_mut()
+            .map(|copy| self.hooks.advance(copy, Some(&debugger.present), &mut debugger.timeline));
+        if in_copy == Some(Reached::OnTheWay) {
+            return Some(self);
         }
-        if is_at_target || self.hooks.is_there {
-            if let Arrival::Checkpoint = self.arrival {
-                self.run.machine.collect();
-                debugger.timeline.keep(self.run);
-                return None;
+        let (wants_left, left) = (debugger.timeline.wants(&debugger.present), debugger.present.checkpoint());
+        let reached = in_copy.unwrap_or_else(|| self.advance_in_place(debugger));
+        match reached {
+            Reached::OnTheWay => {
+                let midway = debugger.present.checkpoint();
+                debugger.present.go_to(&left, None);
+                self.copy = Some(midway.open(&debugger.present));
+                return Some(self);
             }
-            debugger.move_to(self.run);
-            debugger.arrive(self.arrival);
-            return None;
-        }
-        let has_missed = match self.hooks.target {
-            Target::SoftError(number) => self.run.machine.soft_error_count() >= number,
-            Target::Step(step) | Target::Entry { step, .. } => self.run.steps() > step,
-        };
-        match stop {
-            Stop::Paused if !has_missed => {
-                if debugger.timeline.wants(&self.run) {
-                    debugger.timeline.keep_copy(&mut self.run);
-                }
-                self.set_landmark();
-                Some(self)
-            }
-            Stop::OutOfFuel if !has_missed => Some(self),
-            _ => {
+            Reached::Missed => {
+                debugger.present.go_to(&left, None);
                 debugger.miss(self.arrival);
-                None
+            }
+            Reached::Target if matches!(self.arrival, Arrival::Checkpoint) => {
+                debugger.timeline.keep_copy(self.copy.as_mut().unwrap_or(&mut debugger.present));
+                debugger.present.go_to(&left, None);
+            }
+            Reached::Target => {
+                if let Some(target) = self.copy.take().as_mut().map(Run::checkpoint) {
+                    debugger.present.machine.heap.free_spare_copy();
+                    debugger.present.go_to(&target, None);
+                }
+                debugger.leave(left, wants_left);
+                debugger.arrive(self.arrival);
             }
         }
+        None
     }
 
     fn progress(&self) -> Progress {
-        Progress::new(
-            "replaying",
-            self.run.steps().saturating_sub(self.from),
-            self.to.saturating_sub(self.from),
-        )
+        let now = self.copy.as_ref().map_or(self.from, Run::steps);
+        Progress::new("replaying", now.saturating_sub(self.from), self.to.saturating_sub(self.from))
     }
 }
 
@@ -216,12 +269,10 @@ impl Debugger {
         let Some(start) = start else { return self.miss(arrival) };
         let is_present_nearer = matches!(target, Target::Step(_))
             && (start.moment()..=Moment::at(to)).contains(&self.present.moment());
-        let mut run = if is_present_nearer { self.present.clone() } else { start.clone() };
-        run.machine.track_writes(Tracked::Nothing);
+        let start = (!is_present_nearer).then(|| start.clone());
+        let from = start.as_ref().map_or(self.present.steps(), Checkpoint::steps);
         let hooks = SeekHooks { target, landmark: u64::MAX, is_there: false };
-        let mut seek = Seek { from: run.steps(), to, run, hooks, arrival };
-        seek.set_landmark();
-        self.replay = Some(Box::new(seek));
+        self.replay = Some(Box::new(Seek { start, copy: None, from, to, hooks, arrival }));
     }
 
     /// Tells the user if a replay has gone another way than the recorded run, and gives that replay up.
@@ -243,14 +294,11 @@ impl Debugger {
         }
     }
 
-    /// Makes a replayed run the present. The old present may serve as a checkpoint, which costs no copy.
-    fn move_to(&mut self, run: Run) {
-        let old = mem::replace(&mut self.present, run);
-        if !old.moment().is_past
-            && self.timeline.wants(&old)
-            && old.steps().abs_diff(self.present.steps()) > old.interval()
-        {
-            self.timeline.keep_beside(old, self.present.steps());
+    /// The present has moved away from `left`, which is kept if it would make a good checkpoint.
+    fn leave(&mut self, left: Checkpoint, is_wanted: bool) {
+        let is_far = left.steps().abs_diff(self.present.steps()) > self.present.interval();
+        if is_wanted && is_far && !left.moment().is_past {
+            self.timeline.keep_beside(left, self.present.steps());
         }
         self.present.machine.kept_places().clear();
         self.shown_failure = None;
