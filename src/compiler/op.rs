@@ -184,6 +184,8 @@ pub enum Interest {
     Entry,
     /// The same for a return.
     Return,
+    /// Only a write to a register is of interest, and only in frames that are not too deep.
+    Write,
 }
 
 impl Op {

@@ -4,7 +4,7 @@ use std::hint::cold_path;
 
 use super::cursor::Cursor;
 use super::footprint::Access;
-use super::{Frame, Next, Runtime, fast};
+use super::{Frame, Next, Place, Runtime, fast};
 use crate::compiler::{Interest, Op};
 use crate::value::{Kind, Value};
 
@@ -164,6 +164,7 @@ impl Runtime {
                         Interest::Count => $passes.set($passes.get() + u32::from(is_wanted())),
                         Interest::Entry => calls_hooks = self.frames.len() < self.wake.call_depths.entries,
                         Interest::Return => calls_hooks = self.frames.len() < self.wake.call_depths.returns,
+                        Interest::Write => calls_hooks = self.frames.len() < self.wake.write_depth,
                     }
                 }
                 if calls_hooks {
@@ -215,9 +216,17 @@ impl Runtime {
                 Op::StoreField { source, from, field, hops } => {
                     let environment = self.heap.environment(at.get(from), hops as usize);
                     self.heap.set_field(environment, field.into(), at.get(source));
+                    if HAS_PROBES && self.tracking.watch.is_on {
+                        cold_path();
+                        self.note_variable_write(Place::Field(environment, field.into()));
+                    }
                 }
                 Op::NewEnvironment { dest, outer, first, count } => {
                     at.set(dest, self.heap.new_environment(at.get(outer), at.row(first, count)));
+                    if HAS_PROBES && self.tracking.watch.is_on {
+                        cold_path();
+                        self.note_new_environment(at.get(dest), count.into());
+                    }
                 }
                 Op::NewClosure { dest, environment, code } => {
                     at.set(dest, Value::closure(code, at.get(environment)))

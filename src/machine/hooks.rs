@@ -3,7 +3,7 @@
 //! A probe that nobody waits for only adds to the count of steps. The hooks are called for a probe in two
 //! cases: its step is due, or they have said that they are interested in it.
 
-use super::{Machine, Next, Runtime};
+use super::{Machine, Next, Place, Runtime};
 use crate::compiler::{Code, Interest, Op, Operand, Probe, ProbeKind, Register};
 use crate::value::{Kind, Value};
 
@@ -27,6 +27,8 @@ pub struct Listening {
     pub counts: bool,
     /// The loop may leave out steps after an expression whose value this refuses.
     pub filter: ValueFilter,
+    /// Unless this is 0, the loop may leave out the [`ProbeKind::Wrote`] of frames that are not below this depth.
+    pub write_depth: usize,
 }
 
 /// Only frames below these depths are of interest.
@@ -91,6 +93,7 @@ pub(super) struct Wake {
     depth: usize,
     pub filter: ValueFilter,
     pub call_depths: CallDepths,
+    pub write_depth: usize,
 }
 
 impl Wake {
@@ -100,6 +103,7 @@ impl Wake {
         depth: 0,
         filter: ValueFilter::Any,
         call_depths: CallDepths { entries: 0, returns: 0 },
+        write_depth: 0,
     };
 
     #[inline(always)]
@@ -164,9 +168,10 @@ impl Machine {
             if self.tracking.is_on() || self.tracking.has_news { 0 } else { hooks.wake_at() },
             hooks.wake_depth(),
         );
-        let Listening { filter, call_depths, .. } = hooks.listening();
+        let Listening { filter, call_depths, write_depth, .. } = hooks.listening();
         let check_at = if depth > 0 { 0 } else { step };
-        self.wake = Wake { check_at, step, depth, filter, call_depths: call_depths.unwrap_or_default() };
+        self.wake =
+            Wake { check_at, step, depth, filter, call_depths: call_depths.unwrap_or_default(), write_depth };
     }
 
     /// Passes the probes from `next` to `end` one by one, and gives whether the hooks paused at one.
@@ -190,6 +195,9 @@ impl Machine {
                 ProbeKind::Wrote(register) => {
                     let index = self.current.base() + usize::from(register);
                     self.stamp_register(index);
+                    if self.tracking.watch.is_on {
+                        self.note_variable_write(Place::Register(index));
+                    }
                     continue;
                 }
                 ProbeKind::Return(_) if listening.call_depths.is_none() => continue,
@@ -286,6 +294,7 @@ fn interest_in<'p>(
             (Interest::Entry, 0)
         }
         ProbeKind::Return(_) if listening.call_depths.is_some() => (Interest::Return, 0),
+        ProbeKind::Wrote(_) if listening.write_depth > 0 && probes.peek().is_none() => (Interest::Write, 0),
         _ if listening.filter == ValueFilter::Any => (wanted, 0),
         _ if probes.any(|other| other.kind != first.kind) => (Interest::Call, 0),
         ProbeKind::After(Operand::Register(register @ 1..)) => (wanted, register),

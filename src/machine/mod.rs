@@ -47,6 +47,7 @@ mod text;
 mod top_form;
 mod trace;
 mod unwind;
+mod watch;
 
 use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};

@@ -1,7 +1,8 @@
 //! Where a variable or a part of a value lies, and when it was last written.
 //!
 //! While writes are tracked, each is stamped with the number of the step that follows it. That is
-//! slow, so the debugger turns it on only to answer a question.
+//! slow, so the debugger turns it on only to answer a question. A watchpoint on a lexical variable does
+//! without; see `watch`.
 
 use super::{Machine, Runtime};
 use crate::value::{Slot, Symbol, Value};
@@ -35,6 +36,9 @@ pub enum Tracked {
 }
 
 impl Place {
+    /// Stands for a variable that does not exist at this time.
+    pub const NOWHERE: Place = Place::Computed(Value::UNBOUND);
+
     /// What must be tracked to see the writes to this place.
     pub fn tracked_by(self) -> Tracked {
         if matches!(self, Place::Global(_) | Place::Shadowed(_)) {
@@ -47,12 +51,13 @@ impl Place {
 
 #[derive(Clone, Default)]
 pub(super) struct Tracking {
-    /// A kept global has been written, so the hooks are due at the next step.
+    /// A kept variable has been written, so the hooks are due at the next step.
     pub has_news: bool,
     /// The stamps of the stack, while writes are tracked.
     registers: Option<Vec<u64>>,
     trail: Vec<u64>,
-    kept: Vec<Place>,
+    pub kept: Vec<Place>,
+    pub watch: super::watch::Watch,
     pub user_writes: Vec<Place>,
     pub has_unknown_writes: bool,
     pub held: Vec<Value>,
@@ -87,7 +92,8 @@ impl Tracking {
     }
 
     pub fn roots(&mut self) -> impl Iterator<Item = &mut Value> {
-        let values = self.kept.iter_mut().chain(&mut self.user_writes).flat_map(|place| match place {
+        let places = self.kept.iter_mut().chain(&mut self.user_writes).chain(&mut self.watch.writes);
+        let values = places.flat_map(|place| match place {
             Place::Register(_) | Place::Global(_) | Place::Shadowed(_) => [None, None],
             Place::Field(object, _) | Place::Item(object, _) => [Some(object), None],
             Place::Car(value) | Place::Cdr(value) | Place::Computed(value) => [Some(value), None],
@@ -161,8 +167,7 @@ impl Runtime {
             cells.push(cell);
         }
         if self.tracking.kept.contains(&Place::Global(self.state.globals.name(cell))) {
-            self.tracking.has_news = true;
-            self.wake = super::hooks::Wake::default();
+            self.wake_at_next_step();
         }
     }
 
@@ -233,6 +238,7 @@ impl Machine {
     pub fn track_writes(&mut self, tracked: Tracked) {
         self.tracking.registers = (tracked == Tracked::Everything).then(Vec::new);
         self.tracking.has_news = false;
+        self.tracking.watch = super::watch::Watch::default();
         self.tracking.trail.clear();
         self.state.globals.stamps = (tracked > Tracked::Nothing).then(Vec::new);
         self.heap.keep_stamps(tracked == Tracked::Everything);
@@ -248,6 +254,6 @@ impl Machine {
             Place::Shadowed(index) => stamp_at(Some(&self.tracking.trail), index),
             _ => self.heap.stamp(self.slot_of(place)?),
         };
-        (stamp > 0).then_some(stamp)
+        self.tracking.watch.written_at(place).or((stamp > 0).then_some(stamp))
     }
 }

@@ -39,7 +39,7 @@ impl Hooks for Finder {
             None => Listening {
                 filter: ValueFilter::Exactly(self.wanted),
                 counts: self.sink.is_full(),
-                call_depths: None,
+                ..Listening::default()
             },
             Some(_) => Listening { filter: ValueFilter::Kind(self.wanted.kind()), ..Listening::default() },
         }

@@ -6,7 +6,7 @@
 use crate::compiler::{Code, Probe, ProbeKind, Role};
 use crate::debugger::stops::Stops;
 use crate::debugger::{Cause, Debugger, Refusal, SLICE};
-use crate::machine::{Hooks, Machine, SoftError, Stop};
+use crate::machine::{Hooks, Listening, Machine, SoftError, Stop};
 use crate::source::Span;
 
 /// How long an interrupt waits for a step in the user's code, in fuel, before it pauses between two steps.
@@ -90,6 +90,10 @@ impl ForwardHooks<'_> {
 }
 
 impl Hooks for ForwardHooks<'_> {
+    fn listening(&self) -> Listening {
+        self.stops.listening()
+    }
+
     fn wake_at(&self) -> u64 {
         match *self.goal {
             _ if self.wants_checkpoint => 0,
@@ -99,11 +103,12 @@ impl Hooks for ForwardHooks<'_> {
     }
 
     fn wake_depth(&self) -> usize {
-        match *self.goal {
+        let own = match *self.goal {
             Goal::Over { depth, .. } | Goal::Out { depth, enters_siblings: true, .. } => depth + 1,
             Goal::Out { depth, .. } => depth,
             _ => 0,
-        }
+        };
+        if self.obeys_stops() { own.max(self.stops.wake_depth()) } else { own }
     }
 
     fn is_interested(&self, code: &Code, probe: &Probe) -> bool {

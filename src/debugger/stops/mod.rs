@@ -10,7 +10,7 @@ pub(super) mod watchpoints;
 
 use crate::compiler::{Code, Probe, Role};
 use crate::debugger::{Breakpoint, Cause, Debugger, Events, Refusal};
-use crate::machine::{Machine, SoftError, Tracked};
+use crate::machine::{Listening, Machine, SoftError, Tracked};
 use breakpoints::DESTINATION;
 use watchpoints::Watchpoint;
 
@@ -77,28 +77,43 @@ impl Stops {
         self.breakpoints.iter_mut().for_each(|breakpoint| breakpoint.arm(machine, &self.events));
         self.arm_watchpoints(machine);
         machine.forget_conditions();
-        machine.alert_probes();
     }
 
     pub fn arm_watchpoints(&mut self, machine: &mut Machine) {
         for (index, watchpoint) in self.watchpoints.iter_mut().enumerate() {
             watchpoint.arm(machine, index);
         }
-        let places = machine.kept_places().iter().take(self.watchpoints.len());
-        self.tracked = places.map(|place| place.tracked_by()).max().unwrap_or(Tracked::Nothing);
+        self.track_writes(machine);
+    }
+
+    fn track_writes(&mut self, machine: &mut Machine) {
+        self.tracked = self.watchpoints.iter().map(Watchpoint::tracked).max().unwrap_or(Tracked::Nothing);
         machine.track_writes(self.tracked);
+        if self.watchpoints.iter().any(|watchpoint| watchpoint.tracked() == Tracked::Nothing) {
+            machine.watch_kept_variables();
+        }
+        machine.alert_probes();
     }
 
     pub fn wake_at(&self) -> u64 {
-        if self.tracked == Tracked::Everything || self.watchpoints.iter().any(Watchpoint::needs_every_step) {
-            0
-        } else {
-            u64::MAX
+        if self.tracked == Tracked::Everything {
+            return 0;
         }
+        self.watchpoints.iter().map(Watchpoint::wake_at).min().unwrap_or(u64::MAX)
+    }
+
+    pub fn wake_depth(&self) -> usize {
+        self.watchpoints.iter().map(Watchpoint::wake_depth).max().unwrap_or(0)
+    }
+
+    pub fn listening(&self) -> Listening {
+        let write_depth = self.watchpoints.iter().map(Watchpoint::write_depth).max().unwrap_or(0);
+        Listening { write_depth, ..Listening::default() }
     }
 
     pub fn is_interested(&self, code: &Code, probe: &Probe) -> bool {
         self.breakpoints.iter().any(|breakpoint| breakpoint.is_interested(code, probe))
+            || self.watchpoints.iter().any(|watchpoint| watchpoint.is_interested(code, probe))
     }
 
     /// Gives whether there is a stop to decide at this probe.
@@ -125,6 +140,10 @@ impl Stops {
         for (index, watchpoint) in self.watchpoints.iter_mut().enumerate().filter(|_| !self.is_in_evaluation)
         {
             cause = cause.or(watchpoint.stop_cause(machine, index, is_shown));
+        }
+        // In another call, a variable may have been found in a table.
+        if self.watchpoints.iter().any(|watchpoint| watchpoint.tracked() > self.tracked) {
+            self.track_writes(machine);
         }
         let mut reached = self.reached.drain(..).filter(|&index| self.breakpoints[index].message.is_none());
         cause.or_else(|| reached.find_map(|index| self.breakpoints[index].stop_cause(machine)))

@@ -10,7 +10,7 @@ use super::{Moment, Run};
 use crate::compiler::{Code, Probe, ProbeKind};
 use crate::debugger::stops::Stops;
 use crate::debugger::{Cause, Debugger, Event, Phase, Progress, Refusal, Replay, SLICE};
-use crate::machine::{Hooks, Machine, SoftError, Stop};
+use crate::machine::{Hooks, Listening, Machine, SoftError, Stop};
 use crate::source::{Source, Span};
 
 pub(in crate::debugger) enum Wanted {
@@ -71,13 +71,18 @@ impl SearchHooks<'_> {
 }
 
 impl Hooks for SearchHooks<'_> {
+    fn listening(&self) -> Listening {
+        self.stops.listening()
+    }
+
     fn wake_at(&self) -> u64 {
         if self.obeys_stops() { self.end.min(self.stops.wake_at()) } else { self.end }
     }
 
     fn wake_depth(&self) -> usize {
         match *self.wanted {
-            Wanted::Over { depth, .. } => depth + 1,
+            Wanted::Over { depth, .. } => self.stops.wake_depth().max(depth + 1),
+            Wanted::Stop => self.stops.wake_depth(),
             _ => 0,
         }
     }
