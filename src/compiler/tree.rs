@@ -281,6 +281,10 @@ impl Tree {
     }
 
     pub fn add(&mut self, node: Node, span: Span) -> ExprId {
+        // Code keeps immediate values in its operations.
+        if let Node::Constant(value) = node {
+            value.pin();
+        }
         self.exprs.push(Expr { node, span, is_step: false });
         ExprId(self.exprs.len() as u32 - 1)
     }

@@ -89,6 +89,7 @@ impl Runtime {
             self.run_pass(Pass::Copy);
         }
         self.clear_above_top();
+        self.sweep_symbols();
         self.pace_collector();
     }
 

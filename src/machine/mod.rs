@@ -42,6 +42,7 @@ mod provenance;
 mod replacement;
 mod run;
 mod signal;
+mod symbols;
 mod task;
 mod text;
 mod top_form;

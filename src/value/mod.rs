@@ -12,6 +12,7 @@ mod compare;
 mod copy;
 mod fraction;
 mod heap;
+mod interner;
 mod likeness;
 mod list;
 mod number;

@@ -204,7 +204,8 @@ impl Value {
         self.is_exact() || self.is_real()
     }
 
-    /// Whether the word is the whole value, so that the collector never changes it.
+    /// Whether the word is the whole value, so that the collector never changes it. It may free a
+    /// symbol, though, unless that is [pinned](Value::pin).
     #[inline]
     pub fn is_immediate(self) -> bool {
         self.0 & 3 != 3 || (self.0 as u8) < Kind::Closure.tag() as u8
@@ -246,10 +247,6 @@ impl Value {
 
     pub fn as_char(self) -> Option<char> {
         char::from_u32(self.payload()).filter(|_| self.is(Kind::Char))
-    }
-
-    pub fn as_symbol(self) -> Option<Symbol> {
-        self.is(Kind::Symbol).then(|| Symbol::from_number(self.payload()))
     }
 
     #[inline]
@@ -332,7 +329,7 @@ impl Value {
 
 impl From<Symbol> for Value {
     fn from(symbol: Symbol) -> Value {
-        Value::tagged(Kind::Symbol, symbol.number() as u32)
+        Value::of_name(symbol.0)
     }
 }
 
@@ -344,7 +341,7 @@ impl From<bool> for Value {
 
 impl fmt::Debug for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.as_int(), self.as_inline_real(), self.as_symbol()) {
+        match (self.as_int(), self.as_inline_real(), self.symbol_name()) {
             (Some(number), ..) => write!(out, "{number}"),
             (_, Some(number), _) => write!(out, "{number:?}"),
             (.., Some(symbol)) => write!(out, "'{symbol}"),

@@ -45,7 +45,8 @@ fn huge_values_and_steady_growth_run_out_of_memory() {
         ("scheme", "(expt 7 1000000000000)"),
         ("scheme", "(let grow ((s \"x\")) (grow (string-append s s)))"),
         ("scheme", "(let grow ((l '())) (grow (cons 1 l)))"),
-        ("scheme", "(do ((i 0 (+ i 1))) (#f) (string->symbol (number->string i)))"),
+        ("scheme", "(do ((i 0 (+ i 1)) (l '() (cons (string->symbol (number->string i)) l))) (#f))"),
+        ("scheme", "(do () (#f) (eval (list 'quote (gensym)) (interaction-environment)))"),
         (
             "scheme",
             "(do ((i 0 (+ i 1))) (#f) (read (open-input-string (string-append \"s\" (number->string i)))))",
@@ -55,6 +56,31 @@ fn huge_values_and_steady_growth_run_out_of_memory() {
         ("amiant", "var s .x; while true { assign s string s s; };"),
     ] {
         assert_refused(language, &run(language, &["--max-memory", "8M"], code), "out of memory");
+    }
+}
+
+#[test]
+fn dropped_symbols_are_freed_and_kept_ones_stay() {
+    let scheme = r#"
+        (define (name i) (string->symbol (string-append "s" (number->string i))))
+        (define global (name -1))
+        (define code (eval `(lambda () ',(name -2)) (interaction-environment)))
+        (let ((local (name -3)) (inside (vector (name -4))))
+          (do ((i 0 (+ i 1))) ((= i 60000))
+            (write (gensym) (open-output-string))
+            (symbol=? (name i) (string->symbol (symbol->string (name i)))))
+          (list global (code) local inside (eq? local (name -3)) (eq? global 's-1)))"#;
+    let stp = r#"
+        (def 'name {i -> (Identifier (join "s" (String i)))})
+        (def 'kept (name -1))
+        (def 'i 0)
+        (while (< i 60000) (do (String (name i)) (= (name i) kept) (def 'i (+ i 1))))
+        (list kept (= kept (name -1)))"#;
+    for (language, code, value) in
+        [("scheme", scheme, "(s-1 s-2 s-3 #(s-4) #t #t)"), ("stp", stp, "(s-1 true)")]
+    {
+        let ran = run(language, &["--max-memory", "4M"], code);
+        assert_eq!((ran.errors.as_str(), ran.output.trim()), ("", value), "{language}");
     }
 }
 

@@ -107,6 +107,7 @@ impl Debugger {
     pub fn find(&mut self, expression: &str, limit: Option<usize>) -> Result<(), Refusal> {
         self.prepare_replay()?;
         let keep = |machine: &Machine, value: Value| {
+            value.pin();
             (value, (!value.is_immediate()).then(|| machine.clone()), machine.brief(value))
         };
         let (wanted, home, text) =

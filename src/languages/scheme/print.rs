@@ -72,11 +72,11 @@ impl Forms<'_> {
         } else if value.is(Kind::Text) {
             let text = heap.text_range(value, 0..room);
             if is_plain { out.push_str(&text) } else { quote(&text, '"', out) }
-        } else if let Some(name) = value.as_symbol().map(Symbol::name) {
-            if is_plain || is_perl || is_plain_symbol(name) {
-                out.push_str(name)
+        } else if let Some(name) = value.symbol_name() {
+            if is_plain || is_perl || is_plain_symbol(&name) {
+                out.push_str(&name)
             } else {
-                quote(name, '|', out)
+                quote(&name, '|', out)
             }
         } else if let Some(character) = value.as_char() {
             if is_plain { out.push(character) } else { write_character(character, out) }

@@ -53,10 +53,12 @@ pub fn of_caller(runtime: &Runtime) -> Value {
 
 /// What a map holds under a key, without asking its parents.
 pub fn own(runtime: &Runtime, map: Value, key: Value) -> Option<Value> {
-    match (map, key.as_symbol()) {
-        (TOP, Some(name)) => runtime.global(name),
-        (TOP, None) => runtime.heap.table_get(runtime.global(rebound_atoms())?, key),
-        _ => runtime.heap.table_get(map, key),
+    if map != TOP {
+        return runtime.heap.table_get(map, key);
+    }
+    match key.as_symbol() {
+        Some(name) => runtime.global(name),
+        None => runtime.heap.table_get(runtime.global(rebound_atoms())?, key),
     }
 }
 
@@ -105,11 +107,10 @@ pub fn inherited(runtime: &Runtime, map: Value, key: Value) -> Option<Value> {
 
 /// Binds a key in a map or a context.
 pub fn bind(runtime: &mut Runtime, map: Value, key: Value, value: Value) {
-    let name = key.as_symbol();
-    let atoms = (name.is_none() && is_context(&runtime.heap, map)).then(|| atom_table(runtime));
-    match (map, name, atoms) {
-        (TOP, Some(name), _) => runtime.define_global(name, value),
-        (TOP, _, Some(atoms)) => runtime.heap.table_set(atoms, key, value),
+    let atoms = (!key.is(Kind::Symbol) && is_context(&runtime.heap, map)).then(|| atom_table(runtime));
+    match (map, atoms) {
+        (TOP, _) if let Some(name) = key.as_symbol() => runtime.define_global(name, value),
+        (TOP, Some(atoms)) => runtime.heap.table_set(atoms, key, value),
         _ => runtime.heap.table_set(map, key, value),
     }
 }
@@ -124,9 +125,9 @@ fn atom_table(runtime: &mut Runtime) -> Value {
 
 /// Removes a key. A name of the top context that hid a primitive means the primitive again.
 pub fn unbind(runtime: &mut Runtime, map: Value, key: Value) {
-    let table = match (map, key.as_symbol()) {
-        (TOP, Some(name)) => return runtime.reset_global(name),
-        (TOP, None) => atom_table(runtime),
+    let table = match map {
+        TOP if let Some(name) = key.as_symbol() => return runtime.reset_global(name),
+        TOP => atom_table(runtime),
         _ => map,
     };
     runtime.heap.table_remove(table, key);

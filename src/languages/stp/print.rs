@@ -27,8 +27,8 @@ pub fn print(runtime: &Runtime, value: Value, style: Style, limit: usize) -> Str
 pub fn append_plain(runtime: &mut Runtime, value: Value, out: &mut String) -> Result<(), Signal> {
     if let Some(int) = value.as_int() {
         out.push_str(itoa::Buffer::new().format(int));
-    } else if let Some(name) = value.as_symbol() {
-        out.push_str(name.name());
+    } else if let Some(name) = value.symbol_name() {
+        out.push_str(&name);
     } else {
         out.push_str(&runtime.plain(value));
     }
@@ -41,6 +41,10 @@ fn parts(parts: impl IntoIterator<Item = (&'static str, Value)>, close: &'static
 }
 
 fn open(runtime: &Runtime, value: Value, room: usize, out: &mut String) -> Layout {
+    if let Some(name) = value.symbol_name() {
+        out.push_str(&name);
+        return Layout::Atom;
+    }
     let heap = &runtime.heap;
     let (text, layout) = match value.kind() {
         Kind::List => ("(", Layout::Items { separator: " ", close: ")" }),
@@ -82,7 +86,7 @@ fn word(value: Value) -> &'static str {
         Value::TRUE => "true",
         Value::FALSE => "false",
         Value::NULL => "null",
-        _ => value.as_symbol().map_or("void", |name| name.name()),
+        _ => "void",
     }
 }
 

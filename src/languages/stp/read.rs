@@ -20,6 +20,14 @@ pub fn read(text: &str) -> Read<Vec<Syntax>> {
     error.map_or(Ok(forms), Err)
 }
 
+/// Whether a text is one word that surely reads as a name.
+pub fn is_plain_name(text: &str) -> bool {
+    let is_whole_name = |token: Token| token.kind == TokenKind::Name && token.text == text;
+    text.starts_with(char::is_alphabetic)
+        && !matches!(text, "true" | "false" | "null" | "void")
+        && Lexer::new(text).token().ok().flatten().is_some_and(is_whole_name)
+}
+
 /// The expressions before the first error, and that error.
 pub fn read_leniently(text: &str) -> (Vec<Syntax>, Option<SyntaxError>) {
     let mut reader =

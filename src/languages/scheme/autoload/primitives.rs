@@ -56,7 +56,7 @@ fn hash(heap: &Heap, value: Value, by_contents: bool) -> u32 {
             Kind::Pair if by_contents => pending.extend([heap.cdr(part), heap.car(part)]),
             Kind::Vector if by_contents => pending.extend(heap.fields(part).iter().take(PARTS).rev()),
             Kind::Text if by_contents => heap.hash(part).hash(&mut hasher),
-            Kind::Symbol => part.as_symbol().map(|symbol| symbol.name()).hash(&mut hasher),
+            Kind::Symbol => part.symbol_name().hash(&mut hasher),
             Kind::Char | Kind::Boolean => heap.hash(part).hash(&mut hasher),
             _ if number::is_number(part) => heap.hash(part).hash(&mut hasher),
             kind => (kind as u8).hash(&mut hasher),

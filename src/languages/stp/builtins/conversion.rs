@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::support::{MANY, invalid, primitive, string};
 use super::text;
 use crate::compiler::{Computation, Intrinsic};
-use crate::languages::stp::read::read;
+use crate::languages::stp::read::{is_plain_name, read};
 use crate::languages::stp::syntax::Syntax;
 use crate::languages::stp::token::parse_number;
 use crate::languages::stp::types::Type;
@@ -72,9 +72,16 @@ fn to_boolean(runtime: &mut Runtime, value: Value) -> Outcome {
 }
 
 fn to_identifier(runtime: &mut Runtime, value: Value) -> Outcome {
+    if value.is(Kind::Symbol) {
+        return Ok(value);
+    }
+    // The reader would pin the name.
+    if let Some(name) = runtime.heap.as_text(value).filter(|text| is_plain_name(text)).map(String::from) {
+        return Ok(runtime.new_symbol(&name));
+    }
     let spelled =
         |text: &str| read(text).ok()?.first().and_then(Syntax::name).filter(|name| name.name() == text);
-    let name = value.as_symbol().or_else(|| spelled(&runtime.heap.as_text(value)?));
+    let name = runtime.heap.as_text(value).and_then(|text| spelled(&text));
     name.map(Value::from).ok_or_else(|| cannot_convert(runtime, value, Type::Identifier))
 }
 

@@ -47,7 +47,7 @@ fn member(runtime: &mut Runtime, arguments: &[Value], missing: Value) -> Outcome
             missing,
         );
     }
-    let name = key.as_symbol().map(|name| name.name().into()).or(runtime.heap.as_text(key));
+    let name = key.symbol_name().or(runtime.heap.as_text(key));
     Ok(match name.as_deref() {
         Some("type") => runtime.heap.field(object, error::TYPE),
         Some("desc") => runtime.heap.field(object, error::DESCRIPTION),
