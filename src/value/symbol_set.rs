@@ -194,7 +194,7 @@ mod tests {
         assert_eq!(Value::from(Symbol::new(names[3])), named);
         set.sweep(&heap, [root].into_iter());
         assert_eq!(names.map(is_stored), [true, true, true, true, false]);
-        assert_eq!(set.bytes(), names[..4].iter().copied().map(cost).sum());
+        assert_eq!(set.bytes(), names[..4].iter().copied().map(cost).sum::<usize>());
         drop(set);
         assert_eq!(names.map(is_stored), [false, false, true, true, false]);
         assert_eq!(taken.name(), names[2]);

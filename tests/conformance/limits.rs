@@ -46,7 +46,10 @@ fn huge_values_and_steady_growth_run_out_of_memory() {
         ("scheme", "(let grow ((s \"x\")) (grow (string-append s s)))"),
         ("scheme", "(let grow ((l '())) (grow (cons 1 l)))"),
         ("scheme", "(do ((i 0 (+ i 1)) (l '() (cons (string->symbol (number->string i)) l))) (#f))"),
-        ("scheme", "(do () (#f) (eval (list 'quote (gensym)) (interaction-environment)))"),
+        (
+            "scheme",
+            "(do () (#f) (eval (list 'quote (gensym (make-string 9000 #\\a))) (interaction-environment)))",
+        ),
         (
             "scheme",
             "(do ((i 0 (+ i 1))) (#f) (read (open-input-string (string-append \"s\" (number->string i)))))",
@@ -74,7 +77,7 @@ fn dropped_symbols_are_freed_and_kept_ones_stay() {
         (def 'name {i -> (Identifier (join "s" (String i)))})
         (def 'kept (name -1))
         (def 'i 0)
-        (while (< i 60000) (do (String (name i)) (= (name i) kept) (def 'i (+ i 1))))
+        (while (< i 60000) (list (String (name i)) (= (name i) kept) (def 'i (+ i 1))))
         (list kept (= kept (name -1)))"#;
     for (language, code, value) in
         [("scheme", scheme, "(s-1 s-2 s-3 #(s-4) #t #t)"), ("stp", stp, "(s-1 true)")]
