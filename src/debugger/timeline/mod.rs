@@ -441,7 +441,8 @@ mod tests {
     #[test]
     fn a_replay_is_not_charged_for_symbols_of_the_future() {
         let program = "(do ((i 0 (+ i 1))) ((= i 40)) (make-vector 300000 0))
-            (do ((i 0 (+ i 1))) ((= i 65000)) (string->symbol (number->string i)))";
+            (define kept (make-vector 65000 0))
+            (do ((i 0 (+ i 1))) ((= i 65000)) (vector-set! kept i (string->symbol (number->string i))))";
         let (mut debugger, events) =
             start("scheme", program, Settings { max_memory: 8 << 20, ..Settings::default() });
         assert_eq!(perform(&mut debugger, &events, Debugger::resume), "");
