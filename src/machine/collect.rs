@@ -131,6 +131,7 @@ impl Runtime {
         self.heap.end_collection(remembered);
         self.clear_above_top();
         if is_all {
+            self.sweep_symbols();
             self.pace_old_generation();
         } else {
             self.pace_collector();
@@ -206,7 +207,7 @@ impl Machine {
     pub fn prepare_for_snapshots(&mut self) {
         if self.heap.young_bytes() > SMALL_YOUNG && !self.heap.is_noticing_writes() {
             let collect_at = self.collect_at;
-            self.runtime.collect(Generation::Young);
+            self.collect_young();
             // Or else frequent snapshots would put off for ever what follows a collection that is due.
             if self.memory() > self.collect_all_at {
                 self.collect_at = collect_at.min(self.memory());
@@ -218,6 +219,11 @@ impl Machine {
     /// near the limit is caught depends on when the collector runs, so a replay is not checked again.
     pub fn set_replay_end(&mut self, step: u64) {
         self.replay_end = step;
+    }
+
+    /// As [`Machine::collect`], for the young generation alone.
+    pub fn collect_young(&mut self) {
+        self.runtime.collect(Generation::Young)
     }
 
     /// Frees all that the program can no longer reach. Values that are held outside the machine go stale.

@@ -43,6 +43,7 @@ mod replacement;
 mod run;
 mod signal;
 mod snapshot;
+mod symbols;
 mod task;
 mod text;
 mod top_form;

@@ -13,6 +13,7 @@ mod copy;
 mod fraction;
 mod generations;
 mod heap;
+mod interner;
 mod likeness;
 mod list;
 mod number;

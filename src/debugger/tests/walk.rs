@@ -121,6 +121,12 @@ impl Walk<'_> {
                 break;
             }
             let debugger = &mut self.walker.debugger;
+            // A short program would not be collected either, and a replay of this stretch is not.
+            match self.random.u8(..4) {
+                0 => debugger.present.machine.collect(),
+                1 | 2 => debugger.present.machine.collect_young(),
+                _ => {}
+            }
             if self.random.bool() {
                 debugger.timeline.keep_copy(&mut debugger.present);
             }

@@ -153,6 +153,7 @@ impl Replay for Search {
         let stop = debugger.timeline.run_until(run, u64::MAX, SLICE, &mut hooks);
         if let Some(cause) =
             (stop == Stop::Paused).then(|| debugger.stops.stop_cause(&mut run.machine)).flatten()
+            && run.steps() <= latest
         {
             *found = Some((Target::Step(run.steps()), Arrival::Pause(cause)));
         }

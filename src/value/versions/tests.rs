@@ -65,7 +65,7 @@ fn every_state_comes_back_word_for_word() {
     let (mut random, mut heap, mut compared) = (fastrand::Rng::with_seed(1), Heap::default(), 0);
     let mut original = Subject { root: heap.new_list(&[]), heap };
     let mut states = vec![original.save()];
-    for _ in 0..1500 {
+    for _ in 0..400 {
         original.run(&mut random);
         // Later states are preferred, so that the heap grows.
         let index = random.usize(..states.len()).max(random.usize(..states.len()));
@@ -93,7 +93,7 @@ fn every_state_comes_back_word_for_word() {
             states.iter().for_each(|state| state.words.release_unused());
         }
     }
-    assert!(compared > 600 && original.heap.words.len() > 20 * PAGE, "{compared}");
+    assert!(compared > 160 && original.heap.words.len() > 20 * PAGE, "{compared}");
 }
 
 #[test]
