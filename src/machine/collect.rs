@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::{Failure, LoadedFile, Machine, Runtime, Signal};
 use crate::value::{Generation, Pass, Remembered, Value};
 
-/// What is allocated between two collections: as much as the heap holds, within these bounds. The least fits the processor's second cache.
+/// What is allocated between two collections: as much as is live, within these bounds. The least fits the processor's second cache.
 const NURSERY: RangeInclusive<usize> = 1 << 20..=4 << 20;
 
 /// The least by which the old generation grows before it is collected.
@@ -118,11 +118,7 @@ impl Runtime {
         let mut remembered = self.heap.begin_collection(generation);
         if size > MOST_COPIED || is_tested {
             self.run_pass(Pass::Mark, generation, &mut remembered);
-            let needs_room = self.memory() > self.settings.max_memory || self.should_widen_list();
-            if self.heap.is_worth_compacting()
-                || is_all && needs_room
-                || is_tested && self.work().is_multiple_of(2)
-            {
+            if self.is_worth_compacting(size) || is_tested && self.work().is_multiple_of(2) {
                 self.run_pass(Pass::Compact, generation, &mut remembered);
             }
         } else {
@@ -136,6 +132,13 @@ impl Runtime {
         } else {
             self.pace_collector();
         }
+    }
+
+    /// After marking so many bytes: whether to move them, which costs time and makes snapshots save pages.
+    fn is_worth_compacting(&self, marked_bytes: usize) -> bool {
+        let (garbage, excess) =
+            (self.heap.garbage_bytes(), self.memory().saturating_sub(self.settings.max_memory));
+        garbage >= marked_bytes / 8 || (1..=garbage).contains(&excess) || self.should_widen_list()
     }
 
     fn run_pass(&mut self, pass: Pass, generation: Generation, remembered: &mut Remembered) {
@@ -184,7 +187,7 @@ impl Runtime {
             // On a deep stack that would take quadratic time.
             true => used + used / 16,
             false => {
-                let nursery = self.heap.bytes().clamp(*NURSERY.start(), *NURSERY.end()) + self.stack_bytes();
+                let nursery = self.live_bytes.clamp(*NURSERY.start(), *NURSERY.end()) + self.stack_bytes();
                 used + nursery.min(limit / 8)
             }
         };

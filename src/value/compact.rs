@@ -50,10 +50,10 @@ impl Marks {
 }
 
 impl Heap {
-    /// After a pass that marks: whether an eighth or more of what it looked at is garbage.
-    pub fn is_worth_compacting(&self) -> bool {
+    /// After a pass that marks: the bytes that compacting would free.
+    pub fn garbage_bytes(&self) -> usize {
         let live: usize = self.marks.bits.iter().map(|bits| bits.count_ones() as usize).sum();
-        live * 8 <= (self.words.len() - self.marks.floor) * 7
+        (self.words.len() - self.marks.floor - live) * size_of::<Value>()
     }
 }
 

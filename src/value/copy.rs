@@ -1,6 +1,6 @@
-//! The usual way to collect: it copies what can be reached into fresh memory, breadth first.
+//! The usual way to collect: it copies what can be reached into spare memory, breadth first, and back.
 //!
-//! The new memory is its own work list. It is scanned word by word, since a header is a word like
+//! The spare memory is its own work list. It is scanned word by word, since a header is a word like
 //! any other and only raw contents need to be skipped. The time taken follows the live data alone.
 
 use std::mem;
@@ -111,12 +111,10 @@ impl<'h> Copier<'h> {
             heap.large_list = first.is(Kind::Moved).then(|| list.with_index(first.index()));
         }
         if floor == 0 {
-            mem::swap(&mut heap.words, &mut self.to);
             heap.sweep_foreign(&self.live_foreign);
-        } else {
-            heap.words.truncate(floor);
-            heap.words.extend_from_slice(&self.to);
         }
+        heap.words.truncate(floor);
+        heap.words.extend_from_slice(&self.to);
         if let Some((stamps, moved)) = heap.observer.stamps.as_mut().zip(self.to_stamps) {
             stamps.truncate(floor);
             stamps.extend(moved);

@@ -27,7 +27,7 @@ pub(super) struct Foreign {
     pub bytes: usize,
 }
 
-/// The memory that the last collection emptied, kept for the next. A clone does without it.
+/// The memory that the last collection copied into, kept for the next. A clone does without it.
 #[derive(Default)]
 pub(super) struct Spare(pub Vec<Value>);
 

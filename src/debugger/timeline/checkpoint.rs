@@ -11,7 +11,7 @@ pub(super) const LEAST_INTERVAL: u64 = 1 << 15;
 const BYTES_PER_FUEL: usize = 4;
 
 /// The same for the pages that have been saved since the last, each of which the next would save again.
-const DIRTY_BYTES_PER_FUEL: usize = 16;
+const DIRTY_BYTES_PER_FUEL: usize = 8;
 
 /// Each checkpoint ends the youth of the objects before it. Up to this much of the heap counts as copied, to make up for that.
 const MOST_COUNTED_HEAP: usize = 1 << 20;

@@ -27,8 +27,8 @@ use super::{Heap, Value};
 /// The words in a page. A program that writes all over its data pays for one page with each write.
 const PAGE: usize = 64;
 
-/// What a saved page takes, with its entry in a table.
-const PAGE_BYTES: usize = PAGE * size_of::<Value>() + 48;
+/// What a saved page takes, with its entry in a table and what the allocator wastes.
+const PAGE_BYTES: usize = PAGE * size_of::<Value>() + 128;
 
 type Pages = FxHashMap<usize, Box<[Value]>>;
 
