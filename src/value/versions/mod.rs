@@ -175,8 +175,9 @@ impl Heap {
             return;
         };
         let is_needed = !*is_copy && Rc::strong_count(base) > 1;
-        for page in words.start / PAGE..words.end.min(*shared).div_ceil(PAGE) {
-            if !mem::replace(&mut is_dirty[page], true) {
+        let pages = words.start / PAGE..words.end.min(*shared).div_ceil(PAGE);
+        for (page, is_dirty) in pages.clone().zip(&mut is_dirty[pages]) {
+            if !mem::replace(is_dirty, true) {
                 dirty.push(page);
                 if is_needed {
                     base.pages.borrow_mut().insert(page, self.words[words_of(page)].into());

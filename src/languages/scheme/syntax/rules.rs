@@ -103,7 +103,7 @@ impl Rule {
         let pattern = reader.whole(written)?;
         let mut names = Vec::new();
         add_code_names(template, words, false, &mut names);
-        names.retain(|(name, _)| reader.variables.get(name).is_none());
+        names.retain(|(name, _)| !reader.variables.contains_key(name));
         let template = Template::new(template, words, &reader.variables)?;
         Ok(Rule { written: written.clone(), pattern, variables: reader.variables.len(), template, names })
     }
