@@ -195,9 +195,13 @@ impl Timeline {
             };
             let worth =
                 |index: usize| self.worth(index, focus) / size(&self.checkpoints[index].machine) as f64;
-            let cheapest = loose.into_iter().min_by(|&a, &b| worth(a).total_cmp(&worth(b)));
+            // The checkpoint in focus stays, even a little over the budget. Or else it would be made again at every step.
+            let (in_focus, others): (Vec<_>, Vec<_>) =
+                loose.into_iter().partition(|&index| self.checkpoints[index].steps() == focus);
+            let cheapest = others.into_iter().min_by(|&a, &b| worth(a).total_cmp(&worth(b)));
             match cheapest {
                 Some(index) if !is_journal_long && !has_many_pins => drop(self.checkpoints.remove(index)),
+                None if !in_focus.is_empty() && !is_journal_long && !has_many_pins => return,
                 _ if self.checkpoints.get(1).is_some_and(|second| second.steps() <= focus) => {
                     self.drop_oldest()
                 }
@@ -406,6 +410,20 @@ mod tests {
                 assert!(debugger.recorded_bytes() <= BUDGET, "{program}: {}", debugger.recorded_bytes());
             }
         }
+    }
+
+    #[test]
+    fn the_newest_checkpoint_stays_when_changes_fill_the_budget() {
+        let program = "(define data (make-vector 200000 0))
+            (do ((round 0 (+ round 1))) ((= round 200))
+              (do ((i 0 (+ i 50))) ((= i 200000)) (vector-set! data i round)))";
+        let (mut debugger, events) =
+            start("scheme", program, Settings { max_recording: 1 << 20, ..Settings::default() });
+        assert_eq!(perform(&mut debugger, &events, |it| it.goto(20_000)), "");
+        debugger.note_change(0);
+        assert_eq!(perform(&mut debugger, &events, |it| it.goto(2_000_000)), "");
+        let steps: Vec<_> = debugger.timeline.checkpoints().iter().map(Checkpoint::steps).collect();
+        assert!(steps[0] == 0 && steps.last() > Some(&1_000_000), "{steps:?}");
     }
 
     #[test]
