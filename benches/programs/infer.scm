@@ -45,14 +45,16 @@
 (define (read-program definitions result)
   (if (null? definitions)
       (read-term result)
-      (make-binding (caar definitions) (read-term (cadar definitions)) (read-program (cdr definitions) result))))
+      (make-binding (caar definitions) (read-term (cadar definitions))
+                    (read-program (cdr definitions) result))))
 
 (define (read-type x)
   (let ((variables (list (cons 'a (fresh generic-level)) (cons 'b (fresh generic-level)))))
     (let convert ((x x))
       (cond ((assq x variables) => cdr)
             ((symbol? x) (make-constructed x '()))
-            ((and (eq? (car x) '->) (pair? (cdddr x))) (arrow (convert (cadr x)) (convert (cons '-> (cddr x)))))
+            ((and (eq? (car x) '->) (pair? (cdddr x)))
+             (arrow (convert (cadr x)) (convert (cons '-> (cddr x)))))
             (else (make-constructed (car x) (map convert (cdr x))))))))
 
 ;;; Unification
@@ -112,7 +114,8 @@
         ((symbol? term) (instantiate (cdr (assq term env)) level))
         ((abstraction? term)
          (let ((from (fresh level)))
-           (arrow from (infer (abstraction-body term) (cons (cons (abstraction-parameter term) from) env) level))))
+           (arrow from
+                  (infer (abstraction-body term) (cons (cons (abstraction-parameter term) from) env) level))))
         ((application? term)
          (let* ((function (infer (application-function term) env level))
                 (argument (infer (application-argument term) env level))
@@ -154,7 +157,8 @@
                           (cons (head l) (sort before (filter (before (head l)) (tail l))))))))
     (return (fn (x s) (pair x s)))
     (bind (fn (m f s) (f (fst (m s)) (snd (m s)))))
-    (traverse (fn (f) (foldr (fn (x m) (bind (f x) (fn (y) (bind m (compose return (cons y)))))) (return nil))))
+    (traverse (fn (f)
+                  (foldr (fn (x m) (bind (f x) (fn (y) (bind m (compose return (cons y)))))) (return nil))))
     (label (traverse (fn (x n) (pair (pair n x) (add n 1)))))
     (twice (fn (x) (pair x x)))
     (four (compose twice twice))
@@ -168,5 +172,6 @@
 (define (check query) (type-size (infer (read-program definitions query) primitives 0)))
 
 (define rounds 800)
-(display (do ((i 0 (+ i 1)) (total 0 (+ total (check (list-ref queries (modulo i 3)))))) ((= i rounds) total)))
+(display (do ((i 0 (+ i 1)) (total 0 (+ total (check (list-ref queries (modulo i 3))))))
+           ((= i rounds) total)))
 (newline)

@@ -68,7 +68,9 @@
 
 (define (tree-fold f seed tree)
   (if tree
-      (tree-fold f (f (node-key tree) (node-value tree) (tree-fold f seed (node-left tree))) (node-right tree))
+      (tree-fold f
+                 (f (node-key tree) (node-value tree) (tree-fold f seed (node-left tree)))
+                 (node-right tree))
       seed))
 
 (define (tree-map f tree)
@@ -108,7 +110,8 @@
          (summer (list-fold record-sale spring (sales 2000 (+ seed 1000))))
          (before (tree-map basket-total spring))
          (growth (tree-fold (lambda (customer basket result)
-                              (tree-set < result customer (- (basket-total basket) (tree-ref < before customer 0))))
+                              (tree-set < result customer
+                                        (- (basket-total basket) (tree-ref < before customer 0))))
                             empty-tree summer))
          (products (tree-fold (lambda (customer basket all) (tree-union > + all basket)) empty-tree summer)))
     (+ (digest (tree-filter < odd? growth)) (digest products))))
