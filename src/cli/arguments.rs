@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::languages::{self, LANGUAGES};
-use crate::machine::{Language, Settings};
+use crate::machine::{Language, Settings, Tiering};
 use crate::value::Heap;
 
 const EXAMPLES: &str = "\
@@ -136,6 +136,9 @@ pub struct Options {
     /// The most memory that the debugger may use to go back in time
     #[arg(long, global = true, value_name = "SIZE", default_value = "256M", value_parser = parse_size)]
     max_recording: usize,
+    /// Run in the interpreter alone, without translating hot functions to native code
+    #[arg(long, global = true)]
+    interpret: bool,
     #[arg(skip)]
     arguments: Vec<String>,
 }
@@ -153,11 +156,18 @@ impl Options {
     pub fn settings(&self) -> Settings {
         let path = std::env::var_os("STEPL_PATH").unwrap_or_default();
         let listed = std::env::split_paths(&path).filter(|folder| !folder.as_os_str().is_empty());
-        // The tests run every case in these two modes as well; see docs/architecture.md.
-        let mode = std::env::var("STEPL_TEST_MODE").unwrap_or_default();
+        // The tests run every case in these modes as well; see docs/architecture.md.
+        let modes = std::env::var("STEPL_TEST_MODE").unwrap_or_default();
+        let has_mode = |wanted: &str| modes.split(',').any(|mode| mode == wanted);
+        let tierings = [
+            (self.interpret, Tiering::Interpret),
+            (has_mode("eager"), Tiering::Eager),
+            (has_mode("hasty"), Tiering::Hasty),
+        ];
         Settings {
-            probes: mode == "probes",
-            collect_always: mode == "collector",
+            probes: has_mode("probes"),
+            collect_always: has_mode("collector"),
+            tiering: tierings.iter().find(|(is_chosen, _)| *is_chosen).map_or(Tiering::Hot, |it| it.1),
             max_memory: self.max_memory,
             max_steps: self.max_steps,
             max_recording: self.max_recording,

@@ -2,7 +2,7 @@
 
 use super::{Call, CalleeTime, ExprId, Intrinsic, Linker, Node, Role, Tree, VarId};
 use crate::source::with_more_stack;
-use crate::value::Symbol;
+use crate::value::{Symbol, Value};
 
 /// What happens in an expression or anywhere inside it.
 #[derive(Clone, Copy, Default)]
@@ -92,14 +92,21 @@ impl Analysis {
     }
 }
 
+/// What a call would call now, and the global that holds it, if any.
+pub fn known_callee(tree: &Tree, call: &Call, linker: &dyn Linker) -> Option<(Value, Option<Symbol>)> {
+    match tree[call.callee].node {
+        _ if matches!(call.callee_time, CalleeTime::Held(_)) => None,
+        Node::Constant(callee) => Some((callee, None)),
+        Node::Global(name) if !linker.dialect().dynamic_scope => {
+            Some((linker.global_value(name), Some(name)))
+        }
+        _ => None,
+    }
+}
+
 /// The intrinsic that can stand for a call, and the global that it relies on, if any.
 pub fn intrinsic_of(tree: &Tree, call: &Call, linker: &dyn Linker) -> Option<(Intrinsic, Option<Symbol>)> {
-    let (callee, guard) = match tree[call.callee].node {
-        _ if matches!(call.callee_time, CalleeTime::Held(_)) => return None,
-        Node::Constant(callee) => (callee, None),
-        Node::Global(name) if !linker.dialect().dynamic_scope => (linker.global_value(name), Some(name)),
-        _ => return None,
-    };
+    let (callee, guard) = known_callee(tree, call, linker)?;
     let intrinsic = linker.intrinsic(callee, call.arguments.len())?;
     let has_position = || matches!(tree[call.arguments[1]].node, Node::Constant(k) if k.as_count().is_some());
     (intrinsic != Intrinsic::Wants || has_position()).then_some((intrinsic, guard))

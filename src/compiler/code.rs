@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::shortcut::FindShortcut;
 use super::{Arity, Interest, Op, Register, Role};
 use crate::source::{Location, Source, Span};
 use crate::value::{Symbol, Value};
@@ -43,6 +44,7 @@ pub struct Site {
     pub scope: u32,
     /// The index of its slow path, if it is an intrinsic.
     pub slow_path: u32,
+    pub shortcut: Option<FindShortcut>,
     /// The index of its note among the constants, or 0 if it is not a call with one.
     pub note: u32,
     /// The register that names the innermost dynamic extent there, or 0 if that is the call itself.

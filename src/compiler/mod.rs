@@ -17,6 +17,7 @@ mod intrinsic;
 mod names;
 mod op;
 mod role;
+pub mod shortcut;
 mod specialise;
 mod tree;
 mod verify;
@@ -73,6 +74,9 @@ pub trait Linker {
 
     /// The operation that can stand for a call of `callee` with this many arguments.
     fn intrinsic(&self, callee: Value, arguments: usize) -> Option<Intrinsic>;
+
+    /// The shortcuts of a built-in's intrinsics, if it has any.
+    fn shortcut(&self, callee: Value) -> Option<shortcut::FindShortcut>;
 
     /// Verifies a finished function, and takes it with the constants that it refers to by index.
     fn install(&mut self, code: Code, constants: &[Value]) -> Result<CodeId, InstallError>;

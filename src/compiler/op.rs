@@ -175,6 +175,7 @@ const _: () = assert!(size_of::<Op>() == 16, "four operations fill a cache line"
 
 /// What the loop does at probes where no step is due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Interest {
     None,
     /// It calls the hooks, which then say what they want next time.
@@ -202,6 +203,11 @@ impl Op {
 
     pub fn is_tail_call(&self) -> bool {
         matches!(self, Op::TailCall { .. } | Op::TailCallGlobal { .. } | Op::CallChain { tail: true, .. })
+    }
+
+    /// The index that it may jump to, if it lies at `index`.
+    pub fn target(&self, index: usize) -> Option<usize> {
+        self.clone().jump_mut().map(|&mut jump| (index + 1).wrapping_add_signed(jump as isize))
     }
 
     /// The register of the callee, if the operation can make a call.

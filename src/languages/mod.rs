@@ -11,6 +11,8 @@ mod scheme;
 mod skeleton;
 mod stp;
 mod theory;
+#[cfg(test)]
+mod tiers;
 
 use std::path::Path;
 

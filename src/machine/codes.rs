@@ -1,8 +1,11 @@
 //! The compiled functions that a machine holds, and compiling more.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::jit::{Function, Links};
 use super::{Frame, Machine, Runtime, Signal};
+use crate::compiler::shortcut::FindShortcut;
 use crate::compiler::{
     self, Arity, Code, Dialect, ExprId, InstallError, Intrinsic, Lambda, Linker, Op, Role, Tables, Tree,
 };
@@ -33,17 +36,19 @@ fn internal_code() -> Code {
 }
 
 #[derive(Clone)]
-struct Entry {
+pub(super) struct Entry {
     /// The first operation of `code`.
     start: *const Op,
     /// From this many arguments on, a call can use them as they are. With a rest parameter, no call can.
     count: u32,
     /// How many more may follow, which the function ignores.
     surplus: u32,
-    lazy: u64,
+    pub lazy: u64,
     /// A vector. Code is shared between clones, and these lie elsewhere in each clone's heap.
-    constants: Value,
+    pub constants: Value,
     code: Rc<Code>,
+    /// What the native tier knows of `code`. Clones share it too.
+    function: Rc<RefCell<Function>>,
 }
 
 impl Entry {
@@ -53,7 +58,8 @@ impl Entry {
             Arity::Checked => (code.parameters as u32, 0),
             Arity::Lenient(_) => (code.parameters as u32, u16::MAX.into()),
         };
-        Entry { start: code.ops().as_ptr(), count, surplus, lazy: code.lazy, constants, code }
+        let (start, function) = (code.ops().as_ptr(), Rc::default());
+        Entry { start, count, surplus, lazy: code.lazy, constants, code, function }
     }
 }
 
@@ -65,6 +71,7 @@ pub(super) struct Codes {
     /// More registers than any frame has.
     pub margin: usize,
     pub bytes: usize,
+    pub links: Links,
 }
 
 /// The registers past a frame's end that the loop may touch.
@@ -73,12 +80,22 @@ const SPARE_REGISTERS: usize = 8;
 impl Codes {
     pub fn new() -> Codes {
         let internal = Entry::new(Rc::new(internal_code()), Value::NULL);
-        Codes { entries: vec![internal], free: Vec::new(), margin: 64, bytes: 0 }
+        Codes { entries: vec![internal], free: Vec::new(), margin: 64, bytes: 0, links: Links::default() }
     }
 
     #[inline]
     pub fn get(&self, code: CodeId) -> &Rc<Code> {
         &self.entries[code.0 as usize].code
+    }
+
+    #[inline]
+    pub fn function(&self, code: CodeId) -> &Rc<RefCell<Function>> {
+        &self.entries[code.0 as usize].function
+    }
+
+    #[inline]
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Rc<Code>> {
@@ -113,6 +130,7 @@ impl Codes {
 
     /// Frees the entries from `length` on.
     pub fn truncate(&mut self, length: usize) {
+        (length..self.len()).for_each(|index| self.links.unlink(index));
         self.bytes -= self.entries.drain(length..).map(|entry| entry.code.bytes()).sum::<usize>();
     }
 
@@ -133,6 +151,7 @@ impl Codes {
             if !is_live && self.entries[index].constants != Value::NULL {
                 self.bytes -= self.entries[index].code.bytes();
                 self.entries[index] = self.entries[0].clone();
+                self.links.unlink(index);
                 self.free.push(index as u32);
             }
         }
@@ -159,6 +178,10 @@ impl Linker for Runtime {
     fn intrinsic(&self, callee: Value, arguments: usize) -> Option<Intrinsic> {
         let native = self.as_native(callee).filter(|native| native.arity.contains(&arguments))?;
         native.intrinsics.iter().copied().find(|intrinsic| intrinsic.takes(arguments))
+    }
+
+    fn shortcut(&self, callee: Value) -> Option<FindShortcut> {
+        self.as_native(callee)?.shortcut
     }
 
     fn install(&mut self, code: Code, constants: &[Value]) -> Result<CodeId, InstallError> {
@@ -241,6 +264,13 @@ impl Runtime {
         self.codes.get(code.unwrap_or(CodeId(0)))
     }
 
+    /// The frame of the closure at `base`, before the operation with an index.
+    #[inline]
+    pub(super) fn frame_before(&self, index: usize, base: usize) -> Frame {
+        let code = self.stack[base].as_code().map_or(0, |code| code.0);
+        Frame::new(self.codes.entries[code as usize].start.wrapping_add(index), base)
+    }
+
     /// The index of a frame's next operation.
     #[inline]
     pub(super) fn index_of(&self, frame: Frame) -> usize {
@@ -255,7 +285,10 @@ impl Runtime {
 
     /// Makes the code that inlined a global's built-in call whatever the global holds.
     pub(super) fn stop_inlining(&mut self, cell: u32) {
-        for entry in self.codes.entries.iter_mut().filter(|entry| entry.code.relies_on(cell)) {
+        let entries = self.codes.entries.iter_mut().enumerate();
+        for (index, entry) in entries.filter(|(_, entry)| entry.code.relies_on(cell)) {
+            self.codes.links.unlink(index);
+            entry.function = Rc::default();
             // Checkpoints keep the code as it was, so it may be copied, and its frames must follow.
             let old = entry.code.ops().as_ptr_range();
             Rc::make_mut(&mut entry.code).stop_relying_on(cell);

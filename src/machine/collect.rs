@@ -197,7 +197,7 @@ impl Runtime {
 impl Machine {
     /// About how many bytes each snapshot takes for itself, apart from the heap's words.
     pub fn unshared_bytes(&self) -> usize {
-        self.codes.len() * 40
+        size_of_val(self.codes.entries())
             + self.state.globals.len() * 16
             + self.heap.foreign_table_bytes()
             + size_of_val(&self.stack[..])

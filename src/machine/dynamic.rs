@@ -20,7 +20,7 @@ pub(super) struct Shadowed {
 }
 
 /// An extent with up to this many bindings is searched in order.
-const FEW: usize = 16;
+pub(super) const FEW: usize = 16;
 
 impl Runtime {
     /// Makes sure that the trail has what a binding in `extent` hides.

@@ -16,6 +16,8 @@ pub(super) enum Exit {
     Unfinished,
     /// A built-in waits for the host.
     Blocked,
+    /// The one operation that was asked for is done, and the slice goes on.
+    Stepped,
 }
 
 impl Runtime {
@@ -415,7 +417,7 @@ impl Runtime {
                 }
             }
             if ONE_OP {
-                leave!(Exit::Yield);
+                leave!(Exit::Stepped);
             }
         }
     }
@@ -428,7 +430,7 @@ impl Runtime {
     }
 
     #[inline(never)]
-    fn equal_texts(&self, a: Value, b: Value) -> Option<bool> {
+    pub(super) fn equal_texts(&self, a: Value, b: Value) -> Option<bool> {
         (self.dialect.equates_texts && a.is(Kind::Text) && b.is(Kind::Text)).then(|| self.heap.equal(a, b))
     }
 
@@ -443,13 +445,18 @@ impl Runtime {
 
     /// Makes a call that the loop cannot, and gives whether the loop must return.
     #[inline(never)]
-    fn call_quickly(&mut self, base: usize, count: usize) -> Option<Exit> {
+    pub(super) fn call_quickly(&mut self, base: usize, count: usize) -> Option<Exit> {
         if self.defers_built_ins {
             self.next = Next::Apply { base, count };
             return Some(Exit::Yield);
         }
         let Some(native) = self.as_native(self.stack[base]) else {
-            self.next = Next::Apply { base, count };
+            // A closure costs its tick and no more, whether or not the stack had room for it.
+            if !self.stack[base].is(Kind::Closure) {
+                self.next = Next::Apply { base, count };
+            } else if self.apply(base, count).is_some() {
+                return Some(Exit::Blocked);
+            }
             return self.make_requested_calls();
         };
         match self.call_native(native, base, count) {

@@ -50,6 +50,12 @@ impl Globals {
         std::mem::replace(&mut self.values[cell as usize], value)
     }
 
+    /// All cells, for native code.
+    #[inline]
+    pub fn values_mut(&mut self) -> &mut [Value] {
+        &mut self.values
+    }
+
     /// Whether a write to the cell concerns nobody else: no code has inlined it, and nobody tracks it.
     #[inline(always)]
     pub fn is_plain(&self, cell: u32) -> bool {

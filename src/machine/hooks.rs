@@ -89,8 +89,8 @@ pub trait Hooks {
 pub(super) struct Wake {
     /// Before this step, neither of the others needs a look.
     check_at: u64,
-    step: u64,
-    depth: usize,
+    pub step: u64,
+    pub depth: usize,
     pub filter: ValueFilter,
     pub call_depths: CallDepths,
     pub write_depth: usize,
@@ -151,6 +151,7 @@ impl Machine {
     /// so this is due whenever the hooks change, or a run with other hooks came between.
     pub fn alert_probes(&self) {
         self.codes.all().for_each(|code| code.alert_probes());
+        self.codes.links.note_alert();
     }
 
     /// The strand that had the stack before, if it will never have it again.
@@ -263,6 +264,7 @@ impl Runtime {
 
     /// Notes that calls are being left without returning.
     pub(super) fn note_jump(&mut self) {
+        self.codes.links.is_disturbed = true;
         self.state.jump_cause = self.state.caught_error.take().map(|message| (self.state.steps, message));
     }
 

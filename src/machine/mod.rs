@@ -34,6 +34,7 @@ mod globals;
 mod hooks;
 mod host;
 mod io;
+mod jit;
 mod language;
 mod library;
 mod native;
@@ -65,6 +66,9 @@ pub use frames::{Binding, FrameView, ScopeKind, ScopeView, Variables};
 pub use hooks::{CallDepths, Hooks, Listening, NoHooks, SoftError, ValueFilter};
 pub use host::{Answer, Datum, Host, HostError, NoHost, Request, Stream};
 pub use io::Written;
+#[cfg(test)]
+pub use jit::HAS_NATIVE_TIER;
+pub use jit::Tiering;
 pub use language::{
     Analysis, Definition, Evaluation, FindLibrary, Inspection, Language, NameLog, NameTokens, Occurrence,
     Outline, Profile, Program, Prominence, Purpose, Referent, Reloading, StrandView, Style, TextRules, View,
@@ -102,6 +106,7 @@ pub struct Settings {
     pub arguments: Vec<String>,
     /// Run the collector as often as it can run. This finds values that a built-in failed to keep.
     pub collect_always: bool,
+    pub tiering: Tiering,
 }
 
 impl Default for Settings {
@@ -114,6 +119,7 @@ impl Default for Settings {
             library_path: Vec::new(),
             arguments: Vec::new(),
             collect_always: false,
+            tiering: Tiering::Hot,
         }
     }
 }

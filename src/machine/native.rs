@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Fault, Outcome, Runtime, ValueFlow};
 use crate::compiler::Intrinsic;
+use crate::compiler::shortcut::FindShortcut;
 use crate::value::{Kind, Symbol, Value};
 
 /// The work of a built-in. The number of arguments has been checked.
@@ -35,6 +36,7 @@ pub struct Native {
     pub arity: RangeInclusive<usize>,
     pub run: Builtin,
     pub intrinsics: &'static [Intrinsic],
+    pub shortcut: Option<FindShortcut>,
     /// An error among the arguments is the result, and `run` is not called.
     pub passes_errors: bool,
     /// It takes its arguments unevaluated where it can; see [`Intrinsic::Wants`].
@@ -78,6 +80,7 @@ impl Native {
             arity,
             run,
             intrinsics: &[],
+            shortcut: None,
             passes_errors: false,
             is_lazy: false,
             flow: ValueFlow::Computes,
@@ -93,6 +96,12 @@ impl Native {
     /// Lets the first of these that takes a call's number of arguments stand for the call.
     pub const fn inline(mut self, intrinsics: &'static [Intrinsic]) -> Native {
         self.intrinsics = intrinsics;
+        self
+    }
+
+    /// Lets native code do some cases of those intrinsics that call Rust.
+    pub const fn with_shortcut(mut self, find: FindShortcut) -> Native {
+        self.shortcut = Some(find);
         self
     }
 

@@ -112,7 +112,7 @@ impl Machine {
         } else if let Next::Apply { base, count } = self.next {
             return self.apply_due(base, count);
         } else {
-            return self.run_slice(end);
+            return self.run_slice(end, hooks);
         }
         None
     }
@@ -147,19 +147,23 @@ impl Runtime {
         self.apply(base, count)
     }
 
-    fn run_slice(&mut self, end: u64) -> Option<Stop> {
+    fn run_slice(&mut self, end: u64, hooks: &dyn Hooks) -> Option<Stop> {
         let longest = if self.settings.collect_always { 1 } else { SLICE.min(end - self.work()) };
         let clock = &mut self.state.clock;
         clock.start_slice(clock.timer.map_or(longest, |timer| longest.min(timer - clock.ticks())));
         self.next = Next::Resume;
-        let exit =
-            if self.settings.probes { self.execute::<true, false>() } else { self.execute::<false, false>() };
+        let exit = self.execute_tiered(hooks);
         self.handle_exit(exit)
+    }
+
+    /// Runs the rest of the slice in the interpreter.
+    pub(super) fn interpret(&mut self) -> Exit {
+        if self.settings.probes { self.execute::<true, false>() } else { self.execute::<false, false>() }
     }
 
     fn handle_exit(&mut self, exit: Exit) -> Option<Stop> {
         match exit {
-            Exit::Yield => None,
+            Exit::Yield | Exit::Stepped => None,
             Exit::Unfinished => self.finish_op(),
             Exit::Blocked => Some(Stop::Blocked),
         }

@@ -7,7 +7,8 @@ use super::codes::Internal;
 use super::dynamic::Shadowed;
 use super::frames::VariableAddress;
 use super::{
-    Failure, FileId, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Runtime, Stop,
+    Failure, FileId, Machine, Native, Next, NoHooks, NoHost, Place, Program, Purpose, Runtime, Settings,
+    Stop, Tiering,
 };
 use crate::compiler::{Tree, VarId};
 use crate::source::{Diagnostic, Source};
@@ -256,7 +257,8 @@ impl Machine {
     /// Lets the language set the machine up, and takes all that it defined as built in.
     pub(super) fn prepare(&mut self) -> Result<(), Failure> {
         let settings = Rc::clone(&self.settings);
-        self.settings = Rc::new(super::Settings { probes: settings.probes, ..Default::default() });
+        self.settings =
+            Rc::new(Settings { probes: settings.probes, tiering: Tiering::Interpret, ..Settings::default() });
         self.pace_old_generation();
         let host = self.replace_host(Rc::new(RefCell::new(NoHost)));
         self.begin_level(Value::NULL, None, false);

@@ -29,6 +29,13 @@ impl Watch {
 }
 
 impl Runtime {
+    /// Whether the loop has to report what it stores in environments.
+    #[inline]
+    pub(super) fn is_watching_fields(&self) -> bool {
+        let may_be_field = |place: &Place| *place == Place::NOWHERE || matches!(place, Place::Field(..));
+        self.tracking.watch.is_on && self.tracking.kept.iter().any(may_be_field)
+    }
+
     pub(super) fn wake_at_next_step(&mut self) {
         self.tracking.has_news = true;
         self.wake = Wake::default();

@@ -14,6 +14,7 @@ mod fraction;
 mod generations;
 mod heap;
 mod interner;
+pub mod layout;
 mod likeness;
 mod list;
 mod number;

@@ -41,6 +41,11 @@ impl Observer {
         self.trial.is_some()
     }
 
+    #[inline]
+    pub fn watermark(&self) -> usize {
+        self.watermark
+    }
+
     fn update_watermark(&mut self) {
         self.watermark = if self.stamps.is_some() { usize::MAX } else { self.old };
     }

@@ -11,13 +11,13 @@
 use super::{Heap, Kind, Slot, Value};
 
 const LENGTH: usize = 1;
-const USED: usize = 2;
+pub const USED: usize = 2;
 const CAPACITY: usize = 3;
-const LINK: usize = 4;
-const ENTRIES: usize = 5;
+pub const LINK: usize = 4;
+pub const ENTRIES: usize = 5;
 
 /// The largest capacity without buckets.
-const SMALL: usize = 8;
+pub const SMALL: usize = 8;
 
 impl Heap {
     pub fn new_table(&mut self) -> Value {
@@ -128,6 +128,12 @@ impl Heap {
         let (start, _) = self.body(table);
         let place = (position < self.count_at(start + USED)).then(|| start + ENTRIES + position * 2)?;
         Some((self.words[place], Slot(place + 1)))
+    }
+
+    /// The position of the entry whose key is this very word, if it is among the first few.
+    pub fn table_position(&self, table: Value, key: Value) -> Option<usize> {
+        let keys = (0..8 * SMALL).map_while(|position| self.table_entry_at(table, position));
+        keys.into_iter().position(|(known, _)| known == key)
     }
 
     /// Where the value for a key lies.

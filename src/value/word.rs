@@ -74,7 +74,8 @@ kinds! {
 }
 
 impl Kind {
-    const fn tag(self) -> u64 {
+    /// The lowest byte of a value of this kind, unless that is `Int` or `Real`.
+    pub const fn tag(self) -> u64 {
         (self as u64) << 2 | 3
     }
 
@@ -97,7 +98,7 @@ impl CodeId {
 pub struct Value(u64);
 
 const FROZEN: u64 = 1 << 8;
-const REAL_OFFSET: u64 = 3 << 59;
+pub const REAL_OFFSET: u64 = 3 << 59;
 
 impl Value {
     pub const FALSE: Value = Value::tagged(Kind::Boolean, 0);

@@ -7,6 +7,7 @@ mod dap;
 mod examples;
 mod files;
 mod format;
+mod hot;
 mod limits;
 mod lsp;
 #[cfg(unix)]

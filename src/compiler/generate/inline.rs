@@ -2,7 +2,7 @@
 
 use super::control::Check;
 use super::{Generator, Target};
-use crate::compiler::analyse::intrinsic_of;
+use crate::compiler::analyse::{intrinsic_of, known_callee};
 use crate::compiler::assemble::Mark;
 use crate::compiler::code::Site;
 use crate::compiler::{Call, Intrinsic, Node, Op, Operand, ProbeKind, Register};
@@ -150,6 +150,9 @@ impl<'g> Generator<'g> {
                 self.function.assembler.guard(cell);
             }
         }
-        self.function.assembler.emit(op, Site { slow_path: inlined.slow_path.jump() as u32, ..self.site() });
+        let callee = known_callee(self.tree, inlined.call, self.linker);
+        let shortcut = callee.and_then(|(callee, _)| self.linker.shortcut(callee));
+        let slow_path = inlined.slow_path.jump() as u32;
+        self.function.assembler.emit(op, Site { slow_path, shortcut, ..self.site() });
     }
 }

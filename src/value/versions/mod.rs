@@ -25,7 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Heap, Value};
 
 /// The words in a page. A program that writes all over its data pays for one page with each write.
-const PAGE: usize = 64;
+pub const PAGE: usize = 64;
 
 /// What a saved page takes, with its entry in a table and what the allocator wastes.
 const PAGE_BYTES: usize = PAGE * size_of::<Value>() + 128;
@@ -66,6 +66,14 @@ struct SpareCopy {
     base: Weak<Version>,
     shared: usize,
     dirty: Vec<usize>,
+}
+
+impl History {
+    /// The index below which words are shared, and which of those pages have been written all the same.
+    #[inline]
+    pub fn shared_pages(&self) -> (usize, &[bool]) {
+        (self.shared, &self.is_dirty)
+    }
 }
 
 impl Clone for History {

@@ -1,0 +1,237 @@
+//! Shortcuts: what native code may do in the place of an intrinsic that is written in Rust.
+//!
+//! While a function warms up, the machine shows the arguments of such a call to the built-in's
+//! [`FindShortcut`]. That answers with a [`Term`] for arguments like those, such as "field 2 of a record of this
+//! type". A term can fail, and then the Rust code runs. Where it does not fail, it must give what the
+//! Rust code gives. It must test an object's kind before it reads a field.
+
+use crate::value::{Heap, Kind, Value};
+
+pub type FindShortcut = fn(&Heap, &[Value]) -> Option<Term>;
+
+/// A computation of one value.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Term {
+    Argument(usize),
+    /// An immediate value.
+    Constant(Value),
+    /// Fails unless the test holds.
+    Require(Box<Test>, Box<Term>),
+    Choose(Box<Test>, Box<Term>, Box<Term>),
+    Read(Box<Word>),
+    /// Writes a value, and gives the last term, which must not fail. Only tests may enclose it.
+    Write(Box<Word>, Box<Term>, Box<Term>),
+    /// Adds an item to a list that has room for it, and gives the list. Only tests may enclose it.
+    Push(Box<Term>, Box<Term>),
+    /// A new object. Of its parts, only the first may be new too.
+    New(Shape, Vec<Term>),
+    /// Of two integers. It fails if the result does not fit a word.
+    Integer(Operator, Box<Term>, Box<Term>),
+    Apply(Function, Box<Term>),
+    /// The character of an ASCII text at an index.
+    Character(Box<Term>, Box<Term>),
+    /// As `memq` or, `by_key`, as `assq`. It fails at the pair with the number `limit`.
+    Search {
+        wanted: Box<Term>,
+        chain: Box<Term>,
+        by_key: bool,
+        limit: usize,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Test {
+    Is(Term, Kind),
+    /// An object of a kind and class that is not frozen.
+    IsA(Term, Kind, u16),
+    Same(Term, Term),
+    /// Compares two integers or two characters, whose kinds have been tested.
+    Less(Term, Term),
+    Not(Box<Test>),
+    All(Vec<Test>),
+}
+
+/// One word of an object.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Word {
+    /// A field that the object is known to have.
+    Field(Term, usize),
+    /// An item of a list, by an integer. It fails for anything else.
+    Item(Term, Term),
+    /// A table's value, if this very key lies at this position. It fails for anything else.
+    Entry(Term, Term, usize),
+    /// The link of a table. It fails for anything else.
+    Link(Term),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    /// An object with fields, of a class.
+    Object(Kind, u16),
+    /// A chain of pairs, whose last part is its end.
+    Chain,
+    /// As [`Heap::new_list`].
+    List,
+    /// As [`Heap::new_table_of`], for a few symbols that all differ.
+    SmallTable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    And,
+    Or,
+    Xor,
+    /// It fails if either is negative, or the divisor is 0. Only tests may enclose it.
+    Quotient,
+}
+
+/// Each fails unless its argument is of the right kind, and its result fits a word.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Function {
+    /// Of a list, a table or a text.
+    Length(Kind),
+    /// Of an object that is known to have fields.
+    FieldCount,
+    CodePoint,
+    /// The character of a code point below the surrogates.
+    FromCodePoint,
+    /// A new text of an ASCII character.
+    Text,
+    /// The double nearest to an integer.
+    Real,
+    /// The integer of a double that is whole.
+    Whole,
+    /// The integer of a double, rounded towards zero.
+    Truncate,
+    /// Of a double, as are the next two.
+    Negate,
+    Absolute,
+    /// It fails for a negative number.
+    SquareRoot,
+}
+
+impl Term {
+    pub const FIRST: Term = Term::Argument(0);
+    pub const SECOND: Term = Term::Argument(1);
+    pub const THIRD: Term = Term::Argument(2);
+
+    pub fn int(number: i32) -> Term {
+        Term::Constant(Value::int(number))
+    }
+
+    pub fn arguments(positions: std::ops::Range<usize>) -> Vec<Term> {
+        positions.map(Term::Argument).collect()
+    }
+
+    /// A new chain of pairs that ends in null.
+    pub fn chain(mut items: Vec<Term>) -> Term {
+        items.push(Term::Constant(Value::NULL));
+        Term::New(Shape::Chain, items)
+    }
+
+    /// This term, if all the tests hold.
+    pub fn given(self, tests: impl Into<Vec<Test>>) -> Term {
+        Term::Require(Box::new(Test::All(tests.into())), Box::new(self))
+    }
+
+    pub fn field(self, index: usize) -> Term {
+        Word::Field(self, index).read()
+    }
+
+    pub fn apply(self, function: Function) -> Term {
+        Term::Apply(function, Box::new(self))
+    }
+
+    pub fn with(self, operator: Operator, right: Term) -> Term {
+        Term::Integer(operator, Box::new(self), Box::new(right))
+    }
+
+    pub fn character(self, index: Term) -> Term {
+        Term::Character(Box::new(self), Box::new(index))
+    }
+
+    pub fn push(self, item: Term) -> Term {
+        Term::Push(Box::new(self), Box::new(item))
+    }
+
+    pub fn is(self, kind: Kind) -> Test {
+        Test::Is(self, kind)
+    }
+
+    pub fn is_not(self, kind: Kind) -> Test {
+        !self.is(kind)
+    }
+
+    pub fn is_value(self, value: Value) -> Test {
+        Test::Same(self, Term::Constant(value))
+    }
+
+    /// For a built-in whose result depends on nothing but the kind of its first argument, which was `first`.
+    pub fn for_kind_of(first: Value, result: Value) -> Term {
+        Term::Constant(result).given([Term::FIRST.is(first.kind())])
+    }
+
+    /// The lesser or the greater of two integers.
+    pub fn extreme(is_greatest: bool) -> Term {
+        let (if_less, otherwise) =
+            if is_greatest { (Term::SECOND, Term::FIRST) } else { (Term::FIRST, Term::SECOND) };
+        let choice = Test::Less(Term::FIRST, Term::SECOND).choose(if_less, otherwise);
+        choice.given([Term::FIRST.is(Kind::Int), Term::SECOND.is(Kind::Int)])
+    }
+
+    /// The negative of an integer or a double, whichever `number` is.
+    pub fn negation(number: Value) -> Term {
+        if number.is(Kind::Real) {
+            Term::FIRST.apply(Function::Negate)
+        } else {
+            Term::int(0).with(Operator::Subtract, Term::FIRST)
+        }
+    }
+
+    /// The same for the absolute value.
+    pub fn magnitude(number: Value) -> Term {
+        if number.is(Kind::Real) {
+            return Term::FIRST.apply(Function::Absolute);
+        }
+        let choice = Test::Less(Term::FIRST, Term::int(0)).choose(Term::negation(Value::ZERO), Term::FIRST);
+        choice.given([Term::FIRST.is(Kind::Int)])
+    }
+}
+
+impl Test {
+    pub fn choose(self, then: Term, otherwise: Term) -> Term {
+        Term::Choose(Box::new(self), Box::new(then), Box::new(otherwise))
+    }
+
+    /// The answer as a Boolean.
+    pub fn answer(self) -> Term {
+        self.choose(Term::Constant(Value::TRUE), Term::Constant(Value::FALSE))
+    }
+}
+
+impl std::ops::Not for Test {
+    type Output = Test;
+
+    fn not(self) -> Test {
+        Test::Not(Box::new(self))
+    }
+}
+
+impl Word {
+    /// The entry of the first argument for the second, if those were a table and a key that it has.
+    pub fn entry_like(heap: &Heap, table: Value, key: Value) -> Option<Word> {
+        let is_name = table.is(Kind::Table) && (key.is(Kind::Symbol) || key.is(Kind::Text));
+        let position = is_name.then(|| heap.table_position(table, key))??;
+        Some(Word::Entry(Term::FIRST, Term::SECOND, position))
+    }
+
+    pub fn read(self) -> Term {
+        Term::Read(Box::new(self))
+    }
+
+    pub fn write(self, value: Term, result: Term) -> Term {
+        Term::Write(Box::new(self), Box::new(value), Box::new(result))
+    }
+}
