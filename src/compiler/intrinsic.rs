@@ -134,6 +134,14 @@ impl Intrinsic {
         }
     }
 
+    /// Whether its common case is the language's own.
+    pub fn calls_rust(self) -> bool {
+        matches!(
+            self,
+            Intrinsic::Compute(..) | Intrinsic::ListGetOr(_) | Intrinsic::Store(_) | Intrinsic::Gather(_)
+        )
+    }
+
     /// Whether its result is a Boolean, so that it compiles to a jump.
     pub(super) fn is_test(self) -> bool {
         use Intrinsic::*;

@@ -4,6 +4,9 @@
 //! [`FindShortcut`]. That answers with a [`Term`] for arguments like those, such as "field 2 of a record of this
 //! type". A term can fail, and then the Rust code runs. Where it does not fail, it must give what the
 //! Rust code gives. It must test an object's kind before it reads a field.
+//!
+//! If no intrinsic of a built-in is written in Rust, its shortcuts stand for real calls. Those must
+//! be calls that charge no fuel.
 
 use crate::value::{Heap, Kind, Value};
 
@@ -15,8 +18,8 @@ pub enum Term {
     Argument(usize),
     /// An immediate value.
     Constant(Value),
-    /// Fails unless the test holds.
-    Require(Box<Test>, Box<Term>),
+    /// Fails unless the tests hold.
+    Require(Vec<Test>, Box<Term>),
     Choose(Box<Test>, Box<Term>, Box<Term>),
     Read(Box<Word>),
     /// Writes a value, and gives the last term, which must not fail. Only tests may enclose it.
@@ -47,6 +50,8 @@ pub enum Test {
     Same(Term, Term),
     /// Compares two integers or two characters, whose kinds have been tested.
     Less(Term, Term),
+    /// Fails unless both are ASCII texts, and the first is shorter than [`Test::LONG_TEXT`].
+    SameText(Term, Term),
     Not(Box<Test>),
     All(Vec<Test>),
 }
@@ -59,7 +64,7 @@ pub enum Word {
     /// An item of a list, by an integer. It fails for anything else.
     Item(Term, Term),
     /// A table's value, if this very key lies at this position. It fails for anything else.
-    Entry(Term, Term, usize),
+    Entry(Term, Term, Term),
     /// The link of a table. It fails for anything else.
     Link(Term),
 }
@@ -72,6 +77,8 @@ pub enum Shape {
     Chain,
     /// As [`Heap::new_list`].
     List,
+    /// The same, with room for two more items.
+    ListWithRoom,
     /// As [`Heap::new_table_of`], for a few symbols that all differ.
     SmallTable,
 }
@@ -80,11 +87,13 @@ pub enum Shape {
 pub enum Operator {
     Add,
     Subtract,
+    Multiply,
     And,
     Or,
     Xor,
-    /// It fails if either is negative, or the divisor is 0. Only tests may enclose it.
+    /// These two fail if either is negative, or the divisor is 0. Only tests may enclose them.
     Quotient,
+    Remainder,
 }
 
 /// Each fails unless its argument is of the right kind, and its result fits a word.
@@ -94,6 +103,8 @@ pub enum Function {
     Length(Kind),
     /// Of an object that is known to have fields.
     FieldCount,
+    Car,
+    Cdr,
     CodePoint,
     /// The character of a code point below the surrogates.
     FromCodePoint,
@@ -103,13 +114,26 @@ pub enum Function {
     Real,
     /// The integer of a double that is whole.
     Whole,
-    /// The integer of a double, rounded towards zero.
-    Truncate,
+    /// The same, if it is not negative.
+    Index,
     /// Of a double, as are the next two.
     Negate,
     Absolute,
     /// It fails for a negative number.
     SquareRoot,
+}
+
+impl Function {
+    pub fn result_kind(self) -> Option<Kind> {
+        use Function::*;
+        match self {
+            Car | Cdr => None,
+            Length(_) | FieldCount | CodePoint | Whole | Index => Some(Kind::Int),
+            Real | Negate | Absolute | SquareRoot => Some(Kind::Real),
+            FromCodePoint => Some(Kind::Char),
+            Text => Some(Kind::Text),
+        }
+    }
 }
 
 impl Term {
@@ -119,6 +143,26 @@ impl Term {
 
     pub fn int(number: i32) -> Term {
         Term::Constant(Value::int(number))
+    }
+
+    pub fn count(number: usize) -> Term {
+        Term::Constant(Value::count(number))
+    }
+
+    /// Whether it computes nothing.
+    pub fn is_leaf(&self) -> bool {
+        matches!(self, Term::Argument(_) | Term::Constant(_))
+    }
+
+    /// The part that gives the value, inside any tests.
+    pub fn result(&self) -> &Term {
+        if let Term::Require(_, inner) = self { inner.result() } else { self }
+    }
+
+    /// A shortcut that compares two texts, if the arguments are such.
+    pub fn equal_texts(_: &Heap, arguments: &[Value]) -> Option<Term> {
+        let are_texts = arguments.iter().all(|argument| argument.is(Kind::Text));
+        are_texts.then(|| Test::SameText(Term::FIRST, Term::SECOND).answer())
     }
 
     pub fn arguments(positions: std::ops::Range<usize>) -> Vec<Term> {
@@ -133,7 +177,7 @@ impl Term {
 
     /// This term, if all the tests hold.
     pub fn given(self, tests: impl Into<Vec<Test>>) -> Term {
-        Term::Require(Box::new(Test::All(tests.into())), Box::new(self))
+        Term::Require(tests.into(), Box::new(self))
     }
 
     pub fn field(self, index: usize) -> Term {
@@ -201,6 +245,8 @@ impl Term {
 }
 
 impl Test {
+    pub const LONG_TEXT: usize = 32;
+
     pub fn choose(self, then: Term, otherwise: Term) -> Term {
         Term::Choose(Box::new(self), Box::new(then), Box::new(otherwise))
     }
@@ -221,10 +267,11 @@ impl std::ops::Not for Test {
 
 impl Word {
     /// The entry of the first argument for the second, if those were a table and a key that it has.
-    pub fn entry_like(heap: &Heap, table: Value, key: Value) -> Option<Word> {
+    pub fn entry_like(heap: &Heap, arguments: &[Value]) -> Option<Word> {
+        let (table, key) = (arguments[0], arguments[1]);
         let is_name = table.is(Kind::Table) && (key.is(Kind::Symbol) || key.is(Kind::Text));
         let position = is_name.then(|| heap.table_position(table, key))??;
-        Some(Word::Entry(Term::FIRST, Term::SECOND, position))
+        Some(Word::Entry(Term::FIRST, Term::SECOND, Term::count(position)))
     }
 
     pub fn read(self) -> Term {

@@ -97,11 +97,16 @@ impl Runtime {
     pub(super) fn finish_call(&mut self, base: usize, count: usize, outcome: Outcome) -> Option<Stop> {
         match outcome {
             Ok(value) => (self.stack[base], self.next) = (value, Next::Resume),
-            Err(signal) => match &*signal.0 {
-                Action::Call { call, then, from } => self.request_call(base, call.as_slice(), *then, *from),
-                &Action::Resume { continuation, value } => self.reinstate(continuation, value),
-                _ => return self.handle_rare_signal(base, count, signal),
-            },
+            Err(signal) => {
+                match &*signal.0 {
+                    Action::Call { call, then, from } => {
+                        self.request_call(base, call.as_slice(), *then, *from)
+                    }
+                    &Action::Resume { continuation, value } => self.reinstate(continuation, value),
+                    _ => return self.handle_rare_signal(base, count, signal),
+                }
+                signal.recycle();
+            }
         }
         None
     }

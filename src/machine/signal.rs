@@ -1,8 +1,10 @@
 //! How a built-in ends when it has no plain result.
 
+use std::cell::Cell;
+
 use super::{Native, Waiting};
 use crate::source::Diagnostic;
-use crate::value::{Symbol, Value};
+use crate::value::{Heap, Symbol, Value};
 
 /// What a built-in gives: its result, or a request to the machine.
 pub type Outcome = Result<Value, Signal>;
@@ -63,19 +65,26 @@ pub(super) enum Action {
     Exit(u8),
 }
 
+const FEW: usize = 6;
+
+thread_local! {
+    /// The box of the last request that was carried out, which the next one uses again.
+    static SPARE: Cell<Option<Box<Action>>> = const { Cell::new(None) };
+}
+
 /// A callee and then its arguments. A few need no memory of their own.
 #[derive(Debug)]
 pub(super) enum Operands {
-    Few([Value; 4], usize),
+    Few([Value; FEW], usize),
     Many(Vec<Value>),
 }
 
 impl Operands {
     #[inline]
     fn new(callee: Value, arguments: &[Value]) -> Operands {
-        let argument = |index: usize| arguments.get(index).copied().unwrap_or(Value::ZERO);
+        let item = |index: usize| arguments.get(index.wrapping_sub(1)).copied().unwrap_or(callee);
         match arguments.len() {
-            count @ ..4 => Operands::Few([callee, argument(0), argument(1), argument(2)], count + 1),
+            count @ ..FEW => Operands::Few(std::array::from_fn(item), count + 1),
             _ => Operands::Many([&[callee], arguments].concat()),
         }
     }
@@ -95,6 +104,18 @@ impl Signal {
         Signal::request(callee, arguments, None, None)
     }
 
+    /// As [`Signal::call`], with the items of a chain after the `first` arguments, if they are few and end in null.
+    #[inline]
+    pub fn call_spreading(heap: &Heap, callee: Value, first: &[Value], mut chain: Value) -> Option<Signal> {
+        let (mut arguments, mut count) = ([Value::ZERO; FEW - 1], 0);
+        let rest = std::iter::from_fn(|| heap.pair(chain).inspect(|pair| chain = pair.1).map(|pair| pair.0));
+        for argument in first.iter().copied().chain(rest) {
+            *arguments.get_mut(count)? = argument;
+            count += 1;
+        }
+        (chain == Value::NULL).then(|| Signal::call(callee, &arguments[..count]))
+    }
+
     /// Calls a function, and then, in the built-in's place, `then` with `state` and the result.
     ///
     /// `state` is all that survives the call, since the collector may run. `then` is a `static`.
@@ -110,7 +131,7 @@ impl Signal {
 
     /// Replaces the stack with a continuation's, where the built-in that captured it gives `value`.
     pub fn resume(continuation: Value, value: Value) -> Signal {
-        Signal(Box::new(Action::Resume { continuation, value }))
+        Signal::reusing_box(Action::Resume { continuation, value })
     }
 
     /// Ends the program with an exit status.
@@ -139,7 +160,22 @@ impl Signal {
         then: Option<(&'static Native, Value)>,
         from: Option<Waiting>,
     ) -> Signal {
-        Signal(Box::new(Action::Call { call: Operands::new(callee, arguments), then, from }))
+        Signal::reusing_box(Action::Call { call: Operands::new(callee, arguments), then, from })
+    }
+
+    #[inline(always)]
+    fn reusing_box(action: Action) -> Signal {
+        let mut boxed = SPARE.take().unwrap_or_else(|| Box::new(Action::Blocked));
+        *boxed = action;
+        Signal(boxed)
+    }
+
+    /// Drops a request that has been carried out.
+    #[inline]
+    pub(super) fn recycle(self) {
+        if !matches!(*self.0, Action::Call { call: Operands::Many(_), .. }) {
+            SPARE.set(Some(self.0));
+        }
     }
 }
 

@@ -192,6 +192,18 @@ impl Heap {
         items.iter().rev().fold(end, |rest, &item| self.cons(item, rest))
     }
 
+    /// New pairs with the items of a chain that is no circle, ending in `end`.
+    #[inline]
+    pub fn copy_chain(&mut self, mut chain: Value, end: Value) -> Value {
+        let first = self.next(Kind::Pair);
+        while let Some((item, rest)) = self.pair(chain) {
+            let following = if rest.is(Kind::Pair) { first.with_index(self.words.len() + 2) } else { end };
+            self.cons(item, following);
+            chain = rest;
+        }
+        if self.words.len() == first.index() { end } else { first }
+    }
+
     /// The items of a chain of pairs and what it ends in, or nothing if it is a circle.
     pub fn chain(&self, mut chain: Value) -> Option<(Vec<Value>, Value)> {
         let (mut items, mut landmark) = (Vec::new(), chain);

@@ -4,9 +4,7 @@
 
 use super::{Heap, Kind, Slot, Value};
 
-pub use super::table::{
-    ENTRIES as TABLE_ENTRIES, LINK as TABLE_LINK, SMALL as SMALL_TABLE, USED as TABLE_USED,
-};
+pub use super::table::{ENTRIES as TABLE_ENTRIES, LINK as TABLE_LINK, USED as TABLE_USED};
 pub use super::versions::PAGE;
 pub use super::word::REAL_OFFSET;
 

@@ -17,7 +17,7 @@ pub const LINK: usize = 4;
 pub const ENTRIES: usize = 5;
 
 /// The largest capacity without buckets.
-pub const SMALL: usize = 8;
+const SMALL: usize = 8;
 
 impl Heap {
     pub fn new_table(&mut self) -> Value {
@@ -27,16 +27,21 @@ impl Heap {
     /// A new table of keys and values that come by turns.
     pub fn new_table_of(&mut self, entries: &[Value]) -> Value {
         let count = entries.len() / 2;
-        let keys = || entries.iter().step_by(2);
-        let is_unique =
-            |(index, key): (usize, &Value)| key.is(Kind::Symbol) && !keys().take(index).any(|it| it == key);
-        // A record's few names need no search and no room to grow.
-        if (1..=SMALL).contains(&count) && keys().enumerate().all(is_unique) {
+        if Heap::is_small_record(entries) {
             return self.new_small_table(entries);
         }
         let table = self.allocate_table(count.next_power_of_two().max(4), Value::NULL);
         entries.chunks_exact(2).for_each(|entry| self.table_set(table, entry[0], entry[1]));
         table
+    }
+
+    /// Whether keys and values by turns have a few symbols as keys, all different. Those need no search and no room to grow.
+    #[inline]
+    pub fn is_small_record(entries: &[Value]) -> bool {
+        let keys = || entries.iter().step_by(2);
+        let is_unique =
+            |(index, key): (usize, &Value)| key.is(Kind::Symbol) && !keys().take(index).any(|it| it == key);
+        (1..=SMALL).contains(&(entries.len() / 2)) && keys().enumerate().all(is_unique)
     }
 
     /// A full table of 1 to [`SMALL`] entries whose keys all differ.

@@ -5,6 +5,7 @@
 
 use super::object::{self, CASE_LAMBDA, CONTINUATION, PARAMETER, PROMISE, VALUES};
 use super::{exception, library, record};
+use crate::compiler::shortcut::{Function, Shape, Term, Test};
 use crate::compiler::{Computation, Gathering, Intrinsic};
 use crate::machine::{Fault, Native, Outcome, Runtime, Section, Signal, Topic, ValueFlow};
 use crate::value::{Heap, Kind, Value, symbol};
@@ -49,7 +50,10 @@ static NATIVES: [Native; 9] = [
     Native::new("procedure?", "(procedure? object)", "Whether it can be called.", 1..=1, |_, arguments| {
         Ok(object::is_procedure(arguments[0]).into())
     })
-    .inline(&[Intrinsic::Compute(1, Computation(|_, value, _| Some(object::is_procedure(value).into())))]),
+    .inline(&[Intrinsic::Compute(1, Computation(|_, value, _| Some(object::is_procedure(value).into())))])
+    .with_shortcut(|_, it| {
+        (!it[0].is(Kind::Record)).then(|| Term::for_kind_of(it[0], object::is_procedure(it[0]).into()))
+    }),
     Native::new(
         "apply",
         "(apply procedure argument ... list)",
@@ -79,7 +83,11 @@ static NATIVES: [Native; 9] = [
         |runtime, arguments| Ok(values(&mut runtime.heap, arguments)),
     )
     .with_flow(ValueFlow::FirstArgument)
-    .inline(&[Intrinsic::Gather(Gathering(|heap, results| Some(values(heap, results))))]),
+    .inline(&[Intrinsic::Gather(Gathering(|heap, results| Some(values(heap, results))))])
+    .with_shortcut(|_, results| {
+        let several = Term::New(Shape::Object(Kind::Record, VALUES), Term::arguments(0..results.len()));
+        Some(if results.len() == 1 { Term::FIRST } else { several })
+    }),
     Native::new(
         "call-with-values",
         "(call-with-values producer consumer)",
@@ -123,6 +131,9 @@ pub fn procedure(value: Value) -> Outcome {
 
 fn apply(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (list, first) = (arguments[arguments.len() - 1], &arguments[1..arguments.len() - 1]);
+    if let Some(call) = Signal::call_spreading(&runtime.heap, arguments[0], first, list) {
+        return Err(call);
+    }
     let Some((mut items, Value::NULL)) = runtime.heap.chain(list) else {
         return Err(Signal::expected("LIST", list));
     };
@@ -162,7 +173,15 @@ pub static UNPACK_VALUES: Native = Native::internal("", |runtime, arguments| {
     let fits =
         object::is(arguments[0], VALUES) && Value::count(heap.field_count(arguments[0])) == arguments[1];
     (fits && arguments[2] == Value::FALSE).then_some(arguments[0])
-}))]);
+}))])
+.with_shortcut(|_, _| {
+    let has_count = Test::Same(Term::FIRST.apply(Function::FieldCount), Term::SECOND);
+    Some(Term::FIRST.given([
+        Test::IsA(Term::FIRST, Kind::Record, VALUES),
+        has_count,
+        Term::THIRD.is_value(Value::FALSE),
+    ]))
+});
 
 /// Takes what [`UNPACK_VALUES`] gave, and an index.
 pub static ITEM: Native = Native::internal("", |runtime, arguments| {
@@ -171,7 +190,8 @@ pub static ITEM: Native = Native::internal("", |runtime, arguments| {
 .inline(&[Intrinsic::Compute(
     2,
     Computation(|heap, items, index| Some(heap.field(items, index.as_count()?))),
-)]);
+)])
+.with_shortcut(|_, it| Some(Term::FIRST.field(it[1].as_count()?).given([Term::SECOND.is_value(it[1])])));
 
 pub static MAKE_CASE_LAMBDA: Native = Native::internal("case-lambda", |runtime, clauses| {
     Ok(runtime.heap.new_object(Kind::Record, CASE_LAMBDA, clauses))

@@ -6,6 +6,7 @@
 use super::flavour::Flavour;
 use super::object::{self, PARAMETER, PROMISE};
 use super::{autoload, control, exception, fault};
+use crate::compiler::shortcut::{Shape, Term, Test};
 use crate::compiler::{Computation, Intrinsic};
 use crate::machine::{Native, Runtime, Signal};
 use crate::value::{Heap, Kind, Symbol, Value, symbol};
@@ -49,7 +50,11 @@ pub fn new_promise(heap: &mut Heap, state: Value, contents: Value) -> Value {
 pub static MAKE_PROMISE: Native = Native::internal("delay", |runtime, arguments| {
     Ok(new_promise(&mut runtime.heap, arguments[0], arguments[1]))
 })
-.inline(&[Intrinsic::Compute(2, Computation(|heap, state, thunk| Some(new_promise(heap, state, thunk))))]);
+.inline(&[Intrinsic::Compute(2, Computation(|heap, state, thunk| Some(new_promise(heap, state, thunk))))])
+.with_shortcut(|_, _| {
+    let cell = Term::New(Shape::Chain, Term::arguments(0..2));
+    Some(Term::New(Shape::Object(Kind::Record, PROMISE), vec![cell]))
+});
 
 /// Takes a name and a value, and gives what the global held. Either may be unbound.
 pub static SWAP_GLOBAL: Native = Native::internal("local", |runtime, arguments| {
@@ -77,7 +82,13 @@ static PRIMITIVES: [Native; 10] = [
     }),
     // The pair inside a promise, or false for anything else.
     Native::internal("promise-cell", |runtime, arguments| Ok(promise_cell(&runtime.heap, arguments[0])))
-        .inline(&[Intrinsic::Compute(1, Computation(|heap, value, _| Some(promise_cell(heap, value))))]),
+        .inline(&[Intrinsic::Compute(1, Computation(|heap, value, _| Some(promise_cell(heap, value))))])
+        .with_shortcut(|_, _| {
+            Some(
+                Test::IsA(Term::FIRST, Kind::Record, PROMISE)
+                    .choose(Term::FIRST.field(0), Term::Constant(Value::FALSE)),
+            )
+        }),
     Native::internal("set-promise-cell!", |runtime, arguments| {
         runtime.heap.set_field(arguments[0], 0, arguments[1]);
         Ok(Value::VOID)

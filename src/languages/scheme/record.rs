@@ -5,6 +5,7 @@
 use super::flavour::Flavour;
 use super::object::{self, ACCESSOR, CONSTRUCTOR, MODIFIER, PREDICATE, RECORD, RECORD_TYPE};
 use super::{exception, fault};
+use crate::compiler::shortcut::{Function, Shape, Term, Test, Word};
 use crate::compiler::{Computation, Gathering, Intrinsic};
 use crate::machine::{Fault, Native, Outcome, Place, Runtime, Signal, ValueFlow};
 use crate::value::{Heap, Kind, Value};
@@ -28,11 +29,12 @@ pub static MAKE_PROCEDURE: Native = Native::internal("define-record-type", |runt
 });
 
 /// Calls its first argument, which is likely to be a record's procedure, on the others.
-pub static OPERATE: Native =
-    Native::internal("", |_, call| Err(Signal::call(call[0], &call[1..]))).inline(&[
+pub static OPERATE: Native = Native::internal("", |_, call| Err(Signal::call(call[0], &call[1..])))
+    .inline(&[
         Intrinsic::Compute(2, Computation(|heap, procedure, value| operate(heap, procedure, &[value]))),
         Intrinsic::Gather(Gathering(|heap, call| operate(heap, call[0], &call[1..]))),
-    ]);
+    ])
+    .with_shortcut(shortcut);
 
 /// The type that a value works on, if it is a record's procedure.
 pub fn type_of(heap: &Heap, procedure: Value) -> Option<Value> {
@@ -66,6 +68,43 @@ fn operate(heap: &mut Heap, procedure: Value, arguments: &[Value]) -> Option<Val
         }
         _ => None,
     }
+}
+
+/// [`operate`] for a procedure that works on the same positions as the one in a call.
+fn shortcut(heap: &Heap, call: &[Value]) -> Option<Term> {
+    let procedure =
+        Some(call[0]).filter(|&it| object::is_record_procedure(it) && arity(heap, it) + 1 == call.len())?;
+    let mut tests = vec![Test::IsA(Term::FIRST, Kind::Record, procedure.class())];
+    let fits = Test::All(vec![
+        Test::IsA(Term::SECOND, Kind::Record, RECORD),
+        Test::Same(Term::SECOND.field(0), Term::FIRST.field(TYPE)),
+    ]);
+    let has_position = |index: usize| {
+        Term::FIRST.field(POSITIONS + index).is_value(heap.field(procedure, POSITIONS + index))
+    };
+    let field = || Word::Field(Term::SECOND, position(heap, procedure, 0));
+    let term = match procedure.class() {
+        PREDICATE => fits.answer(),
+        ACCESSOR => field().read().given([has_position(0), fits]),
+        MODIFIER => {
+            field().write(Term::THIRD, Term::FIRST.field(POSITIONS + 1)).given([has_position(0), fits])
+        }
+        _ => {
+            let mut fields =
+                vec![Term::Constant(Value::FALSE); heap.field_count(heap.field(procedure, TYPE))];
+            let has_size =
+                |object: Term, size: usize| Test::Same(object.apply(Function::FieldCount), Term::count(size));
+            tests.push(has_size(Term::FIRST, heap.field_count(procedure)));
+            tests.push(has_size(Term::FIRST.field(TYPE), fields.len()));
+            fields[0] = Term::FIRST.field(TYPE);
+            for index in 0..call.len() - 1 {
+                tests.push(has_position(index));
+                fields[position(heap, procedure, index)] = Term::Argument(1 + index);
+            }
+            Term::New(Shape::Object(Kind::Record, RECORD), fields)
+        }
+    };
+    Some(term.given(tests))
 }
 
 #[inline]

@@ -13,6 +13,7 @@ use super::error;
 use super::syntax::Signature;
 use super::thunk;
 use super::types::Type;
+use crate::compiler::shortcut::Term;
 use crate::compiler::{Computation, Intrinsic};
 use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
@@ -161,7 +162,12 @@ pub fn call(runtime: &mut Runtime, record: Value, arguments: &[Value]) -> Outcom
 
 /// Takes a value and the number of a type.
 pub static HAS_TYPE: Native = Native::internal("", |_, arguments| Ok(has_type(arguments[0], arguments[1])))
-    .inline(&[Intrinsic::Compute(2, Computation(|_, value, number| Some(has_type(value, number))))]);
+    .inline(&[Intrinsic::Compute(2, Computation(|_, value, number| Some(has_type(value, number))))])
+    .with_shortcut(|_, it| {
+        let answer =
+            || Term::for_kind_of(it[0], has_type(it[0], it[1])).given([Term::SECOND.is_value(it[1])]);
+        (!it[0].is(Kind::Special)).then(answer)
+    });
 
 fn has_type(value: Value, number: Value) -> Value {
     (Value::count(Type::of(value) as usize) == number).into()

@@ -1,5 +1,6 @@
 //! Arguments that wait to be evaluated. Only a lazy parameter, or the context of its call, ever holds one.
 
+use crate::compiler::shortcut::{Shape, Term};
 use crate::compiler::{Computation, Intrinsic};
 use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value};
@@ -7,7 +8,10 @@ use crate::value::{Heap, Kind, Value};
 /// Takes a closure without parameters.
 pub static DELAY: Native =
     Native::internal("", |runtime, arguments| Ok(runtime.heap.new_thunk(arguments[0])))
-        .inline(&[Intrinsic::Compute(1, Computation(|heap, closure, _| Some(heap.new_thunk(closure))))]);
+        .inline(&[Intrinsic::Compute(1, Computation(|heap, closure, _| Some(heap.new_thunk(closure))))])
+        .with_shortcut(|_, _| {
+            Some(Term::New(Shape::Object(Kind::Thunk, 0), vec![Term::FIRST, Term::Constant(Value::UNBOUND)]))
+        });
 
 pub static IS_THUNK: Native = Native::internal("", |_, arguments| Ok(arguments[0].is(Kind::Thunk).into()))
     .inline(&[Intrinsic::IsKind(Kind::Thunk)]);
@@ -18,7 +22,8 @@ pub static IS_WAITING: Native =
         .inline(&[Intrinsic::Compute(
             1,
             Computation(|heap, value, _| Some(forced_value(heap, value).is_err().into())),
-        )]);
+        )])
+        .with_shortcut(|_, _| Some(Term::Constant(Value::FALSE).given([Term::FIRST.is_not(Kind::Thunk)])));
 
 /// A thunk that has a result already. In code, it stands for that very value.
 pub fn finished(heap: &mut Heap, result: Value) -> Value {

@@ -183,7 +183,7 @@ impl Context {
             steps: 0,
             frames: null(),
             floor: 0,
-            least_depth: 0,
+            least_depth: 1,
             calls_end: null_mut(),
             calls: null_mut(),
             entry: 0,
@@ -223,8 +223,10 @@ impl Context {
         self.entries = runtime.codes.entries().as_ptr();
         let code_count = runtime.codes.len();
         self.links = runtime.codes.links.table(code_count).as_ptr();
-        self.least_depth = if runtime.settings.probes { runtime.wake.depth.max(1) } else { 1 };
-        self.step_limit = runtime.wake.step.saturating_sub(STEP_MARGIN);
+        if runtime.settings.probes {
+            self.least_depth = runtime.wake.depth.max(1);
+            self.step_limit = runtime.wake.step.saturating_sub(STEP_MARGIN);
+        }
         let state = &mut runtime.state;
         self.globals = state.globals.values_mut().as_mut_ptr();
         self.fuel = state.clock.fuel;

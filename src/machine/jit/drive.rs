@@ -37,7 +37,7 @@ impl Runtime {
                     continue;
                 }
                 let function = self.codes.function(id);
-                function.borrow_mut().note(self, self.codes.get(id), self.index_of(self.current));
+                function.borrow_mut().note(self, self.codes.get(id), self.index_of(self.current), !may_enter);
             }
             may_enter = true;
             match self.execute::<true, true>() {

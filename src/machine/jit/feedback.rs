@@ -1,12 +1,16 @@
 //! What an operation has been given so far. Translations are written for that, and check it.
 
-use crate::compiler::shortcut::{Function, Term, Word};
+use super::shortcuts::{arguments_of, find_call_shortcut, find_shortcut};
+use crate::compiler::shortcut::Term;
 use crate::compiler::{Arity, Code, Op, Register};
 use crate::machine::Runtime;
 use crate::value::{Kind, Value};
 
-/// With more shortcuts than this, an operation does without.
-const MOST_SHORTCUTS: usize = 2;
+/// With more shortcuts than this, an intrinsic does without.
+const MOST_SHORTCUTS: usize = 4;
+
+/// A call keeps the first so many, since one comparison rules each of them out.
+const MOST_CALL_SHORTCUTS: usize = 10;
 
 #[derive(Clone, Default)]
 pub struct Seen {
@@ -14,7 +18,11 @@ pub struct Seen {
     pub count: u32,
     pub numbers: [Numbers; 2],
     pub callee: Option<Callee>,
-    shortcuts: Vec<Term>,
+    pub shortcuts: Vec<Term>,
+    /// Native code has declined it, or it had no shortcut, so it must not count on one.
+    pub has_missed: bool,
+    /// It has had too many shortcuts.
+    is_varied: bool,
 }
 
 /// The kinds of number that an operand has been.
@@ -48,51 +56,62 @@ pub enum Callee {
 impl Seen {
     /// What an operation would know that had been given everything.
     pub fn everything() -> Seen {
-        Seen { count: 1, numbers: [Numbers::ANY; 2], ..Seen::default() }
+        Seen { count: 1, numbers: [Numbers::ANY; 2], has_missed: true, ..Seen::default() }
     }
 
     pub fn is_reached(&self) -> bool {
         self.count > 0
     }
 
-    pub fn shortcuts(&self) -> &[Term] {
-        if self.shortcuts.len() > MOST_SHORTCUTS { &[] } else { &self.shortcuts }
-    }
-
     /// Looks at the operation that the machine is about to run, and gives whether anything was new.
-    pub fn note(&mut self, runtime: &Runtime, code: &Code, index: usize) -> bool {
+    pub fn note(&mut self, runtime: &Runtime, code: &Code, index: usize, was_declined: bool) -> bool {
         let (op, registers) = (&code.ops()[index], &runtime.stack[runtime.current.base()..]);
         let get = |register: Register| registers[usize::from(register)];
-        let before = (self.is_reached(), self.numbers, self.callee, self.shortcuts.len());
+        let arguments = || arguments_of(op).into_iter().map(get).collect::<Vec<_>>();
+        let summary = |it: &Seen| (it.is_reached(), it.numbers, it.callee, it.shortcuts.len(), it.has_missed);
+        let before = summary(self);
+        self.has_missed |= was_declined && self.is_reached() && op.callee().is_none();
         self.count = self.count.saturating_add(1);
-        match *op {
-            Op::Call { base, count } | Op::TailCall { base, count } => {
-                self.note_callee(runtime, code, get(base), count.into());
-            }
+        for (numbers, register) in self.numbers.iter_mut().zip(number_operands(op).into_iter().flatten()) {
+            numbers.int |= get(register).is(Kind::Int);
+            numbers.real |= get(register).is(Kind::Real);
+        }
+        let callee = match *op {
+            Op::Call { base, count } | Op::TailCall { base, count } => Some((get(base), count)),
             Op::CallGlobal { cell, count, .. } | Op::TailCallGlobal { cell, count, .. } => {
-                self.note_callee(runtime, code, runtime.state.globals.get(cell), count.into());
+                Some((runtime.state.globals.get(cell), count))
             }
-            _ if let Some(operands) = number_operands(op) => {
-                for (numbers, register) in self.numbers.iter_mut().zip(operands) {
-                    numbers.int |= get(register).is(Kind::Int);
-                    numbers.real |= get(register).is(Kind::Real);
-                }
-            }
-            Op::Compute { .. }
-            | Op::Gather { .. }
-            | Op::Store { .. }
-            | Op::ListGetOr { .. }
-            | Op::TableGet { .. }
-            | Op::TableGetK { .. }
-                if self.shortcuts.len() <= MOST_SHORTCUTS =>
+            _ => None,
+        };
+        match (callee, op) {
+            (Some((callee, count)), _)
+                if callee.is(Kind::Native) && self.shortcuts.len() < MOST_CALL_SHORTCUTS =>
             {
-                let arguments: Vec<_> = arguments_of(op).into_iter().map(get).collect();
-                let found = find_shortcut(runtime, code, index, &arguments);
-                self.shortcuts.extend(found.filter(|term| !self.shortcuts.contains(term)));
+                self.add_shortcut(find_call_shortcut(runtime, callee, &arguments()[..count.into()]));
+            }
+            (Some((callee, count)), _) => self.note_callee(runtime, code, callee, count.into()),
+            (
+                _,
+                Op::Compute { .. }
+                | Op::Gather { .. }
+                | Op::Store { .. }
+                | Op::ListGetOr { .. }
+                | Op::TableGet { .. }
+                | Op::TableGetK { .. }
+                | Op::JumpEqual { .. },
+            ) if !self.is_varied => {
+                self.add_shortcut(find_shortcut(runtime, code, index, &arguments()));
+                self.is_varied = self.shortcuts.len() > MOST_SHORTCUTS;
+                self.shortcuts.retain(|_| !self.is_varied);
             }
             _ => {}
         }
-        before != (true, self.numbers, self.callee, self.shortcuts.len())
+        before != summary(self)
+    }
+
+    fn add_shortcut(&mut self, found: Option<Term>) {
+        self.has_missed |= found.is_none();
+        self.shortcuts.extend(found.filter(|term| !self.shortcuts.contains(term)));
     }
 
     fn note_callee(&mut self, runtime: &Runtime, caller: &Code, callee: Value, count: usize) {
@@ -116,7 +135,7 @@ impl Seen {
 }
 
 /// The two registers of an operation that treats integers and doubles apart. With a constant, both are the same.
-fn number_operands(op: &Op) -> Option<[Register; 2]> {
+pub fn number_operands(op: &Op) -> Option<[Register; 2]> {
     match *op {
         Op::Add { left, right, .. }
         | Op::Subtract { left, right, .. }
@@ -137,56 +156,4 @@ fn number_operands(op: &Op) -> Option<[Register; 2]> {
         | Op::JumpNumberEqualK { left, .. } => Some([left; 2]),
         _ => None,
     }
-}
-
-/// The registers that a shortcut for an operation knows as its arguments.
-pub fn arguments_of(op: &Op) -> Vec<Register> {
-    match *op {
-        Op::Compute { left, right, .. } => vec![left, right],
-        Op::Gather { first, count, .. } | Op::MakeList { first, count, .. } => {
-            (first..first + count).collect()
-        }
-        Op::Store { container, key, value, .. } => vec![container, key, value],
-        Op::ListGetOr { container, key, .. }
-        | Op::TableGet { container, key, .. }
-        | Op::TextGet { container, key, .. } => vec![container, key],
-        Op::ListGetK { container, .. } | Op::TableGetK { container, .. } => vec![container],
-        Op::Length { source, .. } => vec![source],
-        _ => Vec::new(),
-    }
-}
-
-fn find_shortcut(runtime: &Runtime, code: &Code, index: usize, arguments: &[Value]) -> Option<Term> {
-    let heap = &runtime.heap;
-    match code.ops()[index] {
-        Op::TableGet { .. } => Some(Word::entry_like(heap, arguments[0], arguments[1])?.read()),
-        Op::TableGetK { constant, .. } => match Word::entry_like(heap, arguments[0], constant)? {
-            Word::Entry(table, _, position) => {
-                Some(Word::Entry(table, Term::Constant(constant), position).read())
-            }
-            _ => None,
-        },
-        Op::ListGetOr { .. } if arguments[0].is(Kind::List) => {
-            Some(Word::Item(Term::FIRST, Term::SECOND).read())
-        }
-        _ => code.site(index).shortcut?(heap, arguments),
-    }
-}
-
-/// The shortcut of an operation that needs no feedback to have one.
-pub fn fixed_shortcut(op: &Op) -> Option<Term> {
-    Some(match *op {
-        Op::ListGetK { index, .. } => {
-            Word::Item(Term::FIRST, Term::Constant(Value::count(index as usize))).read()
-        }
-        Op::TextGet { .. } => Term::FIRST.character(Term::SECOND),
-        Op::Length { kind: Kind::Vector, .. } => {
-            Term::FIRST.apply(Function::FieldCount).given([Term::FIRST.is(Kind::Vector)])
-        }
-        Op::Length { kind, .. } => Term::FIRST.apply(Function::Length(kind)),
-        Op::MakeList { count, .. } => {
-            Term::New(crate::compiler::shortcut::Shape::List, Term::arguments(0..count.into()))
-        }
-        _ => return None,
-    })
 }

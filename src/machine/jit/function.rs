@@ -32,11 +32,11 @@ pub struct Function {
 
 impl Function {
     /// Notes the operation that the machine is about to interpret.
-    pub fn note(&mut self, runtime: &Runtime, code: &Code, index: usize) {
+    pub fn note(&mut self, runtime: &Runtime, code: &Code, index: usize, was_declined: bool) {
         self.heat += 1;
         self.seen.resize_with(code.ops().len(), Seen::default);
         self.reached += u32::from(!self.seen[index].is_reached());
-        self.version += u32::from(self.seen[index].note(runtime, code, index));
+        self.version += u32::from(self.seen[index].note(runtime, code, index, was_declined));
     }
 
     /// Whether warming up has cost about as much as translating would.

@@ -25,6 +25,7 @@ mod links;
 mod memory;
 #[allow(unsafe_code)]
 mod services;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
 mod translate;

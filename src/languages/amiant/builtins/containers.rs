@@ -1,6 +1,7 @@
 //! Lists and structs. A struct's keys are primitive, and only a weak container holds containers.
 
 use super::bytes;
+use crate::compiler::shortcut::{Function, Operator, Shape, Term, Test, Word};
 use crate::compiler::{Computation, Intrinsic, Storing};
 use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::error_code::outside;
@@ -13,15 +14,16 @@ use crate::value::{Heap, Kind, Slot, Value};
 #[rustfmt::skip]
 pub static CONTAINERS: [Native; 7] = [
     Native::new("list", "list [value…]", "A new List, which is not weak.", 0..=Native::MANY, list)
-        .inline(&[Intrinsic::Compute(0, Computation(|heap, _, _| Some(new_list(heap, &[]))))]),
+        .inline(&[Intrinsic::Compute(0, Computation(|heap, _, _| Some(new_list(heap, &[]))))])
+        .with_shortcut(|_, _| Some(Term::New(Shape::ListWithRoom, vec![Term::int(0)]))),
     Native::new("struct", "struct", "A new, empty Struct, which is not weak.", 0..=0, |runtime, _| Ok(runtime.heap.new_table()))
         .inline(&[Intrinsic::Compute(0, Computation(|heap, _, _| Some(heap.new_table())))]),
     Native::new("weak", "weak container", "Lets a List or a Struct hold other containers, and gives it.", 1..=1, weak)
-        .inline(&[Intrinsic::Compute(1, Computation(|heap, it, _| try_weak(heap, it)))]),
+        .inline(&[Intrinsic::Compute(1, Computation(|heap, it, _| try_weak(heap, it)))]).with_shortcut(weak_shortcut),
     Native::new("put", "put container [key] value", "Appends to a List, or stores under a key of a Struct. Gives the container.", 2..=3, put)
-        .inline(&[Intrinsic::Compute(2, Computation(try_append)), Intrinsic::Store(Storing(try_store))]),
+        .inline(&[Intrinsic::Compute(2, Computation(try_append)), Intrinsic::Store(Storing(try_store))]).with_shortcut(put_shortcut),
     Native::new("get", "get container key", "An element or a byte by its index from 0, or a Struct's value, which may be null.", 2..=2, get).with_flow(ValueFlow::Reads(slot_read))
-        .inline(&[Intrinsic::Compute(2, Computation(try_get))]),
+        .inline(&[Intrinsic::Compute(2, Computation(try_get))]).with_shortcut(get_shortcut),
     Native::new("select", "select struct key…", "Follows keys through nested Structs.", 2..=Native::MANY, select).with_flow(ValueFlow::Reads(slot_read)),
     Native::new("contains", "contains whole part", "Whether a String has this part, a List this element or a Struct this value.", 2..=2, contains),
 ];
@@ -111,6 +113,52 @@ fn try_get(heap: &mut Heap, container: Value, key: Value) -> Option<Value> {
     } else {
         bytes::try_read(heap, container, key)
     }
+}
+
+/// The word with the [`Mark`] of a container like this one, which is the first argument.
+fn mark_word(container: Value) -> Word {
+    if container.is(Kind::List) { Word::Item(Term::FIRST, Term::int(0)) } else { Word::Link(Term::FIRST) }
+}
+
+fn weak_shortcut(_: &Heap, operands: &[Value]) -> Option<Term> {
+    let (mark, unmarked) =
+        (mark_word(operands[0]), if operands[0].is(Kind::List) { Value::ZERO } else { Value::NULL });
+    Some(mark.clone().write(Term::int(1), Term::FIRST).given([mark.read().is_value(unmarked)]))
+}
+
+/// As [`slot_for`], for a struct and a key like these.
+fn entry_word(heap: &Heap, operands: &[Value]) -> Option<Word> {
+    if !operands[0].is(Kind::Table) || !operands[1].is(Kind::Real) {
+        return Word::entry_like(heap, operands);
+    }
+    let first = heap
+        .table_entry_at(operands[0], 0)
+        .map_or(Some(0), |(first, _)| as_index(first).filter(|&it| it < 2))?;
+    let position = Term::SECOND.apply(Function::Index).with(Operator::Subtract, Term::count(first));
+    Some(Word::Entry(Term::FIRST, Term::SECOND, position))
+}
+
+fn put_shortcut(heap: &Heap, operands: &[Value]) -> Option<Term> {
+    let content = Term::Argument(operands.len() - 1);
+    let is_accepted = if is_container(operands[operands.len() - 1]) {
+        mark_word(operands[0]).read().with(Operator::And, Term::int(1)).is_value(Value::int(1))
+    } else {
+        Test::All(vec![content.clone().is_not(Kind::List), content.clone().is_not(Kind::Table)])
+    };
+    let put = match operands {
+        [_, _] => Term::FIRST.push(content),
+        _ => entry_word(heap, operands)?.write(content, Term::FIRST),
+    };
+    Some(put.given([is_accepted]))
+}
+
+fn get_shortcut(heap: &Heap, operands: &[Value]) -> Option<Term> {
+    if !operands[0].is(Kind::List) {
+        return entry_word(heap, operands).map(Word::read);
+    }
+    Some(
+        Word::Item(Term::FIRST, Term::SECOND.apply(Function::Index).with(Operator::Add, Term::int(1))).read(),
+    )
 }
 
 fn get(runtime: &mut Runtime, operands: &[Value]) -> Outcome {

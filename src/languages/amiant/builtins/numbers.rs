@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use crate::compiler::shortcut::{Function, Term};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::decimal::{exact, read_exact, read_number};
 use crate::languages::amiant::error_code::ErrorCode;
@@ -29,7 +30,8 @@ pub static NUMBERS: [Native; 21] = [
         |runtime, operands| fold(runtime, operands, |a, b| a + b, |a, b| Some(a.add(b))))
         .inline(&[Intrinsic::Add]),
     Native::new("-", "- a [b…]", "Subtracts from the first operand, or negates a single one.", 1..=Native::MANY, subtract)
-        .inline(&[Intrinsic::Subtract, Intrinsic::Compute(1, Computation(|_, it, _| Value::try_real(-it.as_inline_real()?)))]),
+        .inline(&[Intrinsic::Subtract, Intrinsic::Compute(1, Computation(|_, it, _| Value::try_real(-it.as_inline_real()?)))])
+        .with_shortcut(|_, _| Some(Term::FIRST.apply(Function::Negate))),
     Native::new("*", "* a b…", "Multiplies.", 2..=Native::MANY,
         |runtime, operands| fold(runtime, operands, |a, b| a * b, |a, b| Some(a.multiply(b))))
         .inline(&[Intrinsic::Multiply]),
@@ -44,7 +46,7 @@ pub static NUMBERS: [Native; 21] = [
         .inline(&[Intrinsic::Greater]),
     Native::new("modulo", "modulo a b", "The remainder of a division, with the sign of the first Number.", 2..=2, modulo)
         .inline(&[Intrinsic::RealRemainder]),
-    function!("sqrt", "The square root.", f64::sqrt),
+    function!("sqrt", "The square root.", f64::sqrt).with_shortcut(|_, _| Some(Term::FIRST.apply(Function::SquareRoot))),
     function!("ln", "The natural logarithm.", f64::ln),
     function!("log10", "The logarithm to base 10.", f64::log10),
     function!("log", "The same as log10.", f64::log10),

@@ -1,6 +1,7 @@
 //! Output, strings, type names and comparing.
 
 use super::bytes;
+use crate::compiler::shortcut::Term;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::print::append;
 use crate::languages::amiant::value::{Type, equal, string};
@@ -30,7 +31,8 @@ pub static EQUAL: Native = Native::internal("=", |runtime, operands| {
 
 /// `=` where an operand is known to be a String, which the machine's own comparison would pass on.
 pub static EQUAL_STRING: Native = Native::internal("=", |runtime, operands| (EQUAL.run)(runtime, operands))
-    .inline(&[Intrinsic::Compute(2, Computation(|heap, left, right| Some(equal(heap, left, right).into())))]);
+    .inline(&[Intrinsic::Compute(2, Computation(|heap, left, right| Some(equal(heap, left, right).into())))])
+    .with_shortcut(Term::equal_texts);
 
 /// Adds a value's printed form. Printing is what gives a new ByteSequence its address.
 fn append_placed(runtime: &mut Runtime, value: Value, out: &mut String) -> Result<(), Signal> {

@@ -12,6 +12,7 @@ use std::rc::Rc;
 
 use super::scope::{self, GLOBAL, function_key};
 use super::{bridge, name_of, removed, task};
+use crate::compiler::shortcut::{Term, Test};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::lower;
@@ -131,7 +132,17 @@ fn unknown(runtime: &Runtime, name: &str, found: Value) -> Signal {
 pub static SELECT: Native = Native::internal("~", |runtime, arguments| {
     callee(runtime, name_of(runtime.call_note().unwrap_or(Value::NULL)).name(), arguments[0], arguments[1])
 })
-.inline(&[Intrinsic::Compute(2, Computation(known_variant))]);
+.inline(&[Intrinsic::Compute(2, Computation(known_variant))])
+.with_shortcut(|heap, it| {
+    // A closure points at its environment, whose field 1 is the mark.
+    let tests = [
+        Term::FIRST.is(Kind::Closure),
+        Term::FIRST.field(1).is_value(Value::ZERO),
+        Test::Same(Term::FIRST.field(RECORD).field(FIRST_SHAPE), Term::SECOND),
+    ];
+    (it[0].is(Kind::Closure) && heap.field(record(heap, it[0]), FIRST_SHAPE) == it[1])
+        .then(|| Term::FIRST.given(tests))
+});
 
 /// The global that calls of a name with a shape go through, and the note that such a call needs.
 pub fn call_cell(runtime: &mut Runtime, name: Symbol, shape: Symbol) -> (Symbol, Value) {

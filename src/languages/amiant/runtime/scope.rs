@@ -8,6 +8,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{name_of, task};
+use crate::compiler::shortcut::Term;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::builtins::bytes;
 use crate::languages::amiant::error_code::ErrorCode;
@@ -203,7 +204,16 @@ pub static ASSIGN: Native = Native::internal("assign", |runtime, arguments| {
 pub static REPLACE: Native = Native::internal("assign", |runtime, arguments| {
     replacement(runtime, name_of(runtime.call_note().unwrap_or(Value::NULL)), arguments[0], arguments[1])
 })
-.inline(&[Intrinsic::Compute(2, Computation(|_, new, old| may_replace(new, old).then_some(new)))]);
+.inline(&[Intrinsic::Compute(2, Computation(|_, new, old| may_replace(new, old).then_some(new)))])
+.with_shortcut(|_, it| {
+    let kind = it[0].kind();
+    let tests = if it[1] == Value::NULL {
+        vec![Term::SECOND.is_value(Value::NULL)]
+    } else {
+        vec![Term::FIRST.is(kind), Term::SECOND.is(kind)]
+    };
+    (it[1] == Value::NULL || !matches!(kind, Kind::Special | Kind::Record)).then(|| Term::FIRST.given(tests))
+});
 
 static REPLACE_GLOBAL: Native = Native::internal("assign", |runtime, arguments| {
     let name = name_of(runtime.call_note().unwrap_or(Value::NULL));

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::argument::{all_neighbours, character, kind_test, out_of_range};
+use crate::compiler::shortcut::{Function, Term, Test};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::number::exact_if_whole;
 use crate::machine::{Native, Section};
@@ -42,10 +43,14 @@ static NATIVES: &[Native] = &[
     kind_test!("char?", "Whether it is a character.", Char),
     comparison!("char=?", "Whether the characters are the same.", char::from, eq)
         .inline(&[Intrinsic::SameOf(Kind::Char)]),
-    comparison!("char<?", "Whether the code points rise.", char::from, lt),
-    comparison!("char<=?", "Whether the code points never fall.", char::from, le),
-    comparison!("char>?", "Whether the code points fall.", char::from, gt),
-    comparison!("char>=?", "Whether the code points never rise.", char::from, ge),
+    comparison!("char<?", "Whether the code points rise.", char::from, lt)
+        .with_shortcut(|_, _| of_two(Test::Less(Term::FIRST, Term::SECOND))),
+    comparison!("char<=?", "Whether the code points never fall.", char::from, le)
+        .with_shortcut(|_, _| of_two(!Test::Less(Term::SECOND, Term::FIRST))),
+    comparison!("char>?", "Whether the code points fall.", char::from, gt)
+        .with_shortcut(|_, _| of_two(Test::Less(Term::SECOND, Term::FIRST))),
+    comparison!("char>=?", "Whether the code points never rise.", char::from, ge)
+        .with_shortcut(|_, _| of_two(!Test::Less(Term::FIRST, Term::SECOND))),
     comparison!("char-ci=?", "As char=?, ignoring case.", fold, eq),
     comparison!("char-ci<?", "As char<?, ignoring case.", fold, lt),
     comparison!("char-ci<=?", "As char<=?, ignoring case.", fold, le),
@@ -60,17 +65,23 @@ static NATIVES: &[Native] = &[
     function!("char-downcase", "The small letter, if there is just one.", |it| Value::char(lower(it))),
     function!("char-foldcase", "The form that comparisons without case use.", |it| Value::char(fold(it))),
     function!("digit-value", "The value of a decimal digit, or #f.", |it| digit_value(it)),
-    function!("char->integer", "The Unicode code point.", |it| Value::count(it as usize)),
+    function!("char->integer", "The Unicode code point.", |it| Value::count(it as usize))
+        .with_shortcut(|_, _| Some(Term::FIRST.apply(Function::CodePoint))),
     Native::new("integer->char", "(integer->char n)", "That code point.", 1..=1, |runtime, arguments| {
         let reason = "Unicode has no such character";
         with_code(exact_if_whole(runtime, arguments[0]))
             .ok_or_else(|| out_of_range(runtime, "code point", arguments[0], reason))
     })
-    .inline(&[Intrinsic::Compute(1, Computation(|_, code, _| with_code(code)))]),
+    .inline(&[Intrinsic::Compute(1, Computation(|_, code, _| with_code(code)))])
+    .with_shortcut(|_, _| Some(Term::FIRST.apply(Function::FromCodePoint))),
 ];
 
 /// The only letter whose capital belongs to another small letter that it must not be confused with.
 pub(super) const DOTLESS_I: char = 'ı';
+
+fn of_two(comparison: Test) -> Option<Term> {
+    Some(comparison.answer().given([Term::FIRST.is(Kind::Char), Term::SECOND.is(Kind::Char)]))
+}
 
 fn with_code(code: Value) -> Option<Value> {
     char::from_u32(code.as_int()?.try_into().ok()?).map(Value::char)

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::argument::{all_neighbours, kind_test};
+use crate::compiler::shortcut::{Term, Test};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::number::is_number;
@@ -31,7 +32,8 @@ static NATIVES: &[Native] = &[
         2..=2,
         are_equal,
     )
-    .inline(&[Intrinsic::Compute(2, Computation(|heap, x, y| equal_at_once(heap, x, y).map(Value::from)))]),
+    .inline(&[Intrinsic::Compute(2, Computation(|heap, x, y| equal_at_once(heap, x, y).map(Value::from)))])
+    .with_shortcut(equal_shortcut),
     Native::new("not", "(not x)", "Whether x counts as false.", 1..=1, |runtime, arguments| {
         Ok((!Flavour::of(runtime).is_true(arguments[0])).into())
     })
@@ -63,6 +65,17 @@ fn equal_at_once(heap: &Heap, left: Value, right: Value) -> Option<bool> {
     /// The most pairs that are compared without paying. This also bounds the recursion.
     const FEW_PAIRS: usize = 48;
     equal_within(heap, left, right, &mut { FEW_PAIRS })
+}
+
+fn equal_shortcut(heap: &Heap, arguments: &[Value]) -> Option<Term> {
+    let Some(atom) = arguments.iter().position(|&argument| super::list::is_only_itself(argument)) else {
+        return Term::equal_texts(heap, arguments);
+    };
+    Some(
+        Test::Same(Term::FIRST, Term::SECOND)
+            .answer()
+            .given([Term::Argument(atom).is(arguments[atom].kind())]),
+    )
 }
 
 fn equal_within(heap: &Heap, mut left: Value, mut right: Value, pairs: &mut usize) -> Option<bool> {

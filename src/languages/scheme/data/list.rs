@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use super::argument::{self, kind_test, out_of_range};
 use super::equivalence::{equal, eqv};
+use crate::compiler::shortcut::Term;
 use crate::compiler::{Computation, Gathering, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal, ValueFlow};
@@ -83,6 +84,9 @@ macro_rules! search {
             2,
             Computation(|heap, wanted, list| search_short(heap, wanted, list, $candidate, $same)),
         )])
+        .with_shortcut(|_, it| {
+            search_shortcut(it[0], stringify!($candidate) == "entry", stringify!($same) == "is_same")
+        })
     };
 }
 
@@ -98,6 +102,7 @@ macro_rules! search_equal {
                 is_only_itself(wanted).then(|| search_short(heap, wanted, list, $candidate, is_same))?
             }),
         )])
+        .with_shortcut(|_, it| search_shortcut(it[0], stringify!($candidate) == "entry", false))
     };
 }
 
@@ -108,11 +113,20 @@ static LIST_NATIVES: &[Native] = &[
     .inline(&[Intrinsic::Is(Value::NULL)]),
     Native::new("list?", "(list? x)", "Whether it is pairs that end in ().", 1..=1, |runtime, arguments| {
         Ok(matches!(measure(runtime, arguments[0]), Some((_, Value::NULL))).into())
-    }),
+    })
+    .inline(&[Intrinsic::Compute(
+        1,
+        Computation(|heap, list, _| {
+            (!list.is(Kind::Pair) && list != Value::NULL)
+                .then_some(Value::FALSE)
+                .or_else(|| short_length(heap, list).map(|_| Value::TRUE))
+        }),
+    )]),
     Native::new("list", "(list x ...)", "A new list.", 0..=Native::MANY, |runtime, arguments| {
         Ok(runtime.heap.new_chain(arguments, Value::NULL))
     })
-    .inline(&[Intrinsic::Gather(Gathering(|heap, items| Some(heap.new_chain(items, Value::NULL))))]),
+    .inline(&[Intrinsic::Gather(Gathering(|heap, items| Some(heap.new_chain(items, Value::NULL))))])
+    .with_shortcut(|_, items| Some(Term::chain(Term::arguments(0..items.len())))),
     Native::new("make-list", "(make-list count [fill])", "A new list of that length.", 1..=2, make_list),
     Native::new("length", "(length list)", "The number of items.", 1..=1, |runtime, arguments| {
         length(runtime, arguments[0]).map(Value::count)
@@ -131,10 +145,14 @@ static LIST_NATIVES: &[Native] = &[
     .with_flow(ValueFlow::Copies)
     .inline(&[Intrinsic::Compute(
         2,
-        Computation(|heap, front, back| short_length(heap, front).map(|_| copy_onto(heap, front, back))),
+        Computation(|heap, front, back| short_length(heap, front).map(|_| heap.copy_chain(front, back))),
     )]),
     Native::new("reverse", "(reverse list)", "A new list of the items, last first.", 1..=1, reverse)
-        .with_flow(ValueFlow::Reverses),
+        .with_flow(ValueFlow::Reverses)
+        .inline(&[Intrinsic::Compute(
+            1,
+            Computation(|heap, list, _| short_length(heap, list).map(|_| reversed(heap, list))),
+        )]),
     Native::new("list-tail", "(list-tail list k)", "The list less k items.", 2..=2, |runtime, arguments| {
         tail(runtime, arguments[0], arguments[1])
     })
@@ -234,21 +252,6 @@ fn make_list(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     Ok((0..count).fold(Value::NULL, |rest, _| runtime.heap.cons(fill, rest)))
 }
 
-/// New pairs with the items of a chain that is no circle, ending in `end`.
-#[inline]
-fn copy_onto(heap: &mut Heap, chain: Value, end: Value) -> Value {
-    let Some((item, mut rest)) = heap.pair(chain) else { return end };
-    let first = heap.cons(item, end);
-    let mut last = first;
-    while let Some((item, later)) = heap.pair(rest) {
-        let next = heap.cons(item, end);
-        heap.set(heap.cdr_slot(last), next);
-        last = next;
-        rest = later;
-    }
-    first
-}
-
 fn append(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let Some((&last, copied)) = arguments.split_last() else { return Ok(Value::NULL) };
     let mut total = 0;
@@ -256,22 +259,27 @@ fn append(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         total += length(runtime, list)?;
     }
     runtime.reserve(total, PAIR)?;
-    Ok(copied.iter().rev().fold(last, |rest, &list| copy_onto(&mut runtime.heap, list, rest)))
+    Ok(copied.iter().rev().fold(last, |rest, &list| runtime.heap.copy_chain(list, rest)))
 }
 
 fn copy(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (_, end) = measure(runtime, arguments[0]).ok_or_else(|| Signal::expected("LIST", arguments[0]))?;
-    Ok(copy_onto(&mut runtime.heap, arguments[0], end))
+    Ok(runtime.heap.copy_chain(arguments[0], end))
 }
 
 fn reverse(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     length(runtime, arguments[0])?;
-    let (mut rest, mut reversed) = (arguments[0], Value::NULL);
-    while let Some((item, later)) = runtime.heap.pair(rest) {
-        rest = later;
-        reversed = runtime.heap.cons(item, reversed);
+    Ok(reversed(&mut runtime.heap, arguments[0]))
+}
+
+#[inline]
+fn reversed(heap: &mut Heap, mut list: Value) -> Value {
+    let mut reversed = Value::NULL;
+    while let Some((item, later)) = heap.pair(list) {
+        list = later;
+        reversed = heap.cons(item, reversed);
     }
-    Ok(reversed)
+    reversed
 }
 
 fn tail(runtime: &mut Runtime, list: Value, index: Value) -> Outcome {
@@ -324,7 +332,7 @@ fn is_same(_: &Heap, left: Value, right: Value) -> bool {
 
 /// Whether no other word is `equal?` to the value.
 #[inline]
-fn is_only_itself(value: Value) -> bool {
+pub(super) fn is_only_itself(value: Value) -> bool {
     value.is_immediate() && !value.is(Kind::Real)
 }
 
@@ -347,6 +355,16 @@ fn search_short(
         list = heap.cdr(list);
     }
     None
+}
+
+/// [`search_short`], where comparing words will do.
+fn search_shortcut(wanted: Value, by_key: bool, compares_words: bool) -> Option<Term> {
+    let search =
+        Term::Search { wanted: Term::FIRST.into(), chain: Term::SECOND.into(), by_key, limit: SHORT };
+    if compares_words {
+        return Some(search);
+    }
+    is_only_itself(wanted).then(|| search.given([Term::FIRST.is(wanted.kind())]))
 }
 
 #[inline]

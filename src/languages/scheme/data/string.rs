@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::argument::{self, all_neighbours, changeable, character, kind_test, string};
 use super::character::DOTLESS_I;
+use crate::compiler::shortcut::Term;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
@@ -60,7 +61,8 @@ static NATIVES: &[Native] = &[
     Native::new("string-ref", "(string-ref text k)", "The character at k, from 0.", 2..=2, get)
         .inline(&[Intrinsic::TextGet]),
     Native::new("string-set!", "(string-set! text k char)", "Replaces the character at k.", 3..=3, set),
-    comparison!("string=?", "Whether the strings have the same characters.", Heap::compare_texts, is_eq),
+    comparison!("string=?", "Whether the strings have the same characters.", Heap::compare_texts, is_eq)
+        .with_shortcut(Term::equal_texts),
     comparison!("string<?", "Whether the strings rise, by code points.", Heap::compare_texts, is_lt),
     comparison!("string<=?", "Whether the strings never fall.", Heap::compare_texts, is_le),
     comparison!("string>?", "Whether the strings fall.", Heap::compare_texts, is_gt),

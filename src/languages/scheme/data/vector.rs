@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::argument::{self, changeable, kind_test, vector};
 use super::list;
 use super::string::{self, spell};
-use crate::compiler::Intrinsic;
+use crate::compiler::shortcut::{Shape, Term};
+use crate::compiler::{Gathering, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal, ValueFlow};
 use crate::value::{Kind, Value};
@@ -16,7 +17,11 @@ const ITEM: usize = size_of::<Value>();
 
 static NATIVES: &[Native] = &[
     kind_test!("vector?", "Whether it is a vector.", Vector),
-    Native::new("vector", "(vector x ...)", "A new vector.", 0..=Native::MANY, new_vector),
+    Native::new("vector", "(vector x ...)", "A new vector.", 0..=Native::MANY, new_vector)
+        .inline(&[Intrinsic::Gather(Gathering(|heap, items| Some(heap.new_object(Kind::Vector, 0, items))))])
+        .with_shortcut(|_, items| {
+            Some(Term::New(Shape::Object(Kind::Vector, 0), Term::arguments(0..items.len())))
+        }),
     Native::new("make-vector", "(make-vector count [fill])", "A new vector of that length.", 1..=2, make),
     Native::new("vector-length", "(vector-length vector)", "How many items.", 1..=1, |runtime, arguments| {
         Ok(Value::count(runtime.heap.field_count(vector(arguments[0])?)))

@@ -6,6 +6,7 @@ use super::complex::{ZERO, absolute, inexact_if};
 use super::operand::{allow_size, division_by_zero, give, number, pay_for_product, pay_for_reducing, real};
 use super::{Complex, common};
 use crate::compiler::Intrinsic;
+use crate::compiler::shortcut::Term;
 use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Number, Value};
@@ -37,7 +38,8 @@ macro_rules! step {
 static NATIVES: &[Native] = &[
     Native::new("+", "(+ z ...)", "The sum.", 0..=ANY, add).inline(&[Intrinsic::Add]),
     Native::new("-", "(- z ...)", "The first less the others, or one number negated.", 1..=ANY, subtract)
-        .inline(&[Intrinsic::Subtract, common::NEGATE]),
+        .inline(&[Intrinsic::Subtract, common::NEGATE])
+        .with_shortcut(|_, it| Some(Term::negation(it[0]))),
     Native::new("*", "(* z ...)", "The product. An exact 0 makes it an exact 0.", 0..=ANY, multiply)
         .inline(&[Intrinsic::Multiply]),
     Native::new("/", "(/ z ...)", "The first divided by the others, or a reciprocal.", 1..=ANY, divide)
@@ -53,7 +55,8 @@ static NATIVES: &[Native] = &[
     Native::new("abs", "(abs x)", "The number without its sign.", 1..=1, |runtime, arguments| {
         give(runtime, absolute(&real(runtime, arguments[0])?))
     })
-    .inline(&[common::ABS]),
+    .inline(&[common::ABS])
+    .with_shortcut(|_, it| Some(Term::magnitude(it[0]))),
     Native::new("=", "(= z w ...)", "Whether the numbers have the same value.", 1..=ANY, are_equal)
         .inline(&[Intrinsic::NumberEqual]),
     comparison!("<", "Whether the numbers rise.", is_lt, Less),
@@ -76,12 +79,14 @@ static NATIVES: &[Native] = &[
         extreme(runtime, arguments, Ordering::Greater)
     })
     .selecting()
-    .inline(&[common::MAX]),
+    .inline(&[common::MAX])
+    .with_shortcut(|_, _| Some(Term::extreme(true))),
     Native::new("min", "(min x ...)", "The smallest; inexact if any is.", 1..=ANY, |runtime, arguments| {
         extreme(runtime, arguments, Ordering::Less)
     })
     .selecting()
-    .inline(&[common::MIN]),
+    .inline(&[common::MIN])
+    .with_shortcut(|_, _| Some(Term::extreme(false))),
 ];
 
 /// Folds the arguments from the left: by `small` while they are integers of one word, as they are

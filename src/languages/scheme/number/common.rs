@@ -5,7 +5,8 @@
 use super::is_number;
 use crate::compiler::Computation;
 use crate::compiler::Intrinsic::{self, Compute};
-use crate::value::Value;
+use crate::compiler::shortcut::{Function, Operator, Term};
+use crate::value::{Heap, Kind, Value};
 
 pub const NEGATE: Intrinsic = Compute(1, Computation(|_, x, _| either(x, i64::checked_neg, |x| -x)));
 
@@ -46,6 +47,36 @@ pub const EXPT: Intrinsic = Compute(2, Computation(|_, base, exponent| power(bas
 
 pub const TO_STRING: Intrinsic =
     Compute(1, Computation(|heap, n, _| Some(heap.new_text(itoa::Buffer::new().format(n.as_int()?)))));
+
+/// The shortcut of `even?` or `odd?`.
+pub fn has_lowest_bit<const BIT: i32>(_: &Heap, _: &[Value]) -> Option<Term> {
+    Some(Term::FIRST.with(Operator::And, Term::int(1)).is_value(Value::int(BIT)).answer())
+}
+
+/// The shortcut of a test that holds of every integer in a word.
+pub fn holds_of_int(_: &Heap, arguments: &[Value]) -> Option<Term> {
+    arguments[0].is(Kind::Int).then(|| Term::for_kind_of(arguments[0], Value::TRUE))
+}
+
+pub fn number_shortcut(_: &Heap, arguments: &[Value]) -> Option<Term> {
+    (!arguments[0].is(Kind::Tuple)).then(|| Term::for_kind_of(arguments[0], is_number(arguments[0]).into()))
+}
+
+pub fn exact_shortcut(_: &Heap, arguments: &[Value]) -> Option<Term> {
+    conversion(arguments[0], Kind::Int, Function::Whole)
+}
+
+pub fn inexact_shortcut(_: &Heap, arguments: &[Value]) -> Option<Term> {
+    conversion(arguments[0], Kind::Real, Function::Real)
+}
+
+fn conversion(number: Value, wanted: Kind, convert: Function) -> Option<Term> {
+    Some(if number.is(wanted) {
+        Term::FIRST.given([Term::FIRST.is(wanted)])
+    } else {
+        Term::FIRST.apply(convert)
+    })
+}
 
 #[inline]
 fn either(number: Value, exact: fn(i64) -> Option<i64>, inexact: fn(f64) -> f64) -> Option<Value> {

@@ -8,6 +8,7 @@ use super::complex::{ZERO, absolute};
 use super::operand::{division_by_zero, give, number, pay_for_product, real};
 use super::power::{exact_real_root, exact_square_root, logarithm, power, square_root};
 use super::{Complex, common};
+use crate::compiler::shortcut::{self, Term};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
@@ -45,7 +46,9 @@ macro_rules! function {
 }
 
 static NATIVES: &[Native] = &[
-    Native::new("sqrt", "(sqrt z)", "The principal square root.", 1..=1, sqrt).inline(&[common::SQRT]),
+    Native::new("sqrt", "(sqrt z)", "The principal square root.", 1..=1, sqrt)
+        .inline(&[common::SQRT])
+        .with_shortcut(|_, _| Some(Term::FIRST.apply(shortcut::Function::SquareRoot))),
     Native::new("expt", "(expt z w)", "z to the power of w; inexact if either is.", 2..=2, expt)
         .inline(&[common::EXPT]),
     function!(exp, "Euler's number to the power of z.", exactly 0 => 1, real within f64::INFINITY),

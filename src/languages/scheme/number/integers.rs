@@ -55,11 +55,13 @@ static NATIVES: &[Native] = &[
     Native::new("even?", "(even? n)", "Whether 2 divides the integer.", 1..=1, |runtime, arguments| {
         Ok(is_even(runtime, arguments[0])?.into())
     })
-    .inline(&[common::IS_EVEN]),
+    .inline(&[common::IS_EVEN])
+    .with_shortcut(common::has_lowest_bit::<0>),
     Native::new("odd?", "(odd? n)", "Whether 2 leaves a remainder.", 1..=1, |runtime, arguments| {
         Ok((!is_even(runtime, arguments[0])?).into())
     })
-    .inline(&[common::IS_ODD]),
+    .inline(&[common::IS_ODD])
+    .with_shortcut(common::has_lowest_bit::<1>),
     Native::new("gcd", "(gcd n ...)", "The greatest common divisor.", 0..=Native::MANY, gcd),
     Native::new("lcm", "(lcm n ...)", "The least common multiple.", 0..=Native::MANY, lcm),
     Native::new(

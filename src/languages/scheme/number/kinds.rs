@@ -18,7 +18,9 @@ macro_rules! test {
 }
 
 static NATIVES: &[Native] = &[
-    test!("number?", "Whether it is a number.", |_, value| is_number(value)).inline(&[common::IS_NUMBER]),
+    test!("number?", "Whether it is a number.", |_, value| is_number(value))
+        .inline(&[common::IS_NUMBER])
+        .with_shortcut(common::number_shortcut),
     test!("complex?", "The same as number?.", |_, value| is_number(value)),
     test!("real?", "Whether it is a number with no imaginary part.", |_, value| value.is_number()),
     test!("rational?", "Whether it is a finite real number.", |runtime, value| {
@@ -26,8 +28,10 @@ static NATIVES: &[Native] = &[
     }),
     test!("integer?", "Whether it is a whole number, exact or not.", |runtime, value| {
         is_exact_integer(value) || runtime.heap.real(value).is_some_and(|double| double.fract() == 0.0)
-    }),
-    test!("exact-integer?", "Whether it is an exact whole number.", |_, value| is_exact_integer(value)),
+    })
+    .with_shortcut(common::holds_of_int),
+    test!("exact-integer?", "Whether it is an exact whole number.", |_, value| is_exact_integer(value))
+        .with_shortcut(common::holds_of_int),
     test!("exact?", "Whether the number is exact.", |runtime, value| number(runtime, value)?.is_exact()),
     test!("inexact?", "Whether the number is made of doubles.", |runtime, value| {
         !number(runtime, value)?.is_exact()
@@ -40,13 +44,17 @@ static NATIVES: &[Native] = &[
     }),
     test!("nan?", "Whether a part is NaN.", |runtime, value| has_part(runtime, value, f64::is_nan)?),
     Native::new("exact", "(exact z)", "The exact number of the same value.", 1..=1, exact)
-        .inline(&[common::EXACT]),
+        .inline(&[common::EXACT])
+        .with_shortcut(common::exact_shortcut),
     Native::new("inexact", "(inexact z)", "The nearest inexact number.", 1..=1, inexact)
-        .inline(&[common::INEXACT]),
+        .inline(&[common::INEXACT])
+        .with_shortcut(common::inexact_shortcut),
     Native::new("inexact->exact", "(inexact->exact z)", "The same as exact.", 1..=1, exact)
-        .inline(&[common::EXACT]),
+        .inline(&[common::EXACT])
+        .with_shortcut(common::exact_shortcut),
     Native::new("exact->inexact", "(exact->inexact z)", "The same as inexact.", 1..=1, inexact)
-        .inline(&[common::INEXACT]),
+        .inline(&[common::INEXACT])
+        .with_shortcut(common::inexact_shortcut),
     Native::new("number->string", "(number->string z [radix])", "The number, written in full.", 1..=2, write)
         .inline(&[common::TO_STRING]),
     Native::new("string->number", "(string->number text [radix])", "The number in it, or #f.", 1..=2, read),

@@ -6,6 +6,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 
 use super::support::{MANY, primitive};
+use crate::compiler::shortcut::{Operator, Term};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::stp::number::{self, Operation, bounded, decimal_text, rational};
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
@@ -76,7 +77,8 @@ pub fn quotient(rounding: Symbol) -> Option<&'static Native> {
         Computation(|_, left, right| {
             Value::try_int(left.as_int()?.div_euclid(right.as_int().filter(|&it| it > 0)?))
         }),
-    )]);
+    )])
+    .with_shortcut(|_, _| Some(Term::FIRST.with(Operator::Quotient, Term::SECOND)));
     [(symbol!("truncate"), &TRUNCATED), (symbol!("floor"), &FLOORED)]
         .into_iter()
         .find_map(|(name, native)| (name == rounding).then_some(native))
@@ -132,11 +134,11 @@ pub const SECTION: Section = Section {
             .inline(&[Intrinsic::Divide]),
         primitive("mod", "(mod dividend divisor)", "The remainder, with the dividend's sign.", 2..=2, remainder).inline(&[Intrinsic::Remainder]),
         primitive("abs", "(abs number)", "The number without its sign.", 1..=1, absolute)
-            .inline(&[Intrinsic::Compute(1, Computation(|_, number, _| Value::try_int(number.as_int()?.abs())))]),
+            .inline(&[Intrinsic::Compute(1, Computation(|_, number, _| Value::try_int(number.as_int()?.abs())))]).with_shortcut(|_, _| Some(Term::magnitude(Value::ZERO))),
         primitive("max", "(max number other…)", "The greatest.", 1..=MANY, |runtime, all| extreme(runtime, all, Ordering::Greater)).selecting()
-            .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some(if a.as_int()? > b.as_int()? { a } else { b })))]),
+            .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some(if a.as_int()? > b.as_int()? { a } else { b })))]).with_shortcut(|_, _| Some(Term::extreme(true))),
         primitive("min", "(min number other…)", "The least.", 1..=MANY, |runtime, all| extreme(runtime, all, Ordering::Less)).selecting()
-            .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some(if a.as_int()? < b.as_int()? { a } else { b })))]),
+            .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some(if a.as_int()? < b.as_int()? { a } else { b })))]).with_shortcut(|_, _| Some(Term::extreme(false))),
         primitive("truncate", "(truncate number)", "Rounds towards zero.", 1..=1, |runtime, all| Rounding::Truncate.run(runtime, all[0])).inline(WHOLE),
         primitive("floor", "(floor number)", "Rounds down.", 1..=1, |runtime, all| Rounding::Floor.run(runtime, all[0])).inline(WHOLE),
         primitive("ceiling", "(ceiling number)", "Rounds up.", 1..=1, |runtime, all| Rounding::Ceiling.run(runtime, all[0])).inline(WHOLE),

@@ -1,6 +1,7 @@
 //! Integers as 64 bits in two's complement.
 
 use super::support::primitive;
+use crate::compiler::shortcut::{Operator, Term};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::stp::number::integer;
 use crate::machine::Section;
@@ -36,9 +37,12 @@ fn shift_arithmetically(bits: i64, count: i64) -> i64 {
 pub const SECTION: Section = Section {
     title: "Bits",
     natives: &[
-        bits!("bitand", "(bitand a b)", "The bits that are set in both.", 2, |a, b| a & b),
-        bits!("bitior", "(bitior a b)", "The bits that are set in either.", 2, |a, b| a | b),
-        bits!("bitxor", "(bitxor a b)", "The bits in which they differ.", 2, |a, b| a ^ b),
+        bits!("bitand", "(bitand a b)", "The bits that are set in both.", 2, |a, b| a & b)
+            .with_shortcut(|_, _| Some(Term::FIRST.with(Operator::And, Term::SECOND))),
+        bits!("bitior", "(bitior a b)", "The bits that are set in either.", 2, |a, b| a | b)
+            .with_shortcut(|_, _| Some(Term::FIRST.with(Operator::Or, Term::SECOND))),
+        bits!("bitxor", "(bitxor a b)", "The bits in which they differ.", 2, |a, b| a ^ b)
+            .with_shortcut(|_, _| Some(Term::FIRST.with(Operator::Xor, Term::SECOND))),
         bits!("bitnor", "(bitnor a b)", "The bits that are set in neither.", 2, |a, b| !(a | b)),
         bits!("biteqv", "(biteqv a b)", "The bits in which they agree.", 2, |a, b| !(a ^ b)),
         bits!("bitnot", "(bitnot a)", "Flips every bit.", 1, |a, _| !a),

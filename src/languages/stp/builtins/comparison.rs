@@ -5,10 +5,11 @@ use std::cmp::Ordering;
 use super::control::keyword;
 use super::support::{MANY, primitive};
 use crate::compiler::Intrinsic;
+use crate::compiler::shortcut::{Function, Term, Test};
 use crate::languages::stp::context::{self, TOP};
 use crate::languages::stp::number::{self, rational};
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
-use crate::value::{Kind, Symbol, Value};
+use crate::value::{Heap, Kind, Symbol, Value};
 
 fn are_equal(runtime: &mut Runtime, left: Value, right: Value) -> bool {
     let is_mixed = left != right && (left == TOP || right == TOP);
@@ -55,6 +56,21 @@ fn ordered(runtime: &Runtime, arguments: &[Value], holds: fn(Ordering) -> bool) 
     Ok(all.into())
 }
 
+/// The shortcut of a comparison of two strings with one character each.
+fn compare_characters(_: &Heap, arguments: &[Value], holds: fn(Ordering) -> bool) -> Option<Term> {
+    let is_single = |text: Term| text.apply(Function::Length(Kind::Text)).is_value(Value::int(1));
+    let [first, second] = [Term::FIRST, Term::SECOND].map(|text| text.character(Term::int(0)));
+    let is_strict = !holds(Ordering::Equal);
+    let less = if holds(Ordering::Less) == is_strict {
+        Test::Less(first, second)
+    } else {
+        Test::Less(second, first)
+    };
+    let answer = if is_strict { less } else { !less }.answer();
+    (arguments.len() == 2 && arguments[0].is(Kind::Text))
+        .then(|| answer.given([Term::FIRST, Term::SECOND].map(is_single)))
+}
+
 fn not(_: &mut Runtime, arguments: &[Value]) -> Outcome {
     let truth = arguments[0].as_boolean().ok_or_else(|| Signal::expected("a Boolean", arguments[0]))?;
     Ok((!truth).into())
@@ -72,13 +88,13 @@ pub const SECTION: Section = Section {
         primitive("=", "(= first other…)", "Whether the first has the same contents as each other one.", 2..=MANY, equal).inline(&[Intrinsic::Equal]),
         primitive("!=", "(!= first other…)", "Whether the first differs from each other one.", 2..=MANY, unequal).inline(&[Intrinsic::NotEqual]),
         primitive("<", "(< first other…)", "Whether the first is less than each other one; all numbers or all strings.", 2..=MANY,
-            |runtime, all| ordered(runtime, all, Ordering::is_lt)).inline(&[Intrinsic::Less]),
+            |runtime, all| ordered(runtime, all, Ordering::is_lt)).inline(&[Intrinsic::Less]).with_shortcut(|heap, all| compare_characters(heap, all, Ordering::is_lt)),
         primitive(">", "(> first other…)", "Whether the first is greater than each other one.", 2..=MANY,
-            |runtime, all| ordered(runtime, all, Ordering::is_gt)).inline(&[Intrinsic::Greater]),
+            |runtime, all| ordered(runtime, all, Ordering::is_gt)).inline(&[Intrinsic::Greater]).with_shortcut(|heap, all| compare_characters(heap, all, Ordering::is_gt)),
         primitive("<=", "(<= first other…)", "Whether the first is at most each other one.", 2..=MANY,
-            |runtime, all| ordered(runtime, all, Ordering::is_le)).inline(&[Intrinsic::LessOrEqual]),
+            |runtime, all| ordered(runtime, all, Ordering::is_le)).inline(&[Intrinsic::LessOrEqual]).with_shortcut(|heap, all| compare_characters(heap, all, Ordering::is_le)),
         primitive(">=", "(>= first other…)", "Whether the first is at least each other one.", 2..=MANY,
-            |runtime, all| ordered(runtime, all, Ordering::is_ge)).inline(&[Intrinsic::GreaterOrEqual]),
+            |runtime, all| ordered(runtime, all, Ordering::is_ge)).inline(&[Intrinsic::GreaterOrEqual]).with_shortcut(|heap, all| compare_characters(heap, all, Ordering::is_ge)),
         primitive("is-identical", "(is-identical value…)", "Whether all are one and the same list, map or function, or equal atoms.", 0..=MANY, is_identical),
         keyword("and", "(and condition…)", "Whether all are true; stops at the first that is false.", 0..=MANY),
         keyword("or", "(or condition…)", "Whether one is true; stops at the first that is.", 0..=MANY),

@@ -4,25 +4,37 @@ use std::cmp::Ordering;
 
 use super::comparison::order;
 use super::support::{items, list, map, string};
+use crate::compiler::shortcut::Term;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::stp::number::integer;
 use crate::languages::stp::print::primitive_name;
 use crate::languages::stp::types::Type;
 use crate::languages::stp::{bundle, context};
 use crate::machine::{Native, Outcome, Runtime, Signal, ValueFlow};
-use crate::value::{Kind, Symbol, Value};
+use crate::value::{Heap, Kind, Symbol, Value};
 
 const A_LIST: &[Intrinsic] =
     &[Intrinsic::Compute(1, Computation(|_, it, _| it.is(Kind::List).then_some(it)))];
 
+fn a_list(_: &Heap, _: &[Value]) -> Option<Term> {
+    Some(Term::FIRST.given([Term::FIRST.is(Kind::List)]))
+}
+
 static HELPERS: &[Native] = &[
     // Each of these gives its operand if that has the type, and else an error.
-    Native::internal("@list", |_, arguments| list(arguments[0])).passing_errors().inline(A_LIST),
+    Native::internal("@list", |_, arguments| list(arguments[0]))
+        .passing_errors()
+        .inline(A_LIST)
+        .with_shortcut(a_list),
     Native::internal("@map", |_, arguments| map(arguments[0])).passing_errors(),
     Native::internal("@string", |runtime, arguments| string(runtime, arguments[0]).map(|_| arguments[0]))
         .passing_errors(),
     Native::internal("@function", |_, arguments| bundle::function(arguments[0])).passing_errors(),
-    Native::internal("@values", values).with_flow(ValueFlow::Copies).passing_errors().inline(A_LIST),
+    Native::internal("@values", values)
+        .with_flow(ValueFlow::Copies)
+        .passing_errors()
+        .inline(A_LIST)
+        .with_shortcut(a_list),
     Native::internal("@keys", keys)
         .passing_errors()
         .inline(&[Intrinsic::Compute(1, Computation(|_, it, _| it.is(Kind::List).then_some(Value::NULL)))]),

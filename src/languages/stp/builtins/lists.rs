@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::maps;
 use super::support::{MANY, invalid, items, list, primitive};
+use crate::compiler::shortcut::{Function, Term, Word};
 use crate::compiler::{Computation, Intrinsic, Storing};
 use crate::languages::stp::context::{self, TOP};
 use crate::languages::stp::number::{self, Operation, integer, rational};
@@ -236,6 +237,18 @@ fn flatten(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     Ok(runtime.heap.new_list(&leaves))
 }
 
+fn get_shortcut(heap: &Heap, arguments: &[Value]) -> Option<Term> {
+    if arguments[0].is(Kind::Text) {
+        return Some(Term::FIRST.character(Term::SECOND).apply(Function::Text));
+    }
+    Word::entry_like(heap, arguments).map(Word::read)
+}
+
+fn length_shortcut(_: &Heap, arguments: &[Value]) -> Option<Term> {
+    let kind = [Kind::List, Kind::Text, Kind::Table].into_iter().find(|&kind| arguments[0].is(kind))?;
+    Some(Term::FIRST.apply(Function::Length(kind)))
+}
+
 #[rustfmt::skip]
 pub const SECTION: Section = Section {
     title: "Lists",
@@ -243,12 +256,14 @@ pub const SECTION: Section = Section {
         Native::new("list", "(list value…)", "A new list of the operands, which may be errors.", 0..=MANY,
             |runtime, items| Ok(runtime.heap.new_list(items))).inline(&[Intrinsic::MakeList]),
         primitive("get", "(get structure index)", "An item, a character or an entry, or null; also written structure[index].", 2..=2, get).with_flow(ValueFlow::INDEXES)
-            .inline(&[Intrinsic::ListGetOr(Computation(get_quickly))]),
+            .inline(&[Intrinsic::ListGetOr(Computation(get_quickly))]).with_shortcut(get_shortcut),
         primitive("length", "(length structure)", "How many items, characters or entries there are.", 1..=1, length)
-            .inline(&[Intrinsic::Compute(1, Computation(|heap, structure, _| length_quickly(heap, structure)))]),
+            .inline(&[Intrinsic::Compute(1, Computation(|heap, structure, _| length_quickly(heap, structure)))]).with_shortcut(length_shortcut),
         primitive("add", "(add list [index] value)", "Puts a value at the end, or before an index, and gives the changed list.", 2..=3, add).with_flow(ValueFlow::Inserts)
-            .inline(&[Intrinsic::Compute(2, Computation(add_quickly))]),
-        primitive("set", "(set list index value)", "Replaces an item, and gives the changed list.", 3..=3, set).inline(&[Intrinsic::Store(Storing(set_quickly))]),
+            .inline(&[Intrinsic::Compute(2, Computation(add_quickly))])
+            .with_shortcut(|_, _| Some(Term::FIRST.push(Term::SECOND).given([Term::SECOND.is_not(Kind::Error)]))),
+        primitive("set", "(set list index value)", "Replaces an item, and gives the changed list.", 3..=3, set).inline(&[Intrinsic::Store(Storing(set_quickly))])
+            .with_shortcut(|_, _| Some(Word::Item(Term::FIRST, Term::SECOND).write(Term::THIRD, Term::FIRST).given([Term::THIRD.is_not(Kind::Error)]))),
         primitive("remove", "(remove list index)", "Takes an item out, and gives the changed list.", 2..=2, remove).with_flow(ValueFlow::Removes),
         primitive("sublist", "(sublist list start end)", "The items from start up to, but without, end.", 3..=3, sublist).with_flow(ValueFlow::Slices),
         primitive("range", "(range [start] end [step])", "The numbers from start, or 0, up to and with end; also written start..end.", 1..=3, range),

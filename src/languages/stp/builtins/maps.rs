@@ -1,6 +1,7 @@
 //! Maps and their members.
 
 use super::support::{MANY, invalid, map, primitive};
+use crate::compiler::shortcut::{Shape, Term, Word};
 use crate::compiler::{Gathering, Intrinsic, Storing};
 use crate::languages::stp::{context, error, thunk};
 use crate::machine::{Native, Outcome, Runtime, Section, Signal, Topic, ValueFlow};
@@ -10,6 +11,25 @@ const NEW_MAP: &[Intrinsic] = &[Intrinsic::Gather(Gathering(|heap, entries| {
     (entries.len() % 2 == 0 && !entries.iter().any(|it| it.is(Kind::Error)))
         .then(|| heap.new_table_of(entries))
 }))];
+
+fn new_map_shortcut(_: &Heap, entries: &[Value]) -> Option<Term> {
+    let is_alike = |(index, &entry): (usize, &Value)| {
+        if index % 2 == 0 {
+            Term::Argument(index).is_value(entry)
+        } else {
+            Term::Argument(index).is_not(Kind::Error)
+        }
+    };
+    let tests: Vec<_> = entries.iter().enumerate().map(is_alike).collect();
+    (entries.len().is_multiple_of(2) && Heap::is_small_record(entries))
+        .then(|| Term::New(Shape::SmallTable, Term::arguments(0..entries.len())).given(tests))
+}
+
+fn put_shortcut(heap: &Heap, arguments: &[Value]) -> Option<Term> {
+    let is_plain = Word::Link(Term::FIRST).read().is_value(Value::NULL);
+    let tests = [is_plain, Term::SECOND.is_not(Kind::Error), Term::THIRD.is_not(Kind::Error)];
+    Some(Word::entry_like(heap, arguments)?.write(Term::THIRD, Term::FIRST).given(tests))
+}
 
 /// `get-prop` and `safe-prop` with a key as it is written. They give the unbound value if it is not there.
 pub static MEMBER: Native =
@@ -91,13 +111,13 @@ fn remove(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
 pub const SECTION: Section = Section {
     title: "Maps",
     natives: &[
-        primitive("Map", "Map(key: value, …)", "A new map. A key that is an identifier is taken as written.", 0..=MANY, new_map).inline(NEW_MAP),
-        primitive("Object", "Object(key: value, …)", "The same as Map.", 0..=MANY, new_map).inline(NEW_MAP),
+        primitive("Map", "Map(key: value, …)", "A new map. A key that is an identifier is taken as written.", 0..=MANY, new_map).inline(NEW_MAP).with_shortcut(new_map_shortcut),
+        primitive("Object", "Object(key: value, …)", "The same as Map.", 0..=MANY, new_map).inline(NEW_MAP).with_shortcut(new_map_shortcut),
         Native::new("get-prop", "(get-prop map key)", "The value for a key, or null; also written map.key.", 2..=2,
             |runtime, arguments| member(runtime, arguments, Value::NULL)).with_flow(ValueFlow::INDEXES).inline(&[Intrinsic::TableGet]),
         primitive("safe-prop", "(safe-prop map key)", "As get-prop, but null has every key as null; also written map?.key.", 2..=2,
             |runtime, arguments| safe_member(runtime, arguments, Value::NULL)).with_flow(ValueFlow::INDEXES).inline(&[Intrinsic::TableGet]),
-        primitive("put-prop", "(put-prop map key value)", "Sets a key, and gives the changed map.", 3..=3, put).inline(&[Intrinsic::Store(Storing(put_quickly))]),
+        primitive("put-prop", "(put-prop map key value)", "Sets a key, and gives the changed map.", 3..=3, put).inline(&[Intrinsic::Store(Storing(put_quickly))]).with_shortcut(put_shortcut),
         primitive("remove-prop", "(remove-prop map key)", "Removes a key, and gives the changed map.", 2..=2, remove),
     ],
     topics: &[Topic::new("@extends", "Map(@extends: parent, …)", "The key of a map, or a list of maps, to inherit entries from.")],

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashSet;
 
+use crate::compiler::shortcut::Term;
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::theory::fraction::is_rational;
 use crate::languages::theory::native::computed;
@@ -93,8 +94,9 @@ pub static PREDICATES: [Native; 10] = [
 
 /// `=` where one side is known to be a number, and where it is known to be a string.
 pub static EQUAL_TO_NUMBER: Native = Native::internal("=", all_equal).inline(&[Intrinsic::NumberEqual]);
-pub static EQUAL_TO_TEXT: Native =
-    computed!("=", 2, |heap, left, right| equal_atoms(heap, left, right).into());
+pub static EQUAL_TO_TEXT: Native = computed!("=", 2, |heap, left, right| equal_atoms(heap, left, right)
+    .into())
+.with_shortcut(Term::equal_texts);
 
 pub static IS_SAME: Native =
     Native::internal("", |_, it| Ok((it[0] == it[1]).into())).inline(&[Intrinsic::Same]);

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::compiler::shortcut::{Function, Term};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::theory::native::own_fault;
 use crate::languages::theory::print::{self};
@@ -41,7 +42,8 @@ pub static NATIVES: [Native; 12] = [
     .inline(&[Intrinsic::Compute(
         2,
         Computation(|heap, text, index| character_at(heap, text, index.as_count()?)),
-    )]),
+    )])
+    .with_shortcut(|_, _| Some(Term::FIRST.character(Term::SECOND).apply(Function::Text))),
     Native::new(
         "substr",
         "(substr string begin end)",
@@ -59,7 +61,8 @@ pub static NATIVES: [Native; 12] = [
             Ok(part(runtime, arguments[0], 0..1))
         },
     )
-    .inline(&[Intrinsic::Compute(1, Computation(|heap, text, _| character_at(heap, text, 0)))]),
+    .inline(&[Intrinsic::Compute(1, Computation(|heap, text, _| character_at(heap, text, 0)))])
+    .with_shortcut(|_, _| Some(Term::FIRST.character(Term::int(0)).apply(Function::Text))),
     Native::new("strcdr", "(strcdr string)", "All but the first character.", 1..=1, |runtime, arguments| {
         let length = nonempty_length(runtime, arguments[0])?;
         Ok(part(runtime, arguments[0], 1..length))

@@ -145,9 +145,13 @@ impl Translator<'_> {
 
     /// Code that lets Rust answer the test at hand. It goes to `done` in place of falling through.
     fn answer_in_rust(&mut self, fork: Fork, done: Label) -> Label {
-        let (op, slow, cached) = (self.op(), self.slow_path(), self.state.cached());
+        let (index, slow, cached) = (self.index, self.slow_path(), self.state.cached());
         self.cold(move |this| {
-            this.operate_in_rust(op, slow);
+            let answered = this.out.label();
+            this.index = index;
+            this.try_shortcuts_from_memory(answered);
+            this.operate_in_rust(this.op(), slow);
+            this.out.place(answered);
             this.reload(&cached);
             this.out.branch(A, Equal.giving(!fork.sense), Value::FALSE, fork.label);
             this.out.jump(done);

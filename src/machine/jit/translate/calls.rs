@@ -83,7 +83,7 @@ impl Translator<'_> {
         self.go_to(self.index + 1);
     }
 
-    /// Tries the callee that is expected, then any closure that fits, and then Rust. With the
+    /// Tries the callee that is expected, then any closure that fits, the shortcuts of built-ins, and Rust. With the
     /// result in `A`, it falls through or goes to `returned`.
     fn make_call(&mut self, site: Site, callee: Reg, returned: Label) {
         let expected = self.seen[site.index].callee.unwrap_or(Callee::Exact);
@@ -97,6 +97,8 @@ impl Translator<'_> {
                 this.out.jump(returned);
             }
             this.out.place(in_rust);
+            this.index = site.index;
+            this.try_shortcuts_from_memory(returned);
             this.call_in_rust(site, returned);
         });
         self.call_closure(site, callee, expected, otherwise);

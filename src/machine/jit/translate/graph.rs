@@ -6,29 +6,31 @@ use crate::machine::jit::feedback::Seen;
 pub struct Graph {
     /// For each operation, how many ways lead to it. The jump back of a loop does not count.
     pub predecessors: Vec<u32>,
-    /// The function's start counts as one.
-    pub is_loop_head: Vec<bool>,
-    /// Native code can be entered at the head of a loop, and after a call.
+    /// For the head of a loop, the last jump back to it.
+    pub loop_ends: Vec<Option<usize>>,
+    /// Native code can be entered at the start, at the head of a loop, and after a call.
     pub is_entry: Vec<bool>,
 }
 
 impl Graph {
     pub fn new(code: &Code, seen: &[Seen]) -> Graph {
-        let (mut predecessors, mut is_loop_head) = (vec![0; seen.len()], vec![false; seen.len()]);
-        let mut is_entry = is_loop_head.clone();
-        is_loop_head[0] = true;
-        for (index, op) in code.ops().iter().enumerate() {
+        let (mut predecessors, mut loop_ends) = (vec![0; seen.len()], vec![None; seen.len()]);
+        let mut is_entry = vec![false; seen.len()];
+        is_entry[0] = true;
+        for (index, op) in code.ops().iter().enumerate().filter(|&(index, _)| seen[index].is_reached()) {
             if let (Op::Repeat { .. }, Some(head)) = (op, op.target(index)) {
-                is_loop_head[head] = true;
+                loop_ends[head] = Some(index);
+                is_entry[head] = true;
             } else if op.callee().is_some() {
                 is_entry[index + 1] = true;
             }
-            if seen[index].is_reached() {
-                successors(code, seen, index).for_each(|next| predecessors[next] += 1);
-            }
+            successors(code, seen, index).for_each(|next| predecessors[next] += 1);
         }
-        is_entry.iter_mut().zip(&is_loop_head).for_each(|(is_entry, is_head)| *is_entry |= is_head);
-        Graph { predecessors, is_loop_head, is_entry }
+        Graph { predecessors, loop_ends, is_entry }
+    }
+
+    pub fn is_loop_head(&self, index: usize) -> bool {
+        self.loop_ends[index].is_some()
     }
 
     /// Whether control can come to an operation in several ways.

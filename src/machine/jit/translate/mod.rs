@@ -6,6 +6,7 @@
 mod branches;
 mod calls;
 mod graph;
+mod loops;
 mod numbers;
 mod objects;
 mod probes;
@@ -29,6 +30,7 @@ use crate::compiler::{Code, Dialect, Op};
 use crate::machine::Runtime;
 use crate::value::CodeId;
 use graph::Graph;
+use loops::LoopHead;
 use numbers::Division;
 pub use probes::{Listener, listeners_of};
 use state::{Allocator, State};
@@ -80,6 +82,7 @@ pub fn translate(
         allocator: Allocator::default(),
         falls_to: None,
         exits: FxHashMap::default(),
+        loops: FxHashMap::default(),
         cold: Vec::new(),
         entries: vec![0; seen.len()],
     };
@@ -114,6 +117,7 @@ struct Translator<'t> {
     falls_to: Option<usize>,
     /// The ways out, by request, operation and uncounted steps.
     exits: FxHashMap<(Request, usize, u32), Label>,
+    loops: FxHashMap<usize, LoopHead>,
     cold: Vec<(Label, Cold<'t>)>,
     /// As in [`Translation`], but as offsets.
     entries: Vec<usize>,
@@ -160,7 +164,7 @@ impl<'t> Translator<'t> {
         self.stop_falling();
         self.out.place(self.labels[index]);
         self.index = index;
-        self.state = if self.graph.is_loop_head[index] { State::default() } else { state };
+        self.state = if self.graph.is_loop_head(index) { State::default() } else { state };
         self.allocator.release_all();
         if is_entry {
             self.entry();
@@ -185,6 +189,9 @@ impl<'t> Translator<'t> {
                 this.reload(&cached);
                 this.out.jump(this.labels[index]);
             });
+        }
+        if let Some(end) = self.graph.loop_ends[index] {
+            self.open_loop(end);
         }
         if self.has_probes {
             let decline = self.decline();
@@ -421,12 +428,5 @@ impl<'t> Translator<'t> {
         }
         self.flow_to(index, self.state.clone());
         self.falls_to = Some(index);
-    }
-
-    fn repeat(&mut self) {
-        self.count_steps();
-        let head = self.label_of(self.target());
-        self.out.count_down(FUEL, true, head);
-        self.request(Request::Yield, self.target());
     }
 }

@@ -131,7 +131,7 @@ impl Translator<'_> {
     }
 
     /// It changes `A`.
-    pub(super) fn decode_real(&mut self, dest: RealReg, value: Reg) {
+    pub(super) fn decode_real(&mut self, dest: RealReg, value: impl Into<Source>) {
         self.out.copy(A, value);
         self.out.shift(Shift::RotateRight, A, 4);
         self.out.operate(Binary::Subtract, A, REAL_OFFSET as i64);

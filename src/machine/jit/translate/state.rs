@@ -114,6 +114,10 @@ impl State {
         self.update(|known| _ = known.cached.take_if(|it| *it == cached));
     }
 
+    pub fn evict_real(&mut self, real: RealReg) {
+        self.update(|known| _ = known.real.take_if(|it| *it == real));
+    }
+
     pub fn cached(&self) -> Vec<(Register, Reg)> {
         self.registers.iter().filter_map(|(register, known)| Some((*register, known.cached?))).collect()
     }
@@ -165,7 +169,7 @@ impl Translator<'_> {
     pub(super) fn fresh_real(&mut self) -> RealReg {
         let register = self.allocator.reals[0];
         self.allocator.touch_real(register);
-        self.state.update(|known| _ = known.real.take_if(|it| *it == register));
+        self.state.evict_real(register);
         register
     }
 

@@ -4,17 +4,17 @@
 
 use super::Translator;
 use super::objects::INDEX_SHIFT;
-use super::state::Known;
+use super::state::{Known, State};
 use crate::compiler::shortcut::{Function, Operator, Shape, Term, Test, Word};
 use crate::compiler::{Op, Register};
-use crate::machine::jit::assembler::Condition::{AboveOrEqual, BelowOrEqual, Equal, Less, NotEqual};
+use crate::machine::jit::assembler::Condition::{AboveOrEqual, BelowOrEqual, Equal, Greater, Less, NotEqual};
 use crate::machine::jit::assembler::{
     A, B, Binary, Bits, C, CACHE, CONTEXT, FRAME, GLOBALS, HEAP, HEAP_TOP, Label, REAL_A, REAL_B,
-    RealOperation, Reg, Shift, Source,
+    RealOperation, Reg, Shift, Source, WORD,
 };
 use crate::machine::jit::context::context;
-use crate::machine::jit::feedback::{arguments_of, fixed_shortcut};
 use crate::machine::jit::services;
+use crate::machine::jit::shortcuts::{arguments_of, fixed_shortcut};
 use crate::value::{Kind, Value, layout};
 
 const STACK: [Reg; 6] = [B, C, CACHE[3], CACHE[2], CACHE[1], CACHE[0]];
@@ -30,6 +30,8 @@ struct Scope<'s> {
     fail: Label,
     /// The place on the stack for its result. Those below are in use.
     depth: usize,
+    /// Failing leaves native code, and this term always runs. So what it checks is known afterwards.
+    is_certain: bool,
 }
 
 impl Scope<'_> {
@@ -54,7 +56,12 @@ impl Translator<'_> {
         let op = self.op();
         let otherwise = if let Op::MakeList { .. } = op { self.decline() } else { self.slow_path() };
         let fixed = fixed_shortcut(op);
-        let shortcuts: Vec<_> = fixed.iter().chain(self.seen[self.index].shortcuts()).collect();
+        let shortcuts: Vec<_> = fixed.iter().chain(&self.seen[self.index].shortcuts).collect();
+        if let (&[shortcut], false) =
+            (&shortcuts[..], self.seen[self.index].has_missed || self.has_been_slow())
+        {
+            return self.count_on(shortcut, dest);
+        }
         let (arguments, done) = (arguments_of(op), self.out.label());
         let mut failed = None;
         for shortcut in shortcuts {
@@ -86,9 +93,32 @@ impl Translator<'_> {
         }
     }
 
+    /// Does the operation at hand by a shortcut that has never failed, or declines.
+    fn count_on(&mut self, shortcut: &Term, dest: Option<Register>) {
+        let scope =
+            Scope { arguments: &arguments_of(self.op()), fail: self.decline(), depth: 0, is_certain: true };
+        self.term(shortcut, scope);
+        if let Some(dest) = dest {
+            self.write(dest, B, self.known_of(shortcut.result(), scope));
+        }
+    }
+
+    /// In cold code: tries the shortcuts of the operation at hand, and goes to `done` with a result in `A`.
+    pub(super) fn try_shortcuts_from_memory(&mut self, done: Label) {
+        let arguments = arguments_of(self.op());
+        for shortcut in &self.seen[self.index].shortcuts {
+            let fail = self.out.label();
+            self.state = State::default();
+            self.evaluate(shortcut, &arguments, fail);
+            self.out.copy(A, B);
+            self.out.jump(done);
+            self.out.place(fail);
+        }
+    }
+
     /// Computes a term into `B`. The cache may lose entries, and gains none.
     pub(super) fn evaluate(&mut self, term: &Term, arguments: &[Register], fail: Label) {
-        self.term(term, Scope { arguments, fail, depth: 0 });
+        self.term(term, Scope { arguments, fail, depth: 0, is_certain: false });
     }
 
     /// The register for a scope's result.
@@ -101,7 +131,16 @@ impl Translator<'_> {
         match *term {
             Term::Argument(position) => self.state.get(scope.arguments[position]),
             Term::Constant(value) => Known::constant(value),
+            Term::Integer(..) => Known::of_kind(Kind::Int),
+            Term::Character(..) => Known::of_kind(Kind::Char),
+            Term::Apply(function, _) => Known { kind: function.result_kind(), ..Known::default() },
             _ => Known::default(),
+        }
+    }
+
+    fn note_kind(&mut self, term: &Term, kind: Kind, scope: Scope) {
+        if let (&Term::Argument(position), true) = (term, scope.is_certain) {
+            self.state.learn(scope.arguments[position], Known::of_kind(kind));
         }
     }
 
@@ -124,6 +163,7 @@ impl Translator<'_> {
         let value = self.term(term, scope);
         if self.known_of(term, scope).kind != Some(kind) {
             self.branch_on_kind(value, kind, false, scope.fail);
+            self.note_kind(term, kind, scope);
         }
         value
     }
@@ -137,11 +177,17 @@ impl Translator<'_> {
                 self.out.copy(result, source);
             }
             Term::Require(test, then) => {
-                self.test(test, scope, false, scope.fail);
+                for test in test {
+                    self.test(test, Scope { is_certain: false, ..scope }, false, scope.fail);
+                    if let Test::Is(tested, kind) = test {
+                        self.note_kind(tested, *kind, scope);
+                    }
+                }
                 self.term(then, scope);
             }
             Term::Choose(test, then, otherwise) => {
-                let [failed, done] = [(); 2].map(|()| self.out.label());
+                let ([failed, done], scope) =
+                    ([(); 2].map(|()| self.out.label()), Scope { is_certain: false, ..scope });
                 self.test(test, scope, false, failed);
                 self.term(then, scope);
                 self.out.jump(done);
@@ -176,9 +222,9 @@ impl Translator<'_> {
     fn test(&mut self, test: &Test, scope: Scope, when: bool, to: Label) {
         match test {
             Test::Is(term, kind) => match self.known_of(term, scope).kind {
-                Some(known) if (known == *kind) == when => self.out.jump(to),
-                Some(_) => {}
-                None => {
+                Some(known) if term.is_leaf() && (known == *kind) == when => self.out.jump(to),
+                Some(_) if term.is_leaf() => {}
+                _ => {
                     let value = self.peek(term, scope);
                     self.branch_on_kind(value, *kind, when, to);
                 }
@@ -195,11 +241,11 @@ impl Translator<'_> {
             }
             Test::Same(left, right) | Test::Less(left, right) => {
                 let condition = if let Test::Same(..) = test { Equal } else { Less };
-                let is_leaf = matches!(right, Term::Argument(_) | Term::Constant(_));
-                let left = if is_leaf { self.peek(left, scope) } else { self.term(left, scope) };
+                let left = if right.is_leaf() { self.peek(left, scope) } else { self.term(left, scope) };
                 let right = self.peek_source(right, scope.above(1));
                 self.out.branch(left, condition.giving(when), right, to);
             }
+            Test::SameText(left, right) => self.compare_texts(left, right, scope, when, to),
             Test::Not(inner) => self.test(inner, scope, !when, to),
             Test::All(tests) => {
                 let failed = if when { self.out.label() } else { to };
@@ -216,9 +262,7 @@ impl Translator<'_> {
     fn body(&mut self, object: &Term, kind: Kind, scope: Scope) -> Reg {
         let (start, done) = (self.term_of_kind(object, kind, scope), self.out.label());
         if kind == Kind::Text {
-            // One with a class is a prefix of another.
-            self.out.sum_low32(A, start.plus(0));
-            self.out.branch(A, AboveOrEqual, layout::prototype(Kind::Int, 1), scope.fail);
+            self.refuse_prefix(start, scope);
         }
         self.index_of(start, start);
         self.out.copy(A, HEAP.indexed(start, LENGTH));
@@ -227,6 +271,39 @@ impl Translator<'_> {
         self.out.copy(A, HEAP.indexed(start, LENGTH));
         self.out.place(done);
         start
+    }
+
+    /// Fails for a text with a class, which is a prefix of another.
+    fn refuse_prefix(&mut self, text: Reg, scope: Scope) {
+        self.out.sum_low32(A, text.plus(0));
+        self.out.branch(A, AboveOrEqual, Value::ZERO.with_class(1), scope.fail);
+    }
+
+    /// Compares whole words, which are padded with zeros.
+    fn compare_texts(&mut self, left: &Term, right: &Term, scope: Scope, when: bool, to: Label) {
+        let texts =
+            [(left, 0), (right, 1)].map(|(it, depth)| self.term_of_kind(it, Kind::Text, scope.above(depth)));
+        let (rest, [again, done]) = (self.claim(scope.above(2)), [(); 2].map(|()| self.out.label()));
+        let (same, different) = if when { (to, done) } else { (done, to) };
+        for (text, length) in texts.into_iter().zip([rest, A]) {
+            self.refuse_prefix(text, scope);
+            self.index_of(text, text);
+            self.out.copy(length, HEAP.indexed(text, LENGTH));
+            self.out.branch_on_clear(length, 3, false, scope.fail);
+        }
+        self.out.branch(rest, AboveOrEqual, 4 * Test::LONG_TEXT as i64, scope.fail);
+        self.out.branch(rest, NotEqual, A, different);
+        self.out.branch(rest, Equal, 0, same);
+        self.out.place(again);
+        self.out.copy(A, HEAP.indexed(texts[0], CONTENTS));
+        self.out.branch(A, NotEqual, HEAP.indexed(texts[1], CONTENTS), different);
+        texts.into_iter().for_each(|text| self.out.operate(Binary::Add, text, 1));
+        self.out.operate(Binary::Subtract, rest, 4 * WORD as i64);
+        self.out.branch(rest, Greater, 0, again);
+        if when {
+            self.out.jump(to);
+        }
+        self.out.place(done);
     }
 
     /// Computes an index in the heap, and gives how far the word lies past it.
@@ -253,10 +330,22 @@ impl Translator<'_> {
                 CONTENTS
             }
             Word::Entry(table, key, position) => {
-                let (start, offset) =
-                    (self.body(table, Kind::Table, scope), layout::TABLE_ENTRIES + 2 * position);
-                self.out.copy(A, HEAP.indexed(start, layout::TABLE_USED));
-                self.out.branch(A, BelowOrEqual, Value::count(*position), scope.fail);
+                let (start, mut offset) = (self.body(table, Kind::Table, scope), layout::TABLE_ENTRIES);
+                if let Term::Constant(position) = *position {
+                    self.out.copy(A, HEAP.indexed(start, layout::TABLE_USED));
+                    self.out.branch(A, BelowOrEqual, position, scope.fail);
+                    offset += 2 * position.as_count().unwrap_or(0);
+                } else {
+                    // The word of an integer is twice its value, and an entry has two words.
+                    let position = self.term_of_kind(position, Kind::Int, scope.above(1));
+                    self.out.branch(
+                        position,
+                        AboveOrEqual,
+                        HEAP.indexed(start, layout::TABLE_USED),
+                        scope.fail,
+                    );
+                    self.out.operate(Binary::Add, start, position);
+                }
                 let key = self.peek_source(key, scope.above(1));
                 self.out.copy(A, HEAP.indexed(start, offset));
                 self.out.branch(A, NotEqual, key, scope.fail);
@@ -290,10 +379,11 @@ impl Translator<'_> {
         // The words before the parts and after them.
         let (kind, class, before, after) = match shape {
             Shape::Chain => return self.new_chain(parts, scope),
-            Shape::Object(kind, class) => (kind, class, vec![], vec![]),
-            Shape::List => {
-                (Kind::List, 0, vec![Value::count(count)], vec![Value::ZERO; if count == 0 { 2 } else { 0 }])
+            Shape::List | Shape::ListWithRoom if count == 0 || shape == Shape::ListWithRoom => {
+                (Kind::List, 0, vec![Value::count(count)], vec![Value::ZERO; 2])
             }
+            Shape::Object(kind, class) => (kind, class, vec![], vec![]),
+            Shape::List | Shape::ListWithRoom => (Kind::List, 0, vec![Value::count(count)], vec![]),
             Shape::SmallTable => {
                 let entries = Value::count(count / 2);
                 (Kind::Table, 0, vec![entries, entries, entries, Value::NULL], vec![layout::raw_header(0)])
@@ -335,7 +425,8 @@ impl Translator<'_> {
 
     fn integer(&mut self, operator: Operator, left: &Term, right: &Term, scope: Scope) {
         // Dividing needs all scratch registers.
-        let inner = scope.above(if operator == Operator::Quotient { 2 } else { 0 });
+        let inner =
+            scope.above(if matches!(operator, Operator::Quotient | Operator::Remainder) { 2 } else { 0 });
         let left = self.term_of_kind(left, Kind::Int, inner);
         let right = match self.known_of(right, scope).constant.filter(|constant| constant.is(Kind::Int)) {
             Some(constant) => constant.into(),
@@ -344,16 +435,20 @@ impl Translator<'_> {
         match operator {
             Operator::Add => self.out.operate_checked(Binary::Add, left, right, scope.fail),
             Operator::Subtract => self.out.operate_checked(Binary::Subtract, left, right, scope.fail),
+            Operator::Multiply => {
+                self.out.shift(Shift::Signed, left, 1);
+                self.out.operate_checked(Binary::Multiply, left, right, scope.fail);
+            }
             Operator::And => self.out.operate(Binary::And, left, right),
             Operator::Or => self.out.operate(Binary::Or, left, right),
             Operator::Xor => self.out.operate(Binary::Xor, left, right),
-            Operator::Quotient => {
+            Operator::Quotient | Operator::Remainder => {
                 self.out.copy(A, left);
                 self.out.operate(Binary::Or, A, right);
                 self.out.branch(A, Less, 0, scope.fail);
                 self.divide_words(left, right, scope.fail);
                 self.out.operate(Binary::Add, A, A);
-                self.out.copy(STACK[scope.depth], A);
+                self.out.copy(STACK[scope.depth], if operator == Operator::Quotient { A } else { C });
             }
         }
     }
@@ -374,6 +469,11 @@ impl Translator<'_> {
                 self.index_of(result, result);
                 self.load_size(result, result);
                 self.out.shift(Shift::Left, result, 1);
+            }
+            Function::Car | Function::Cdr => {
+                self.term_of_kind(argument, Kind::Pair, scope);
+                self.index_of(result, result);
+                self.out.copy(result, HEAP.indexed(result, usize::from(function == Function::Cdr)));
             }
             Function::CodePoint => {
                 self.term_of_kind(argument, Kind::Char, scope);
@@ -409,14 +509,20 @@ impl Translator<'_> {
     }
 
     fn apply_to_real(&mut self, function: Function, argument: &Term, scope: Scope) {
-        let (result, fail) = (self.term_of_kind(argument, Kind::Real, scope), scope.fail);
-        self.decode_real(REAL_A, result);
+        let (result, fail) = (self.claim(scope), scope.fail);
+        if let Some(real) = self.known_of(argument, scope).real {
+            self.out.operate_on_reals(RealOperation::Copy, REAL_A, real);
+        } else {
+            self.term_of_kind(argument, Kind::Real, scope);
+            self.decode_real(REAL_A, result);
+        }
         match function {
-            Function::Whole | Function::Truncate => {
+            Function::Whole | Function::Index => {
                 self.out.integer_from_real(result, REAL_A);
-                if function == Function::Whole {
-                    self.out.real_from_integer(REAL_B, result);
-                    self.out.branch_on_reals(REAL_A, Equal, REAL_B, false, fail);
+                self.out.real_from_integer(REAL_B, result);
+                self.out.branch_on_reals(REAL_A, Equal, REAL_B, false, fail);
+                if function == Function::Index {
+                    self.out.branch(result, Less, 0, fail);
                 }
                 return self.out.operate_checked(Binary::Add, result, result.into(), fail);
             }
