@@ -9,6 +9,11 @@
           (else (%need-integer who (car rest))
                 (next (cdr rest) (operation result (car rest)))))))
 
+;; (%two-integers? numbers) Whether a list is just two exact integers, as it mostly is.
+(define (%two-integers? numbers)
+  (and (pair? numbers) (pair? (cdr numbers)) (null? (cddr numbers))
+       (exact-integer? (car numbers)) (exact-integer? (cadr numbers))))
+
 ;; (%invert-bits who n) As bitwise-not.
 (define (%invert-bits who number)
   (%need-integer who number)
@@ -141,25 +146,46 @@
 (define (lognot n) (%invert-bits 'lognot n))
 
 ;; (bitwise-and n ...) The bits that are set in all of them.
-(define (bitwise-and . numbers) (%combine-bits 'bitwise-and %bitwise-and -1 numbers))
+(define (bitwise-and . numbers)
+  (if (%two-integers? numbers)
+      (%bitwise-and (car numbers) (cadr numbers))
+      (%combine-bits 'bitwise-and %bitwise-and -1 numbers)))
 
 ;; (logand n ...) The same as bitwise-and.
-(define (logand . numbers) (%combine-bits 'logand %bitwise-and -1 numbers))
+(define (logand . numbers)
+  (if (%two-integers? numbers)
+      (%bitwise-and (car numbers) (cadr numbers))
+      (%combine-bits 'logand %bitwise-and -1 numbers)))
 
 ;; (bitwise-ior n ...) The bits that are set in any of them.
-(define (bitwise-ior . numbers) (%combine-bits 'bitwise-ior %bitwise-ior 0 numbers))
+(define (bitwise-ior . numbers)
+  (if (%two-integers? numbers)
+      (%bitwise-ior (car numbers) (cadr numbers))
+      (%combine-bits 'bitwise-ior %bitwise-ior 0 numbers)))
 
 ;; (bitwise-or n ...) The same as bitwise-ior.
-(define (bitwise-or . numbers) (%combine-bits 'bitwise-or %bitwise-ior 0 numbers))
+(define (bitwise-or . numbers)
+  (if (%two-integers? numbers)
+      (%bitwise-ior (car numbers) (cadr numbers))
+      (%combine-bits 'bitwise-or %bitwise-ior 0 numbers)))
 
 ;; (logior n ...) The same as bitwise-ior.
-(define (logior . numbers) (%combine-bits 'logior %bitwise-ior 0 numbers))
+(define (logior . numbers)
+  (if (%two-integers? numbers)
+      (%bitwise-ior (car numbers) (cadr numbers))
+      (%combine-bits 'logior %bitwise-ior 0 numbers)))
 
 ;; (bitwise-xor n ...) The bits that are set in an odd number of them.
-(define (bitwise-xor . numbers) (%combine-bits 'bitwise-xor %bitwise-xor 0 numbers))
+(define (bitwise-xor . numbers)
+  (if (%two-integers? numbers)
+      (%bitwise-xor (car numbers) (cadr numbers))
+      (%combine-bits 'bitwise-xor %bitwise-xor 0 numbers)))
 
 ;; (logxor n ...) The same as bitwise-xor.
-(define (logxor . numbers) (%combine-bits 'logxor %bitwise-xor 0 numbers))
+(define (logxor . numbers)
+  (if (%two-integers? numbers)
+      (%bitwise-xor (car numbers) (cadr numbers))
+      (%combine-bits 'logxor %bitwise-xor 0 numbers)))
 
 ;; (bitwise-eqv n ...) The bits in which they agree, taken two at a time.
 (define (bitwise-eqv . numbers)

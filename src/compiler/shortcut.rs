@@ -8,6 +8,8 @@
 //! If no intrinsic of a built-in is written in Rust, its shortcuts stand for real calls. Those must
 //! be calls that charge no fuel.
 
+use std::cmp::Ordering;
+
 use crate::value::{Heap, Kind, Value};
 
 pub type FindShortcut = fn(&Heap, &[Value]) -> Option<Term>;
@@ -18,6 +20,8 @@ pub enum Term {
     Argument(usize),
     /// An immediate value.
     Constant(Value),
+    /// A term whose arguments are those after the first.
+    AfterCallee(Box<Term>),
     /// Fails unless the tests hold.
     Require(Vec<Test>, Box<Term>),
     Choose(Box<Test>, Box<Term>, Box<Term>),
@@ -31,6 +35,8 @@ pub enum Term {
     /// Of two integers. It fails if the result does not fit a word.
     Integer(Operator, Box<Term>, Box<Term>),
     Apply(Function, Box<Term>),
+    /// A closure with the code of the first, and the environment of the second. Both are known to be closures.
+    Closure(Box<Term>, Box<Term>),
     /// The character of an ASCII text at an index.
     Character(Box<Term>, Box<Term>),
     /// As `memq` or, `by_key`, as `assq`. It fails at the pair with the number `limit`.
@@ -169,9 +175,9 @@ impl Term {
         positions.map(Term::Argument).collect()
     }
 
-    /// A new chain of pairs that ends in null.
-    pub fn chain(mut items: Vec<Term>) -> Term {
-        items.push(Term::Constant(Value::NULL));
+    /// A new chain of pairs.
+    pub fn chain(mut items: Vec<Term>, end: Value) -> Term {
+        items.push(Term::Constant(end));
         Term::New(Shape::Chain, items)
     }
 
@@ -246,6 +252,16 @@ impl Term {
 
 impl Test {
     pub const LONG_TEXT: usize = 32;
+
+    /// One of the four tests of order, by which orders it accepts.
+    pub fn order(left: Term, right: Term, accept: fn(Ordering) -> bool) -> Test {
+        match (accept(Ordering::Less), accept(Ordering::Equal)) {
+            (true, false) => Test::Less(left, right),
+            (true, true) => !Test::Less(right, left),
+            (false, false) => Test::Less(right, left),
+            (false, true) => !Test::Less(left, right),
+        }
+    }
 
     pub fn choose(self, then: Term, otherwise: Term) -> Term {
         Term::Choose(Box::new(self), Box::new(then), Box::new(otherwise))

@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Failure, LoadedFile, Machine, Runtime, Signal};
+use super::place::Tracking;
+use super::task::Level;
+use super::{Failure, LoadedFile, Machine, RunState, Runtime, Signal};
 use crate::value::{Generation, Pass, Remembered, Value};
 
 /// What is allocated between two collections: as much as is live, within these bounds. The least fits the processor's second cache.
@@ -20,6 +22,24 @@ const SMALL_YOUNG: usize = 64 << 10;
 
 /// What a trial may allocate, since it cannot collect.
 const TRIAL_BYTES: usize = 64 << 20;
+
+/// All the values outside the heap that keep something alive, apart from the constants of code.
+pub(super) fn roots<'r>(
+    stack: &'r mut [Value],
+    state: &'r mut RunState,
+    levels: &'r mut [Level],
+    tracking: &'r mut Tracking,
+) -> impl Iterator<Item = &'r mut Value> {
+    let of_level = |level: &'r mut Level| {
+        let suspended = level.suspended.iter_mut().map(|shadowed| &mut shadowed.value);
+        suspended.chain([&mut level.locals, &mut level.continuation])
+    };
+    (stack.iter_mut().chain(state.globals.roots()))
+        .chain(state.trail.iter_mut().map(|shadowed| &mut shadowed.value))
+        .chain(state.files.iter_mut().flat_map(LoadedFile::roots))
+        .chain(levels.iter_mut().flat_map(of_level))
+        .chain(tracking.roots())
+}
 
 impl Runtime {
     /// The bytes that the program's data, code, symbols and stack take, garbage included.
@@ -142,19 +162,11 @@ impl Runtime {
     }
 
     fn run_pass(&mut self, pass: Pass, generation: Generation, remembered: &mut Remembered) {
-        let top = self.top();
-        let mut collector = self.heap.collector(pass, generation, self.codes.len());
+        let (top, Runtime { heap, codes, stack, state, levels, tracking, .. }) = (self.top(), self);
+        let mut collector = heap.collector(pass, generation, codes.len());
         collector.roots(&mut remembered.roots);
-        collector.roots(&mut self.stack[..top]);
-        collector.roots(self.state.globals.roots());
-        collector.roots(self.state.trail.iter_mut().map(|shadowed| &mut shadowed.value));
-        collector.roots(self.state.files.iter_mut().flat_map(LoadedFile::roots));
-        collector
-            .roots(self.levels.iter_mut().flat_map(|level| [&mut level.locals, &mut level.continuation]));
-        let suspended = self.levels.iter_mut().flat_map(|level| &mut level.suspended);
-        collector.roots(suspended.map(|shadowed| &mut shadowed.value));
-        collector.roots(self.tracking.roots());
-        self.codes.collect(collector, generation);
+        roots(&mut stack[..top], state, levels, tracking).for_each(|root| collector.root(root));
+        codes.collect(collector, generation);
     }
 
     /// Registers past the top are not roots, so what they hold must not be seen again.
@@ -209,11 +221,10 @@ impl Machine {
     /// outside the machine go stale. Nothing is collected while changes are being noticed.
     pub fn prepare_for_snapshots(&mut self) {
         if self.heap.young_bytes() > SMALL_YOUNG && !self.heap.is_noticing_writes() {
-            let collect_at = self.collect_at;
-            self.collect_young();
-            // Or else frequent snapshots would put off for ever what follows a collection that is due.
-            if self.memory() > self.collect_all_at {
-                self.collect_at = collect_at.min(self.memory());
+            // A full collection that is due comes now, or each replay from the snapshot would repeat it.
+            if self.collect_what_is_due() == Generation::All && self.memory() > self.settings.max_memory {
+                // The next slice reports that.
+                (self.collect_at, self.collect_all_at) = (0, 0);
             }
         }
     }
@@ -225,6 +236,7 @@ impl Machine {
     }
 
     /// As [`Machine::collect`], for the young generation alone.
+    #[cfg(test)]
     pub fn collect_young(&mut self) {
         self.runtime.collect(Generation::Young)
     }

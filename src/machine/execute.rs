@@ -445,11 +445,17 @@ impl Runtime {
 
     /// Makes a call that the loop cannot, and gives whether the loop must return.
     #[inline(never)]
-    pub(super) fn call_quickly(&mut self, base: usize, count: usize) -> Option<Exit> {
+    fn call_quickly(&mut self, base: usize, count: usize) -> Option<Exit> {
         if self.defers_built_ins {
             self.next = Next::Apply { base, count };
             return Some(Exit::Yield);
         }
+        self.call_any(base, count)
+    }
+
+    /// Makes the call at `base`, and gives whether the slice ends.
+    #[inline(always)]
+    pub(super) fn call_any(&mut self, base: usize, count: usize) -> Option<Exit> {
         let Some(native) = self.as_native(self.stack[base]) else {
             // A closure costs its tick and no more, whether or not the stack had room for it.
             if !self.stack[base].is(Kind::Closure) {

@@ -191,7 +191,7 @@ impl Runtime {
     }
 
     /// Runs the built-in at `base` of the stack on the `count` arguments after it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn call_native(&mut self, native: &'static Native, base: usize, count: usize) -> Outcome {
         self.running = Some(native);
         if !native.arity.contains(&count) {
@@ -207,7 +207,7 @@ impl Runtime {
     }
 
     /// Copies a call's arguments off the stack, so that `run` can have the machine too.
-    #[inline]
+    #[inline(always)]
     pub(super) fn with_arguments(
         &mut self,
         base: usize,

@@ -27,7 +27,7 @@ pub enum Stop {
     Exited(u8),
 }
 
-/// The most ticks in a slice. Operations allocate without asking, so this bounds how late the collector is.
+/// The most fuel in a slice. Operations allocate without asking, so this bounds how late the collector is.
 const SLICE: u64 = 4096;
 
 /// Counts fuel in two parts: *ticks*, which are calls of closures and passes of loops, and what built-ins pay.
@@ -39,7 +39,6 @@ pub(super) struct Clock {
     slice_end: u64,
     /// What built-ins have paid for their work. Unlike ticks, it does not move the timer.
     paid: u64,
-    paid_before_slice: u64,
     /// The tick at which the timer is up.
     timer: Option<u64>,
 }
@@ -68,7 +67,6 @@ impl Clock {
     pub fn start_slice(&mut self, length: u64) {
         self.slice_end = self.ticks() + length;
         self.fuel = length as i64;
-        self.paid_before_slice = self.paid;
     }
 }
 
@@ -183,9 +181,10 @@ impl Runtime {
     pub fn charge(&mut self, fuel: usize) {
         let clock = &mut self.state.clock;
         clock.paid += fuel as u64;
-        if clock.paid - clock.paid_before_slice > SLICE {
-            clock.end_slice();
-        }
+        // The slice gets shorter by as much, so a budget runs out at one place, wherever earlier slices have ended.
+        let taken = (clock.fuel.max(0) as u64).min(fuel as u64);
+        clock.fuel -= taken as i64;
+        clock.slice_end -= taken;
     }
 
     /// Has `Language::timer` run once, after this many more calls of closures and passes of loops.

@@ -29,10 +29,11 @@ impl Heap {
 
     #[inline]
     fn equal_texts(&self, left: Value, right: Value) -> bool {
-        match (self.units(left), self.units(right)) {
-            // Keys are short, and mostly differ in their length or their first character.
-            (Units::Narrow(left), Units::Narrow(right)) => left.first() == right.first() && left == right,
-            _ => self.text_length(left) == self.text_length(right) && self.compare_texts(left, right).is_eq(),
+        match self.padded_words(left).zip(self.padded_words(right)) {
+            Some((left, right)) => left.iter().zip(right).all(|(left, right)| left == right),
+            None => {
+                self.text_length(left) == self.text_length(right) && self.compare_texts(left, right).is_eq()
+            }
         }
     }
 

@@ -330,6 +330,12 @@ impl Heap {
         Value::tagged(kind, index)
     }
 
+    /// As [`Heap::foreign`], borrowed.
+    #[inline]
+    pub fn foreign_ref<T: Any>(&self, value: Value) -> Option<&T> {
+        self.foreign.get(value.is(Kind::Foreign).then(|| value.index())?)?.as_ref()?.object.downcast_ref()
+    }
+
     /// The Rust object, if the value wraps one of this type.
     pub fn foreign<T: Any>(&self, value: Value) -> Option<Rc<T>> {
         if value.kind() < Kind::Big {

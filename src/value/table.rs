@@ -207,10 +207,18 @@ impl Heap {
     fn append_entry(&mut self, start: usize, key: Value, value: Value) -> usize {
         let used = self.count_at(start + USED);
         let place = start + ENTRIES + used * 2;
-        self.set(Slot(place), key);
-        self.set(Slot(place + 1), value);
-        self.set(Slot(start + USED), Value::count(used + 1));
-        self.set(Slot(start + LENGTH), Value::count(self.count_at(start + LENGTH) + 1));
+        let length = self.count_at(start + LENGTH);
+        let writes = [
+            (place, key),
+            (place + 1, value),
+            (start + USED, Value::count(used + 1)),
+            (start + LENGTH, Value::count(length + 1)),
+        ];
+        if start >= self.barrier().any_value {
+            writes.into_iter().for_each(|(index, word)| self.words[index] = word);
+        } else {
+            writes.into_iter().for_each(|(index, word)| self.set(Slot(index), word));
+        }
         if self.count_at(start + CAPACITY) > SMALL {
             let hash = self.hash(key);
             if let Some(free) = self.buckets(start, hash).find(|&bucket| self.words[bucket] == Value::ZERO) {

@@ -142,6 +142,14 @@ impl Heap {
         }
     }
 
+    /// The length word and the characters of a plain ASCII text. Its last word is padded with zeros.
+    #[inline]
+    pub(super) fn padded_words(&self, text: Value) -> Option<&[Value]> {
+        let words = &self.words[text.index() + 1..];
+        let length = words[0].as_count().filter(|length| length % 2 == 0 && text.class() == 0)? / 2;
+        Some(&words[..1 + length.div_ceil(size_of::<Value>())])
+    }
+
     /// The whole text. ASCII is borrowed; any other is converted.
     pub fn text(&self, text: Value) -> Cow<'_, str> {
         self.text_range(text, 0..usize::MAX)

@@ -112,6 +112,16 @@ macro_rules! languages {
             }
 
             #[test]
+            fn native() {
+                super::run_all($name, "eager", $min_cases);
+            }
+
+            #[test]
+            fn native_with_probes() {
+                super::run_all($name, "hasty,probes", $min_cases);
+            }
+
+            #[test]
             fn collector() {
                 super::run_all($name, "collector", $min_cases);
             }

@@ -12,7 +12,7 @@ use crate::debugger::inspect::watches::try_expression;
 use crate::debugger::tests::notation::{NOTATIONS, Notation, fill};
 use crate::debugger::{Debugger, Event, Events};
 use crate::languages;
-use crate::machine::{Answer, HostError, Machine, Name, Request, Settings};
+use crate::machine::{Answer, HostError, Machine, Name, Request, Settings, Tiering};
 use crate::source::{Origin, Source, with_deep_stack};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -117,7 +117,7 @@ struct Run {
 
 impl Run {
     /// Runs the program until its loop has gone round a few times.
-    fn new(program: &Program) -> Run {
+    fn new(program: &Program, tiering: Tiering) -> Run {
         let (events, disk) = (Events::default(), Rc::new(RefCell::new(BTreeMap::<PathBuf, String>::new())));
         let files = Rc::clone(&disk);
         let world = Rc::new(move |request: &Request| match request {
@@ -129,7 +129,13 @@ impl Run {
         });
         let language = languages::by_name(program.notation.language).unwrap();
         let mut run = Run {
-            debugger: Debugger::new(language, Settings::default(), world, events.clone()).unwrap(),
+            debugger: Debugger::new(
+                language,
+                Settings { tiering, ..Settings::default() },
+                world,
+                events.clone(),
+            )
+            .unwrap(),
             events,
             disk,
         };
@@ -189,10 +195,10 @@ impl Run {
 }
 
 /// Edits one program again and again while it runs, and gives how many values were compared.
-fn edit_while_running(notation: &'static Notation, random: &mut Rng) -> usize {
+fn edit_while_running(notation: &'static Notation, tiering: Tiering, random: &mut Rng) -> usize {
     let mut program = Program { notation, items: BTreeMap::new(), split: 5 };
     (0..MOST_ITEMS).filter(|id| id % 4 != 3).for_each(|id| program.write_item(id, random));
-    let (mut live, mut past, mut compared) = (Run::new(&program), Vec::new(), 0);
+    let (mut live, mut past, mut compared) = (Run::new(&program, tiering), Vec::new(), 0);
     let state = ["count", "derived"].map(str::to_owned);
     for _ in 0..10 {
         (0..random.u8(1..4)).for_each(|_| program.edit(random));
@@ -201,7 +207,7 @@ fn edit_while_running(notation: &'static Notation, random: &mut Rng) -> usize {
         let context = format!("{} from {old_disk:#?} to {:#?}", notation.language, live.disk.borrow());
         let mut uses: Vec<_> = program.items.keys().map(|&id| program.usage(id)).collect();
         uses.push(fill(notation.call, "user", &program.number(1)));
-        let fresh = Run::new(&program);
+        let fresh = Run::new(&program, Tiering::Interpret);
         assert_eq!(live.values(&uses), fresh.values(&uses), "{context}");
         assert_eq!(live.bound_names(), fresh.bound_names(), "{context}");
         assert_eq!(live.values(&state), old_state, "{context}");
@@ -221,14 +227,24 @@ fn edit_while_running(notation: &'static Notation, random: &mut Rng) -> usize {
     compared
 }
 
-/// `STEPL_FUZZ=N` tries N times as many programs.
 #[test]
 fn reloads_give_the_definitions_of_a_fresh_run_and_keep_the_state() {
+    edit_in_all_languages(Tiering::Hot);
+}
+
+#[test]
+fn so_do_reloads_in_native_code() {
+    edit_in_all_languages(Tiering::Eager);
+}
+
+/// `STEPL_FUZZ=N` tries N times as many programs.
+fn edit_in_all_languages(tiering: Tiering) {
     let programs = 4 * std::env::var("STEPL_FUZZ").map_or(1, |factor| factor.parse().unwrap());
     let mut random = Rng::with_seed(13);
     for notation in &NOTATIONS {
-        let compared: usize =
-            (0..programs).map(|_| with_deep_stack(|| edit_while_running(notation, &mut random))).sum();
+        let compared: usize = (0..programs)
+            .map(|_| with_deep_stack(|| edit_while_running(notation, tiering, &mut random)))
+            .sum();
         assert!(compared > 200 * programs, "only {compared} values were compared in {}", notation.language);
     }
 }

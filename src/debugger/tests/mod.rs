@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use super::*;
 use crate::languages;
-use crate::machine::{Answer, HostError, Request, Style};
+use crate::machine::{Answer, HostError, Request, Style, Tiering};
 use crate::source::with_deep_stack;
 
 /// The name, without its extension, of a library that only the scripted world has.
@@ -41,6 +41,7 @@ impl Walker {
         source: Rc<Source>,
         library: String,
         max_recording: usize,
+        tiering: Tiering,
     ) -> Walker {
         let events = Events::default();
         let asked = Rc::new(Cell::new(0));
@@ -59,7 +60,7 @@ impl Walker {
                 _ => Ok(Answer::Nothing),
             }
         });
-        let settings = Settings { max_memory: 32 << 20, max_recording, ..Settings::default() };
+        let settings = Settings { max_memory: 32 << 20, max_recording, tiering, ..Settings::default() };
         let debugger = Debugger::new(language, settings, world, events.clone()).unwrap();
         let mut walker = Walker { debugger, events, asked, output: Vec::new(), dropped_futures: 0 };
         walker.ask(|debugger| debugger.run(language, source, Vec::new(), true)).unwrap();
@@ -121,7 +122,8 @@ impl Walker {
 
 fn finished(program: &str, budget: usize) -> Walker {
     let scheme = languages::by_name("scheme").unwrap();
-    let mut walker = Walker::new(scheme, Source::snippet("long", program), String::new(), budget);
+    let mut walker =
+        Walker::new(scheme, Source::snippet("long", program), String::new(), budget, Tiering::Hot);
     walker.ask(Debugger::resume).unwrap();
     walker
 }

@@ -55,6 +55,7 @@ struct Counts {
 struct Programs {
     language: &'static dyn Language,
     notation: &'static Notation,
+    tiering: Tiering,
 }
 
 impl Programs {
@@ -80,7 +81,7 @@ impl Programs {
     }
 
     fn start(&self, source: &Rc<Source>) -> Walker {
-        Walker::new(self.language, Rc::clone(source), self.library(1), 64 << 20)
+        Walker::new(self.language, Rc::clone(source), self.library(1), 64 << 20, self.tiering)
     }
 
     fn apply(&self, change: &Change, debugger: &mut Debugger) -> Result<(), Refusal> {
@@ -297,10 +298,10 @@ fn examples(language: &dyn Language) -> Vec<(Origin, String)> {
     paths.into_iter().map(|path| (Origin::File(path.clone()), fs::read_to_string(path).unwrap())).collect()
 }
 
-fn walk_language(language: &'static dyn Language, case_count: usize) -> Counts {
+fn walk_language(language: &'static dyn Language, tiering: Tiering, case_count: usize) -> Counts {
     let name = language.profile().name;
     let notation = NOTATIONS.iter().find(|notation| notation.language == name).unwrap();
-    let programs = Programs { language, notation };
+    let programs = Programs { language, notation, tiering };
     let snippet = |code: &str| Source::snippet("case", programs.with_include(code));
     let mut only_include = programs.start(&snippet(""));
     only_include.goto(MOST_STEPS);
@@ -322,14 +323,23 @@ fn walk_language(language: &'static dyn Language, case_count: usize) -> Counts {
     counts
 }
 
-/// `STEPL_WALKS=N` walks over N cases of each language, where the default is a quick sample.
 #[test]
 fn a_walk_through_time_meets_the_states_of_a_straight_run() {
+    walk_all_languages(Tiering::Hot);
+}
+
+#[test]
+fn so_does_a_walk_in_native_code() {
+    walk_all_languages(Tiering::Eager);
+}
+
+/// `STEPL_WALKS=N` walks over N cases of each language, where the default is a quick sample.
+fn walk_all_languages(tiering: Tiering) {
     let case_count = std::env::var("STEPL_WALKS").map_or(12, |count| count.parse().unwrap());
     std::thread::scope(|scope| {
         for &language in LANGUAGES {
             scope.spawn(move || {
-                let counts = with_deep_stack(|| walk_language(language, case_count));
+                let counts = with_deep_stack(|| walk_language(language, tiering, case_count));
                 let report = format!("{}: {counts:?}", language.profile().name);
                 println!("{report}");
                 assert!(counts.programs >= 12, "{report}");

@@ -57,6 +57,7 @@ impl Run {
         let old_bytes = heap.bytes() - heap.young_bytes();
         let copied = self.machine.unshared_bytes() + old_bytes.min(MOST_COUNTED_HEAP);
         LEAST_INTERVAL.max((copied / BYTES_PER_FUEL + heap.dirty_bytes() / DIRTY_BYTES_PER_FUEL) as u64)
+            * std::env::var("TUNE").map_or(1, |it| it.parse().unwrap())
     }
 
     pub fn checkpoint(&mut self) -> Checkpoint {

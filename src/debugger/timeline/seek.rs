@@ -172,8 +172,17 @@ impl Replay for Seek {
             .copy
             .as_mut()
             .map(|copy| self.hooks.advance(copy, Some(&debugger.present), &mut debugger.timeline));
-        if in_copy == Some(Reached::OnTheWay) {
-            return Some(self);
+        match (in_copy, &mut self.copy) {
+            (Some(Reached::OnTheWay), _) => return Some(self),
+            (Some(Reached::Missed), _) => {
+                debugger.miss(self.arrival);
+                return None;
+            }
+            (_, Some(copy)) if matches!(self.arrival, Arrival::Checkpoint) => {
+                debugger.timeline.keep_copy(copy);
+                return None;
+            }
+            _ => {}
         }
         let (wants_left, left) = (debugger.timeline.wants(&debugger.present), debugger.present.checkpoint());
         let reached = in_copy.unwrap_or_else(|| self.advance_in_place(debugger));
@@ -189,7 +198,7 @@ impl Replay for Seek {
                 debugger.miss(self.arrival);
             }
             Reached::Target if matches!(self.arrival, Arrival::Checkpoint) => {
-                debugger.timeline.keep_copy(self.copy.as_mut().unwrap_or(&mut debugger.present));
+                debugger.timeline.keep_copy(&mut debugger.present);
                 debugger.present.go_to(&left, None);
             }
             Reached::Target => {

@@ -151,9 +151,28 @@ fn results<'r>(heap: &'r Heap, value: &'r Value) -> &'r [Value] {
     if object::is(*value, VALUES) { heap.fields(*value) } else { std::slice::from_ref(value) }
 }
 
-static CONSUME: Native = Native::internal("call-with-values", |runtime, arguments| {
+/// Takes a consumer and results.
+pub static CONSUME: Native = Native::internal("call-with-values", |runtime, arguments| {
     Err(Signal::call(arguments[0], results(&runtime.heap, &arguments[1])))
 });
+
+fn has_count(heap: &Heap, results: Value, count: Value) -> bool {
+    object::is(results, VALUES) && Value::count(heap.field_count(results)) == count
+}
+
+fn count_test() -> Test {
+    let has_count = Test::Same(Term::FIRST.apply(Function::FieldCount), Term::SECOND);
+    Test::All(vec![Test::IsA(Term::FIRST, Kind::Record, VALUES), has_count])
+}
+
+/// Takes results and a number that is not 1, and gives whether they are so many.
+pub static HAS_COUNT: Native =
+    Native::internal("", |runtime, it| Ok(has_count(&runtime.heap, it[0], it[1]).into()))
+        .inline(&[Intrinsic::Compute(
+            2,
+            Computation(|heap, results, count| Some(has_count(heap, results, count).into())),
+        )])
+        .with_shortcut(|_, _| Some(count_test().answer()));
 
 /// Takes results, how many are needed, and whether further ones go into a list. Gives them as an object's fields.
 pub static UNPACK_VALUES: Native = Native::internal("", |runtime, arguments| {
@@ -170,18 +189,9 @@ pub static UNPACK_VALUES: Native = Native::internal("", |runtime, arguments| {
     Ok(runtime.heap.new_object(Kind::Record, VALUES, &items))
 })
 .inline(&[Intrinsic::Gather(Gathering(|heap, arguments| {
-    let fits =
-        object::is(arguments[0], VALUES) && Value::count(heap.field_count(arguments[0])) == arguments[1];
-    (fits && arguments[2] == Value::FALSE).then_some(arguments[0])
+    (has_count(heap, arguments[0], arguments[1]) && arguments[2] == Value::FALSE).then_some(arguments[0])
 }))])
-.with_shortcut(|_, _| {
-    let has_count = Test::Same(Term::FIRST.apply(Function::FieldCount), Term::SECOND);
-    Some(Term::FIRST.given([
-        Test::IsA(Term::FIRST, Kind::Record, VALUES),
-        has_count,
-        Term::THIRD.is_value(Value::FALSE),
-    ]))
-});
+.with_shortcut(|_, _| Some(Term::FIRST.given([count_test(), Term::THIRD.is_value(Value::FALSE)])));
 
 /// Takes what [`UNPACK_VALUES`] gave, and an index.
 pub static ITEM: Native = Native::internal("", |runtime, arguments| {
@@ -252,5 +262,14 @@ pub fn call(runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcom
         }
         _ if object::is_record_procedure(callee) => record::call(runtime, callee, arguments),
         _ => Err(Fault::NotCallable(callee).into()),
+    }
+}
+
+pub fn call_shortcut(heap: &Heap, call: &[Value]) -> Option<Term> {
+    match *call {
+        [callee] if object::is(callee, PARAMETER) => {
+            Some(Term::FIRST.field(0).given([Test::IsA(Term::FIRST, Kind::Record, PARAMETER)]))
+        }
+        _ => record::shortcut(heap, call),
     }
 }

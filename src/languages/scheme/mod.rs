@@ -40,13 +40,14 @@ mod text_rules;
 use std::rc::Rc;
 
 use crate::compiler::Dialect;
+use crate::compiler::shortcut::Term;
 use crate::machine::{
     Analysis, Autoload, Evaluation, Fault, FindLibrary, FrameView, Inspection, Language, Name, Native,
     Occurrence, Outcome, Outline, Place, Profile, Program, Prominence, Purpose, Reloading, Runtime,
     ScopeView, Section, Signal, Style, TextRules, TopForm, ValueFlow,
 };
 use crate::source::{Diagnostic, Origin, Source};
-use crate::value::{Kind, Symbol, Value};
+use crate::value::{Heap, Kind, Symbol, Value};
 use evaluate::{Goal, Group};
 use flavour::Flavour;
 use libraries::files::{self, Destination};
@@ -217,6 +218,10 @@ impl Evaluation for Scheme {
 
     fn call(&self, runtime: &mut Runtime, callee: Value, arguments: &[Value]) -> Outcome {
         control::call(runtime, callee, arguments)
+    }
+
+    fn call_shortcut(&self, heap: &Heap, call: &[Value]) -> Option<Term> {
+        control::call_shortcut(heap, call)
     }
 
     fn has_cleanup(&self, runtime: &Runtime) -> bool {

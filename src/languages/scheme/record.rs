@@ -71,7 +71,7 @@ fn operate(heap: &mut Heap, procedure: Value, arguments: &[Value]) -> Option<Val
 }
 
 /// [`operate`] for a procedure that works on the same positions as the one in a call.
-fn shortcut(heap: &Heap, call: &[Value]) -> Option<Term> {
+pub fn shortcut(heap: &Heap, call: &[Value]) -> Option<Term> {
     let procedure =
         Some(call[0]).filter(|&it| object::is_record_procedure(it) && arity(heap, it) + 1 == call.len())?;
     let mut tests = vec![Test::IsA(Term::FIRST, Kind::Record, procedure.class())];

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::compiler::Intrinsic;
+use crate::compiler::shortcut::Term;
 use crate::machine::{Native, Outcome, Runtime, Search, Section, Signal, Topic};
 use crate::value::{Kind, Number, Value};
 
@@ -27,7 +28,8 @@ static NUMBERS: [Native; 6] = [
     Native::new("ZERO?", "(ZERO? n)", "Whether n is 0.", 1..=1, has_sign::<0>).inline(&[Intrinsic::IsZero]),
     Native::new("POSITIVE?", "(POSITIVE? n)", "Whether n is above 0.", 1..=1, has_sign::<1>).inline(&[Intrinsic::IsPositive]),
     Native::new("NEGATIVE?", "(NEGATIVE? n)", "Whether n is below 0.", 1..=1, has_sign::<-1>).inline(&[Intrinsic::IsNegative]),
-    Native::new("NUMBER?", "(NUMBER? x)", "Whether x is a number.", 1..=1, |_, it| Ok(it[0].is_number().into())),
+    Native::new("NUMBER?", "(NUMBER? x)", "Whether x is a number.", 1..=1, |_, it| Ok(it[0].is_number().into()))
+        .with_shortcut(|_, it| Some(Term::for_kind_of(it[0], it[0].is_number().into()))),
 ];
 
 #[rustfmt::skip]
@@ -35,9 +37,14 @@ static DATA: [Native; 9] = [
     Native::new("CONS", "(CONS a b)", "A new pair.", 2..=2, |runtime, it| Ok(runtime.heap.cons(it[0], it[1]))).inline(&[Intrinsic::Cons]),
     Native::new("CAR", "(CAR pair)", "The first half of a pair.", 1..=1, |runtime, it| Ok(pair(runtime, it[0])?.0)).inline(&[Intrinsic::PairPath("a")]),
     Native::new("CDR", "(CDR pair)", "The second half of a pair.", 1..=1, |runtime, it| Ok(pair(runtime, it[0])?.1)).inline(&[Intrinsic::PairPath("d")]),
-    Native::new("LIST", "(LIST x ...)", "A list of the arguments.", ANY, |runtime, it| Ok(runtime.heap.new_chain(it, NIL))),
+    Native::new("LIST", "(LIST x ...)", "A list of the arguments.", ANY, |runtime, it| Ok(runtime.heap.new_chain(it, NIL)))
+        .with_shortcut(|_, it| Some(Term::chain(Term::arguments(0..it.len()), NIL))),
     Native::new("PAIR?", "(PAIR? x)", "Whether x is a pair.", 1..=1, |_, it| Ok(it[0].is(Kind::Pair).into())).inline(&[Intrinsic::IsKind(Kind::Pair)]),
-    Native::new("ATOM?", "(ATOM? x)", "Whether x is a symbol or a number.", 1..=1, |_, it| Ok((is_symbol(it[0]) || it[0].is_number()).into())),
+    Native::new("ATOM?", "(ATOM? x)", "Whether x is a symbol or a number.", 1..=1, |_, it| Ok((is_symbol(it[0]) || it[0].is_number()).into()))
+        .with_shortcut(|_, it| {
+            let answer = it[0].is(Kind::Symbol) || it[0].is_number();
+            [Kind::Symbol, Kind::Int, Kind::Pair].contains(&it[0].kind()).then(|| Term::for_kind_of(it[0], answer.into()))
+        }),
     Native::new("NULL?", "(NULL? x)", "Whether x is NIL.", 1..=1, is_nil).inline(&[Intrinsic::Not]),
     Native::new("NOT", "(NOT x)", "Whether x is NIL.", 1..=1, is_nil).inline(&[Intrinsic::Not]),
     Native::new("EQ?", "(EQ? a b)", "Whether two symbols are the same.", 2..=2, is_same).inline(&[Intrinsic::SameOf(Kind::Symbol)]),

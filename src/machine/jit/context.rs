@@ -12,7 +12,6 @@
 
 use std::any::Any;
 
-use super::STEP_MARGIN;
 use super::gate::Gate;
 use super::links::Link;
 use crate::compiler::Register;
@@ -69,6 +68,7 @@ pub struct Context {
     pub write: usize,
     pub listening: Listening,
     pub stamps_globals: bool,
+    pub has_probes: bool,
 
     pub runtime: *mut Runtime,
     pub departure: Departure,
@@ -197,6 +197,7 @@ impl Context {
                 write_depth: wake.write_depth,
             },
             stamps_globals: runtime.state.globals.stamps.is_some(),
+            has_probes: runtime.settings.probes,
             runtime: null_mut(),
             departure: Departure::Moved,
             panic: None,
@@ -204,7 +205,7 @@ impl Context {
     }
 
     /// Prepares to run the current frame with no native call under way.
-    #[inline]
+    #[inline(always)]
     pub fn restart(&mut self, runtime: &mut Runtime, entry: usize) {
         self.entry = entry;
         self.floor = runtime.frames.len();
@@ -212,7 +213,7 @@ impl Context {
     }
 
     /// Takes the machine's state, to go on in the frame at `base`.
-    #[inline]
+    #[inline(always)]
     pub fn load(&mut self, runtime: &mut Runtime, base: usize) {
         self.load_heap(runtime);
         let stack = runtime.stack.as_mut_ptr();
@@ -223,14 +224,17 @@ impl Context {
         self.entries = runtime.codes.entries().as_ptr();
         let code_count = runtime.codes.len();
         self.links = runtime.codes.links.table(code_count).as_ptr();
-        if runtime.settings.probes {
+        if self.has_probes {
             self.least_depth = runtime.wake.depth.max(1);
-            self.step_limit = runtime.wake.step.saturating_sub(STEP_MARGIN);
+            self.step_limit = runtime.wake.step.saturating_sub(runtime.codes.links.step_margin);
         }
         let state = &mut runtime.state;
         self.globals = state.globals.values_mut().as_mut_ptr();
         self.fuel = state.clock.fuel;
         self.steps = state.steps;
+        if !runtime.dialect.dynamic_scope {
+            return;
+        }
         let start = state.trail.as_mut_ptr();
         self.trail = Trail {
             top: start.wrapping_add(state.trail.len()),
@@ -240,7 +244,7 @@ impl Context {
         };
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn load_heap(&mut self, runtime: &mut Runtime) {
         self.barrier = runtime.heap.barrier();
         let words = runtime.heap.raw_words();
@@ -250,25 +254,27 @@ impl Context {
     }
 
     /// Tells the heap of the objects that native code has made.
-    #[inline]
+    #[inline(always)]
     pub fn store_heap(&self, runtime: &mut Runtime) {
         // SAFETY: native code moves the top only within the capacity, and over words that it has written.
         unsafe { runtime.heap.raw_words().set_len(self.heap_top) }
     }
 
     /// Gives the machine all that native code has changed but the current frame, whose base it gives.
-    #[inline]
+    #[inline(always)]
     pub fn store(&self, runtime: &mut Runtime) -> usize {
         self.store_heap(runtime);
         runtime.state.clock.fuel = self.fuel;
         runtime.state.steps = self.steps;
-        // SAFETY: as for the heap.
-        unsafe { runtime.state.trail.set_len(self.trail.top.offset_from_unsigned(self.trail.start)) }
+        if runtime.dialect.dynamic_scope {
+            // SAFETY: as for the heap.
+            unsafe { runtime.state.trail.set_len(self.trail.top.offset_from_unsigned(self.trail.start)) }
+        }
         (self.frame.addr() - self.stack.addr()) / size_of::<Value>()
     }
 
     /// Makes the machine's frames those below the current one, which lies at `base`.
-    #[inline]
+    #[inline(always)]
     pub fn store_frames(&self, runtime: &mut Runtime, base: usize) {
         // SAFETY: the gate has noted both ends of the calls, which lie above the running Rust code, innermost first.
         let calls = unsafe {
@@ -280,10 +286,9 @@ impl Context {
             new += 1;
         }
         runtime.frames.truncate(self.floor + calls.len() - new);
-        let has_probes = runtime.settings.probes;
         for call in calls[..new].iter_mut().rev() {
             let frame = runtime.frame_before(call.next(), base);
-            runtime.frames.push(if has_probes { frame.waiting_since(call.steps.into()) } else { frame });
+            runtime.frames.push(if self.has_probes { frame.waiting_since(call.steps.into()) } else { frame });
             base += call.base();
             call.site = NativeCall::STORED;
         }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::context::{Departure, run_native};
 use super::gate::Gate;
-use super::{HAS_NATIVE_TIER, STEP_MARGIN, Tiering};
+use super::{HAS_NATIVE_TIER, Tiering};
 use crate::compiler::{Interest, Op};
 use crate::machine::execute::Exit;
 use crate::machine::{Hooks, Runtime};
@@ -23,7 +23,8 @@ impl Runtime {
                 return self.interpret();
             }
             if let Some(id) = self.running_code() {
-                if !self.prepare_function(id, hooks) {
+                // A new translation may need a wider margin.
+                if !self.prepare_function(id, hooks) || !self.suits_native_code(self.frames.len()) {
                     return self.interpret();
                 }
                 if may_enter
@@ -50,11 +51,14 @@ impl Runtime {
     /// Whether native code may run the frames from a depth up. It reports no reads and no writes to a debugger.
     #[inline]
     pub(super) fn suits_native_code(&self, depth: usize) -> bool {
+        if !self.settings.probes {
+            return true;
+        }
         let state = &self.state;
         let stamps_bindings = self.dialect.dynamic_scope && state.globals.stamps.is_some();
         let is_watched = stamps_bindings || self.is_watching_fields() || self.is_tracing();
-        let is_due = depth < self.wake.depth || state.steps + STEP_MARGIN >= self.wake.step;
-        !self.settings.probes || !is_watched && !is_due
+        let is_due = depth < self.wake.depth || state.steps + self.codes.links.step_margin >= self.wake.step;
+        !is_watched && !is_due
     }
 
     /// The code of the current frame, unless that is the machine's own.

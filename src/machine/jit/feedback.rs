@@ -10,7 +10,7 @@ use crate::value::{Kind, Value};
 const MOST_SHORTCUTS: usize = 4;
 
 /// A call keeps the first so many, since one comparison rules each of them out.
-const MOST_CALL_SHORTCUTS: usize = 10;
+const MOST_CALL_SHORTCUTS: usize = 16;
 
 #[derive(Clone, Default)]
 pub struct Seen {
@@ -84,10 +84,12 @@ impl Seen {
             _ => None,
         };
         match (callee, op) {
-            (Some((callee, count)), _)
-                if callee.is(Kind::Native) && self.shortcuts.len() < MOST_CALL_SHORTCUTS =>
+            (Some((callee, _)), _)
+                if !callee.is(Kind::Closure) && self.shortcuts.len() < MOST_CALL_SHORTCUTS =>
             {
-                self.add_shortcut(find_call_shortcut(runtime, callee, &arguments()[..count.into()]));
+                let mut call = arguments();
+                call[0] = callee;
+                self.add_shortcut(find_call_shortcut(runtime, &call));
             }
             (Some((callee, count)), _) => self.note_callee(runtime, code, callee, count.into()),
             (

@@ -33,7 +33,8 @@ pub struct Function {
 impl Function {
     /// Notes the operation that the machine is about to interpret.
     pub fn note(&mut self, runtime: &Runtime, code: &Code, index: usize, was_declined: bool) {
-        self.heat += 1;
+        // A call that is declined is a sample of many that Rust has made.
+        self.heat += if was_declined && code.ops()[index].callee().is_some() { 32 } else { 1 };
         self.seen.resize_with(code.ops().len(), Seen::default);
         self.reached += u32::from(!self.seen[index].is_reached());
         self.version += u32::from(self.seen[index].note(runtime, code, index, was_declined));

@@ -111,7 +111,7 @@ fn write_entrance(code: &mut Assembler, restart: Label, serve: Label) {
     code.place(stuck);
     code.call(Target::Label(ask));
     code.place(ask);
-    code.copy(A, Request::Resume.at(0));
+    code.copy(A, Request::Resume as i64);
     code.call(Target::Label(serve));
 }
 

@@ -58,7 +58,10 @@ pub struct Links {
     is_alerted: Cell<bool>,
     /// Frames have been dropped or code has been unlinked, so the calls on the processor's stack must not return.
     pub is_disturbed: bool,
-    /// How often native code has been entered.
+    /// The greatest of the translations' margins. Nearer than this to the hooks' step, the interpreter runs.
+    pub step_margin: u64,
+    /// How often native code has asked Rust for a call, and how often it has been entered.
+    pub calls: u64,
     pub runs: u64,
 }
 
@@ -80,6 +83,7 @@ impl Links {
         if self.is_alerted.take() {
             self.table.clear();
             self.translations.clear();
+            self.step_margin = 0;
         }
     }
 
@@ -111,6 +115,7 @@ impl Links {
             is_lenient: matches!(code.arity, Arity::Lenient(_)),
             is_resolved: true,
         };
+        self.step_margin = self.step_margin.max(translation.step_margin);
         self.translations[id.0 as usize] = Some(translation);
     }
 

@@ -49,7 +49,3 @@ pub enum Tiering {
     /// For tests: at once and whole, for values of every type.
     Eager,
 }
-
-/// The most steps that a translation may count between two looks at whether the hooks are due.
-/// Nearer than this to their step, the interpreter runs.
-const STEP_MARGIN: u64 = 8192;

@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::context::{Context, Departure};
 use crate::compiler::{Op, Register};
 use crate::machine::execute::Exit;
-use crate::machine::{Next, Runtime, fast};
+use crate::machine::{Frame, Next, Runtime, fast};
 use crate::value::{Value, layout};
 
 /// What native code wants of [`serve`], at an operation of the current frame.
@@ -26,8 +26,10 @@ pub enum Request {
 impl Request {
     const ALL: [Request; 4] = [Request::Decline, Request::Yield, Request::Call, Request::Resume];
 
-    pub fn at(self, index: usize) -> i64 {
-        (index * Request::ALL.len() + self as usize) as i64
+    /// The request and the address of its operation, in one word.
+    pub fn at(self, op: &Op) -> i64 {
+        const _: () = assert!(align_of::<Op>() >= Request::ALL.len());
+        (std::ptr::from_ref(op).expose_provenance() + self as usize) as i64
     }
 }
 
@@ -37,6 +39,9 @@ pub const LEAVE: usize = 0;
 pub const RESTART: usize = 1;
 /// The call has given its result.
 pub const RETURNED: usize = 2;
+
+/// One in so many calls is left to the interpreter, whose feedback may bring a better translation.
+const SAMPLED_CALLS: u64 = 1021;
 
 /// Runs a service. After a panic it gives `failed`, and the panic goes on once native code has been left.
 #[inline(always)]
@@ -53,8 +58,9 @@ fn with_runtime<T>(
     })
 }
 
-pub extern "C" fn serve(context: &mut Context, request: usize) -> usize {
-    let (index, request) = (request / Request::ALL.len(), Request::ALL[request % Request::ALL.len()]);
+pub extern "C" fn serve(context: &mut Context, word: usize) -> usize {
+    let request = Request::ALL[word % Request::ALL.len()];
+    let op = std::ptr::with_exposed_provenance::<Op>(word - request as usize);
     with_runtime(context, LEAVE, |context, runtime| {
         let base = context.store(runtime);
         if request == Request::Resume {
@@ -63,15 +69,17 @@ pub extern "C" fn serve(context: &mut Context, request: usize) -> usize {
             return go_on(context, runtime);
         }
         context.store_frames(runtime, base);
-        runtime.current = runtime.frame_before(index + usize::from(request == Request::Call), base);
-        match request {
-            Request::Call if context.panic.is_none() => call(context, runtime),
-            Request::Yield => {
-                runtime.next = Next::Fetch;
-                leave(context, Departure::EndsSlice(Exit::Yield))
-            }
-            _ => leave(context, Departure::Declined),
+        runtime.codes.links.calls += u64::from(request == Request::Call);
+        let is_sampled = runtime.codes.links.calls.is_multiple_of(SAMPLED_CALLS);
+        if request == Request::Call && !is_sampled && context.panic.is_none() {
+            return call(context, runtime, op, base);
         }
+        runtime.current = Frame::new(op, base);
+        if request == Request::Yield {
+            runtime.next = Next::Fetch;
+            return leave(context, Departure::EndsSlice(Exit::Yield));
+        }
+        leave(context, Departure::Declined)
     })
 }
 
@@ -80,12 +88,13 @@ fn leave(context: &mut Context, departure: Departure) -> usize {
     LEAVE
 }
 
-/// Makes the call of the last operation.
+/// Makes the call of an operation, in the frame at `base`.
 #[inline(always)]
-fn call(context: &mut Context, runtime: &mut Runtime) -> usize {
-    let (caller, depth) = (runtime.current, runtime.frames.len());
-    // SAFETY: the frame stands just after an operation of code that the machine holds.
-    let (register, count, is_tail) = match *unsafe { &*caller.next.sub(1) } {
+fn call(context: &mut Context, runtime: &mut Runtime, op: *const Op, base: usize) -> usize {
+    let (caller, depth) = (Frame::new(op.wrapping_add(1), base), runtime.frames.len());
+    runtime.current = caller;
+    // SAFETY: the running translation belongs to the code with this operation, which the machine holds.
+    let (register, count, is_tail) = match *unsafe { &*op } {
         Op::Call { base, count } | Op::CallGlobal { base, count, .. } => (base, count, false),
         Op::TailCall { base, count } | Op::TailCallGlobal { base, count, .. } => (base, count, true),
         Op::Force { base, .. } => (base, 0, false),
@@ -93,10 +102,11 @@ fn call(context: &mut Context, runtime: &mut Runtime) -> usize {
     };
     let base = caller.base() + usize::from(register);
     runtime.codes.links.is_disturbed = false;
-    if let Some(exit) = runtime.call_quickly(base, count.into()) {
+    if let Some(exit) = runtime.call_any(base, count.into()) {
         return leave(context, Departure::EndsSlice(exit));
     }
-    if !runtime.codes.links.is_disturbed && runtime.suits_native_code(context.floor) {
+    if !runtime.codes.links.is_disturbed && (!context.has_probes || runtime.suits_native_code(context.floor))
+    {
         let now = (runtime.frames.len(), runtime.current.base());
         let answer = if now == (depth, caller.base()) && runtime.current.next == caller.next {
             Some(RETURNED)
@@ -114,6 +124,7 @@ fn call(context: &mut Context, runtime: &mut Runtime) -> usize {
 }
 
 /// Runs the machine's own frames, until it comes to a function's.
+#[inline(never)]
 fn go_on(context: &mut Context, runtime: &mut Runtime) -> usize {
     while runtime.running_code().is_none() {
         match runtime.execute::<true, true>() {

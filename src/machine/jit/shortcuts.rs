@@ -5,7 +5,7 @@ use crate::compiler::{Code, Dialect, Intrinsic, Op, Register};
 use crate::machine::Runtime;
 use crate::value::{Kind, Value};
 
-/// The registers that a shortcut for an operation knows as its arguments. Those of a call end with the callee.
+/// The registers that a shortcut for an operation knows as its arguments. Those of a call start with the callee.
 pub fn arguments_of(op: &Op) -> Vec<Register> {
     match *op {
         Op::Compute { left, right, .. } | Op::JumpEqual { left, right, .. } => vec![left, right],
@@ -21,7 +21,7 @@ pub fn arguments_of(op: &Op) -> Vec<Register> {
         Op::Call { base, count }
         | Op::TailCall { base, count }
         | Op::CallGlobal { base, count, .. }
-        | Op::TailCallGlobal { base, count, .. } => (base + 1..=base + count).chain([base]).collect(),
+        | Op::TailCallGlobal { base, count, .. } => (base..=base + count).collect(),
         _ => Vec::new(),
     }
 }
@@ -60,8 +60,12 @@ pub fn find_shortcut(runtime: &Runtime, code: &Code, index: usize, arguments: &[
     }
 }
 
-/// A shortcut for a real call of a built-in, as when it has been passed to a function.
-pub fn find_call_shortcut(runtime: &Runtime, callee: Value, arguments: &[Value]) -> Option<Term> {
+/// A shortcut for a real call of anything but a closure, as when a built-in has been passed to a function.
+pub fn find_call_shortcut(runtime: &Runtime, call: &[Value]) -> Option<Term> {
+    let (&callee, arguments) = call.split_first()?;
+    if !callee.is(Kind::Native) {
+        return runtime.language.call_shortcut(&runtime.heap, call);
+    }
     // Others are numbered on first use, so the same number may mean another in a clone.
     let native =
         runtime.as_native(callee).filter(|it| !it.is_internal() && it.arity.contains(&arguments.len()))?;
@@ -70,7 +74,7 @@ pub fn find_call_shortcut(runtime: &Runtime, callee: Value, arguments: &[Value])
         let intrinsic = native.intrinsics.iter().find(|intrinsic| intrinsic.takes(arguments.len()))?;
         intrinsic_as_term(*intrinsic, runtime.dialect, arguments)
     });
-    Some(term?.given([Term::Argument(arguments.len()).is_value(callee)]))
+    Some(Term::AfterCallee(Box::new(term?)).given([Term::FIRST.is_value(callee)]))
 }
 
 /// The cases of an intrinsic for which no built-in charges fuel, if these arguments are one.

@@ -285,14 +285,14 @@ impl Assembler {
         }
     }
 
-    /// Calls with a `NativeCall` on the processor's stack. It changes `C`.
+    /// Calls with a `NativeCall` on the processor's stack.
     pub fn call_function(&mut self, target: Target, site: u32, has_steps: bool) {
         emit!(self; push DWORD site as i32);
         if has_steps {
             self.store_low32(STACK_POINTER.at(4), STEPS);
         }
         self.call(target);
-        emit!(self; pop rdx);
+        emit!(self; add rsp, 8);
     }
 
     pub fn return_to_caller(&mut self) {

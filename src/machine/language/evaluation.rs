@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use crate::compiler::shortcut::Term;
 use crate::machine::{Autoload, Datum, Failure, Fault, Outcome, Runtime, Signal};
 use crate::source::{Diagnostic, Source};
-use crate::value::{Symbol, Value};
+use crate::value::{Heap, Symbol, Value};
 
 /// Why a source is run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +65,11 @@ pub trait Evaluation {
     /// Calls a value that is neither a closure nor a built-in.
     fn call(&self, _runtime: &mut Runtime, callee: Value, _arguments: &[Value]) -> Outcome {
         Err(Fault::NotCallable(callee).into())
+    }
+
+    /// A [shortcut](crate::compiler::shortcut) for such a call, whose first argument is the callee.
+    fn call_shortcut(&self, _heap: &Heap, _call: &[Value]) -> Option<Term> {
+        None
     }
 
     /// Runs between two operations when the timer is up; see `Runtime::set_timer`. The result is dropped.

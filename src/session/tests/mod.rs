@@ -29,11 +29,16 @@ struct Bench {
 
 impl Bench {
     fn new(language: &str) -> Bench {
+        Bench::with_tiering(language, Tiering::Hot)
+    }
+
+    fn with_tiering(language: &str, tiering: Tiering) -> Bench {
         let (folder, (wake, woken)) = (tempfile::tempdir().unwrap(), mpsc::channel());
         let settings = Settings {
             library_path: vec![folder.path().to_owned()],
             arguments: vec![folder.path().display().to_string()],
             max_memory: 16 << 20,
+            tiering,
             ..Settings::default()
         };
         let waker = Arc::new(move || wake.send(()).unwrap_or(()));

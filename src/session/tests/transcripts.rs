@@ -8,10 +8,11 @@ use std::fs;
 use std::path::Path;
 
 use super::Bench;
+use crate::machine::Tiering;
 use crate::testing::assert_current;
 
-fn play(language: &str, transcript: &str) -> String {
-    let (mut bench, mut played) = (Bench::new(language), String::new());
+fn play(language: &str, tiering: Tiering, transcript: &str) -> String {
+    let (mut bench, mut played) = (Bench::with_tiering(language, tiering), String::new());
     let mut file: Option<(&str, String)> = None;
     for line in transcript.lines() {
         let mut said = String::new();
@@ -38,10 +39,19 @@ fn play(language: &str, transcript: &str) -> String {
 
 #[test]
 fn sessions_say_what_their_transcripts_do() {
+    play_all(Tiering::Hot);
+}
+
+#[test]
+fn so_do_sessions_in_native_code() {
+    play_all(Tiering::Eager);
+}
+
+fn play_all(tiering: Tiering) {
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/transcripts")).unwrap() {
         let path = entry.unwrap().path();
         let name = path.file_name().unwrap().to_str().unwrap();
-        let played = play(name.split('.').next().unwrap(), &fs::read_to_string(&path).unwrap());
+        let played = play(name.split('.').next().unwrap(), tiering, &fs::read_to_string(&path).unwrap());
         assert_current(&format!("tests/transcripts/{name}"), &played);
     }
 }

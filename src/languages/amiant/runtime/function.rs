@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use super::scope::{self, GLOBAL, function_key};
 use super::{bridge, name_of, removed, task};
-use crate::compiler::shortcut::{Term, Test};
+use crate::compiler::shortcut::{self, Term, Test};
 use crate::compiler::{Computation, Intrinsic};
 use crate::languages::amiant::error_code::ErrorCode;
 use crate::languages::amiant::lower;
@@ -63,6 +63,30 @@ pub fn definition(heap: &Heap, function: Value) -> Option<Rc<Definition>> {
 
 pub fn is_locked(heap: &Heap, value: Value) -> bool {
     value.is(Kind::Closure) && Mark::of(heap, value).is_flagged
+}
+
+/// [`known_variant`], for a function that has the shape at the same place.
+fn variant_shortcut(heap: &Heap, arguments: &[Value]) -> Option<Term> {
+    use shortcut::Function::{Car, Cdr};
+    let (function, shape) = (arguments[0], arguments[1]);
+    if !function.is(Kind::Closure) || is_locked(heap, function) {
+        return None;
+    }
+    // A closure points at its environment, whose field 1 is the mark.
+    let is_unlocked = Term::FIRST.field(1).is_value(heap.field(heap.environment(function, 0), 1));
+    let has_first_shape = Test::Same(Term::FIRST.field(RECORD).field(FIRST_SHAPE), Term::SECOND);
+    let record = record(heap, function);
+    let variant = if heap.field(record, FIRST_SHAPE) == shape {
+        Term::FIRST.given([has_first_shape])
+    } else {
+        let (variants, _) = heap.chain(heap.field(record, VARIANTS))?;
+        let position = variants.iter().position(|&variant| heap.car(variant) == shape)?;
+        let rest = (0..position).fold(Term::FIRST.field(RECORD).field(VARIANTS), |rest, _| rest.apply(Cdr));
+        let (shape, code) = (rest.clone().apply(Car).apply(Car), rest.apply(Car).apply(Cdr));
+        let tests = [!has_first_shape, Test::Same(shape, Term::SECOND), code.clone().is(Kind::Closure)];
+        Term::Closure(code.into(), Term::FIRST.into()).given(tests)
+    };
+    Some(variant.given([Term::FIRST.is(Kind::Closure), is_unlocked]))
 }
 
 /// The variant for a shape, if `function` is one that is not locked and the variant has been compiled.
@@ -133,16 +157,7 @@ pub static SELECT: Native = Native::internal("~", |runtime, arguments| {
     callee(runtime, name_of(runtime.call_note().unwrap_or(Value::NULL)).name(), arguments[0], arguments[1])
 })
 .inline(&[Intrinsic::Compute(2, Computation(known_variant))])
-.with_shortcut(|heap, it| {
-    // A closure points at its environment, whose field 1 is the mark.
-    let tests = [
-        Term::FIRST.is(Kind::Closure),
-        Term::FIRST.field(1).is_value(Value::ZERO),
-        Test::Same(Term::FIRST.field(RECORD).field(FIRST_SHAPE), Term::SECOND),
-    ];
-    (it[0].is(Kind::Closure) && heap.field(record(heap, it[0]), FIRST_SHAPE) == it[1])
-        .then(|| Term::FIRST.given(tests))
-});
+.with_shortcut(variant_shortcut);
 
 /// The global that calls of a name with a shape go through, and the note that such a call needs.
 pub fn call_cell(runtime: &mut Runtime, name: Symbol, shape: Symbol) -> (Symbol, Value) {

@@ -1,5 +1,7 @@
 //! Characters, which are Unicode scalar values.
 
+use std::cmp::Ordering;
+
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -44,13 +46,13 @@ static NATIVES: &[Native] = &[
     comparison!("char=?", "Whether the characters are the same.", char::from, eq)
         .inline(&[Intrinsic::SameOf(Kind::Char)]),
     comparison!("char<?", "Whether the code points rise.", char::from, lt)
-        .with_shortcut(|_, _| of_two(Test::Less(Term::FIRST, Term::SECOND))),
+        .with_shortcut(|_, _| compare(Ordering::is_lt)),
     comparison!("char<=?", "Whether the code points never fall.", char::from, le)
-        .with_shortcut(|_, _| of_two(!Test::Less(Term::SECOND, Term::FIRST))),
+        .with_shortcut(|_, _| compare(Ordering::is_le)),
     comparison!("char>?", "Whether the code points fall.", char::from, gt)
-        .with_shortcut(|_, _| of_two(Test::Less(Term::SECOND, Term::FIRST))),
+        .with_shortcut(|_, _| compare(Ordering::is_gt)),
     comparison!("char>=?", "Whether the code points never rise.", char::from, ge)
-        .with_shortcut(|_, _| of_two(!Test::Less(Term::FIRST, Term::SECOND))),
+        .with_shortcut(|_, _| compare(Ordering::is_ge)),
     comparison!("char-ci=?", "As char=?, ignoring case.", fold, eq),
     comparison!("char-ci<?", "As char<?, ignoring case.", fold, lt),
     comparison!("char-ci<=?", "As char<=?, ignoring case.", fold, le),
@@ -79,7 +81,8 @@ static NATIVES: &[Native] = &[
 /// The only letter whose capital belongs to another small letter that it must not be confused with.
 pub(super) const DOTLESS_I: char = 'ı';
 
-fn of_two(comparison: Test) -> Option<Term> {
+fn compare(accept: fn(Ordering) -> bool) -> Option<Term> {
+    let comparison = Test::order(Term::FIRST, Term::SECOND, accept);
     Some(comparison.answer().given([Term::FIRST.is(Kind::Char), Term::SECOND.is(Kind::Char)]))
 }
 

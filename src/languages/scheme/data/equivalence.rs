@@ -24,7 +24,11 @@ static NATIVES: &[Native] = &[
         2..=2,
         |runtime, arguments| Ok(eqv(&runtime.heap, arguments[0], arguments[1]).into()),
     )
-    .inline(&[Intrinsic::Equal]),
+    .inline(&[Intrinsic::Equal])
+    .with_shortcut(|_, it| {
+        let by_word = || Test::Same(Term::FIRST, Term::SECOND).answer().given([Term::FIRST.is(it[0].kind())]);
+        (it[0].is(Kind::Int) || !is_number(it[0]) && !it[0].is(Kind::Tuple)).then(by_word)
+    }),
     Native::new(
         "equal?",
         "(equal? x y)",
@@ -61,7 +65,7 @@ pub fn eqv(heap: &Heap, left: Value, right: Value) -> bool {
 
 /// The answer of `equal?`, if it takes no long walk to find.
 #[inline]
-fn equal_at_once(heap: &Heap, left: Value, right: Value) -> Option<bool> {
+pub(super) fn equal_at_once(heap: &Heap, left: Value, right: Value) -> Option<bool> {
     /// The most pairs that are compared without paying. This also bounds the recursion.
     const FEW_PAIRS: usize = 48;
     equal_within(heap, left, right, &mut { FEW_PAIRS })

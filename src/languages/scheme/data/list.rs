@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::argument::{self, kind_test, out_of_range};
-use super::equivalence::{equal, eqv};
+use super::equivalence::{equal, equal_at_once, eqv};
 use crate::compiler::shortcut::Term;
 use crate::compiler::{Computation, Gathering, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
@@ -99,7 +99,14 @@ macro_rules! search_equal {
         .inline(&[Intrinsic::Compute(
             2,
             Computation(|heap, wanted, list| {
-                is_only_itself(wanted).then(|| search_short(heap, wanted, list, $candidate, is_same))?
+                if is_only_itself(wanted) {
+                    return search_short(heap, wanted, list, $candidate, is_same);
+                }
+                let is_long = Cell::new(false);
+                let same = |heap: &Heap, left, right| {
+                    equal_at_once(heap, left, right).unwrap_or_else(|| !is_long.replace(true))
+                };
+                search_short(heap, wanted, list, $candidate, same).filter(|_| !is_long.get())
             }),
         )])
         .with_shortcut(|_, it| search_shortcut(it[0], stringify!($candidate) == "entry", false))
@@ -126,7 +133,7 @@ static LIST_NATIVES: &[Native] = &[
         Ok(runtime.heap.new_chain(arguments, Value::NULL))
     })
     .inline(&[Intrinsic::Gather(Gathering(|heap, items| Some(heap.new_chain(items, Value::NULL))))])
-    .with_shortcut(|_, items| Some(Term::chain(Term::arguments(0..items.len())))),
+    .with_shortcut(|_, items| Some(Term::chain(Term::arguments(0..items.len()), Value::NULL))),
     Native::new("make-list", "(make-list count [fill])", "A new list of that length.", 1..=2, make_list),
     Native::new("length", "(length list)", "The number of items.", 1..=1, |runtime, arguments| {
         length(runtime, arguments[0]).map(Value::count)
@@ -143,10 +150,10 @@ static LIST_NATIVES: &[Native] = &[
         append,
     )
     .with_flow(ValueFlow::Copies)
-    .inline(&[Intrinsic::Compute(
-        2,
-        Computation(|heap, front, back| short_length(heap, front).map(|_| heap.copy_chain(front, back))),
-    )]),
+    .inline(&[
+        Intrinsic::Compute(2, Computation(|heap, front, back| append_short(heap, &[front, back]))),
+        Intrinsic::Gather(Gathering(append_short)),
+    ]),
     Native::new("reverse", "(reverse list)", "A new list of the items, last first.", 1..=1, reverse)
         .with_flow(ValueFlow::Reverses)
         .inline(&[Intrinsic::Compute(
@@ -156,11 +163,16 @@ static LIST_NATIVES: &[Native] = &[
     Native::new("list-tail", "(list-tail list k)", "The list less k items.", 2..=2, |runtime, arguments| {
         tail(runtime, arguments[0], arguments[1])
     })
-    .selecting(),
+    .selecting()
+    .inline(&[Intrinsic::Compute(2, Computation(|heap, list, index| short_tail(heap, list, index)))]),
     Native::new("list-ref", "(list-ref list k)", "The item at k, from 0.", 2..=2, |runtime, arguments| {
         pair_at(runtime, arguments[0], arguments[1]).map(|pair| runtime.heap.car(pair))
     })
-    .with_flow(ValueFlow::INDEXES),
+    .with_flow(ValueFlow::INDEXES)
+    .inline(&[Intrinsic::Compute(
+        2,
+        Computation(|heap, list, index| Some(heap.pair(short_tail(heap, list, index)?)?.0)),
+    )]),
     Native::new("list-copy", "(list-copy list)", "New pairs with the same items and end.", 1..=1, copy)
         .with_flow(ValueFlow::Copies),
     search!("memq", "list", "The list from the first item that is eq? to x, or #f.", item, is_same),
@@ -243,6 +255,18 @@ fn short_length(heap: &Heap, mut list: Value) -> Option<usize> {
         list = heap.cdr(list);
     }
     None
+}
+
+#[inline]
+fn short_tail(heap: &Heap, list: Value, index: Value) -> Option<Value> {
+    (0..index.as_count().filter(|&count| count < SHORT)?).try_fold(list, |rest, _| Some(heap.pair(rest)?.1))
+}
+
+#[inline]
+fn append_short(heap: &mut Heap, lists: &[Value]) -> Option<Value> {
+    let (&last, copied) = lists.split_last()?;
+    let are_short = copied.iter().all(|&list| short_length(heap, list).is_some());
+    are_short.then(|| copied.iter().rev().fold(last, |rest, &list| heap.copy_chain(list, rest)))
 }
 
 fn make_list(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::argument::{self, all_neighbours, changeable, character, kind_test, string};
 use super::character::DOTLESS_I;
 use crate::compiler::shortcut::Term;
-use crate::compiler::{Computation, Intrinsic};
+use crate::compiler::{Computation, Gathering, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Heap, Kind, Value};
@@ -75,7 +75,8 @@ static NATIVES: &[Native] = &[
     conversion!("string-upcase", "A new string in capital letters.", str::to_uppercase),
     conversion!("string-downcase", "A new string in small letters.", str::to_lowercase),
     conversion!("string-foldcase", "A new string in the form that comparisons without case use.", fold_case),
-    Native::new("substring", "(substring text start [end])", "A copy from start to before end.", 2..=3, copy),
+    Native::new("substring", "(substring text start [end])", "A copy from start to before end.", 2..=3, copy)
+        .inline(&[Intrinsic::Gather(Gathering(copy_short))]),
     Native::new(
         "string-copy",
         "(string-copy text [start [end]])",
@@ -84,10 +85,7 @@ static NATIVES: &[Native] = &[
         copy,
     ),
     Native::new("string-append", "(string-append text ...)", "The strings joined.", 0..=Native::MANY, append)
-        .inline(&[Intrinsic::Compute(
-            2,
-            Computation(|heap, a, b| are_short(heap, a, b).then(|| heap.join_texts(&[a, b]))),
-        )]),
+        .inline(&[Intrinsic::Gather(Gathering(append_short))]),
     Native::new("string->list", "(string->list text [start [end]])", "The characters.", 1..=3, to_list),
     Native::new("list->string", "(list->string chars)", "A new string.", 1..=1, |runtime, arguments| {
         let items = argument::items(runtime, arguments[0])?;
@@ -169,6 +167,18 @@ fn compare_folded(heap: &Heap, left: Value, right: Value) -> Ordering {
 fn copy(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let range = part(runtime, arguments[0], &arguments[1..])?;
     Ok(runtime.heap.copy_text(arguments[0], range))
+}
+
+fn copy_short(heap: &mut Heap, arguments: &[Value]) -> Option<Value> {
+    let &[text, start, end] = arguments else { return None };
+    let (start, end) = start.as_count().zip(end.as_count())?;
+    let fits = text.is(Kind::Text) && start <= end && end <= heap.text_length(text) && end - start <= SHORT;
+    fits.then(|| heap.copy_text(text, start..end))
+}
+
+fn append_short(heap: &mut Heap, texts: &[Value]) -> Option<Value> {
+    let lengths = texts.iter().map(|&text| text.is(Kind::Text).then(|| heap.text_length(text)));
+    (lengths.sum::<Option<usize>>()? <= SHORT).then(|| heap.join_texts(texts))
 }
 
 fn append(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {

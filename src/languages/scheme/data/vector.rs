@@ -6,10 +6,10 @@ use super::argument::{self, changeable, kind_test, vector};
 use super::list;
 use super::string::{self, spell};
 use crate::compiler::shortcut::{Shape, Term};
-use crate::compiler::{Gathering, Intrinsic};
+use crate::compiler::{Computation, Gathering, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal, ValueFlow};
-use crate::value::{Kind, Value};
+use crate::value::{Heap, Kind, Value};
 
 pub const VECTORS: Section = Section { title: "Vectors", natives: NATIVES, topics: &[] };
 
@@ -22,7 +22,12 @@ static NATIVES: &[Native] = &[
         .with_shortcut(|_, items| {
             Some(Term::New(Shape::Object(Kind::Vector, 0), Term::arguments(0..items.len())))
         }),
-    Native::new("make-vector", "(make-vector count [fill])", "A new vector of that length.", 1..=2, make),
+    Native::new("make-vector", "(make-vector count [fill])", "A new vector of that length.", 1..=2, make)
+        .inline(&[Intrinsic::Compute(2, Computation(make_short))])
+        .with_shortcut(|_, it| {
+            let fields = vec![Term::SECOND; it[0].as_count().filter(|&count| count <= 8)?];
+            Some(Term::New(Shape::Object(Kind::Vector, 0), fields).given([Term::FIRST.is_value(it[0])]))
+        }),
     Native::new("vector-length", "(vector-length vector)", "How many items.", 1..=1, |runtime, arguments| {
         Ok(Value::count(runtime.heap.field_count(vector(arguments[0])?)))
     })
@@ -110,6 +115,10 @@ fn part(runtime: &mut Runtime, whole: Value, bounds: &[Value]) -> Result<Range<u
 fn items(runtime: &mut Runtime, arguments: &[Value]) -> Result<Vec<Value>, Signal> {
     let range = part(runtime, arguments[0], &arguments[1..])?;
     Ok(runtime.heap.fields(arguments[0])[range].to_vec())
+}
+
+fn make_short(heap: &mut Heap, count: Value, fill: Value) -> Option<Value> {
+    Some(heap.new_filled(Kind::Vector, count.as_count().filter(|&count| count <= 64)?, fill))
 }
 
 fn make(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {

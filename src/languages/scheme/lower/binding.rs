@@ -3,8 +3,9 @@
 use super::procedure::Formals;
 use super::{Form, Lowered, Lowering};
 use crate::compiler::{ExprId, Node, VarId};
-use crate::languages::scheme::control::{ITEM, UNPACK_VALUES};
+use crate::languages::scheme::control::{CONSUME, HAS_COUNT, ITEM, UNPACK_VALUES};
 use crate::languages::scheme::keyword::Keyword;
+use crate::languages::scheme::library;
 use crate::languages::scheme::syntax::Syntax;
 use crate::source::Span;
 use crate::value::Value;
@@ -101,6 +102,43 @@ impl Lowering<'_> {
     pub(super) fn item(&mut self, holder: VarId, index: usize, span: Span) -> ExprId {
         let arguments = vec![self.tree.local(holder, span), self.tree.constant(Value::count(index), span)];
         self.call_native(&ITEM, arguments, span)
+    }
+
+    /// A call of `call-with-values` on two lambdas, which calls them itself while that name has its meaning.
+    pub(super) fn call_with_values(&mut self, operands: &[ExprId], span: Span) -> Option<ExprId> {
+        let parameters = |operand: ExprId| match &self.tree[operand].node {
+            Node::Lambda(lambda) if lambda.rest.is_none() => Some(lambda.parameters.len()),
+            _ => None,
+        };
+        let &[callee, producer, consumer] = operands else { return None };
+        let count = parameters(consumer).filter(|&count| count != 1 && parameters(producer) == Some(0))?;
+        if !matches!(self.tree[callee].node, Node::Global(name) if name == self.flavour.symbol("call-with-values"))
+        {
+            return None;
+        }
+        let builtin = library::builtin(self.runtime, "call-with-values");
+        let variables @ [callee, producer, consumer] = [(); 3].map(|()| self.tree.temporary());
+        let producing = self.tree.local(producer, span);
+        let produced = self.tree.call(producing, Vec::new(), span);
+        let direct = self.with_temporary(produced, span, |this, results| {
+            let [tested, passed, taking, consuming] =
+                [results, results, consumer, consumer].map(|variable| this.tree.local(variable, span));
+            let wanted = this.tree.constant(Value::count(count), span);
+            let fits = this.call_native(&HAS_COUNT, vec![tested, wanted], span);
+            let items = (0..count).map(|index| this.item(results, index, span)).collect();
+            let (spread, misfit) = (
+                this.tree.call(taking, items, span),
+                this.call_native(&CONSUME, vec![consuming, passed], span),
+            );
+            this.tree.branch(fits, spread, misfit, span)
+        });
+        let [tested, called, first, second] =
+            [callee, callee, producer, consumer].map(|it| self.tree.local(it, span));
+        let builtin = self.tree.constant(builtin, span);
+        let is_builtin = self.call_builtin("eq?", vec![tested, builtin], span);
+        let ordinary = self.tree.call(called, vec![first, second], span);
+        let body = self.tree.branch(is_builtin, direct, ordinary, span);
+        Some(self.bound(&variables, operands.to_vec(), body, span))
     }
 
     pub(super) fn letrec(&mut self, form: Form) -> Lowered {

@@ -83,6 +83,9 @@ impl Lowering<'_> {
             return Err(bad_syntax("a call cannot have a dot", syntax.span).into());
         };
         let mut operands = self.expressions(items)?;
+        if let Some(direct) = self.call_with_values(&operands, syntax.span) {
+            return Ok(direct);
+        }
         let global = |name: Symbol| self.runtime.global(name).filter(|_| !self.defined.contains(&name));
         // The code must not depend on whether a library's procedure has been loaded yet.
         let mut calls_library = false;

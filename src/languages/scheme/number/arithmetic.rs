@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use super::complex::{ZERO, absolute, inexact_if};
 use super::operand::{allow_size, division_by_zero, give, number, pay_for_product, pay_for_reducing, real};
 use super::{Complex, common};
-use crate::compiler::Intrinsic;
 use crate::compiler::shortcut::Term;
+use crate::compiler::{Gathering, Intrinsic};
 use crate::languages::scheme::flavour::Flavour;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
 use crate::value::{Number, Value};
@@ -21,7 +21,11 @@ macro_rules! comparison {
         Native::new($name, concat!("(", $name, " x y ...)"), $summary, 1..=ANY, |runtime, arguments| {
             are_ordered(runtime, arguments, Ordering::$accept)
         })
-        .inline(&[Intrinsic::$intrinsic])
+        .inline(&[
+            Intrinsic::$intrinsic,
+            Intrinsic::Gather(Gathering(|_, numbers| common::are_ordered(numbers, Ordering::$accept))),
+        ])
+        .with_shortcut(|_, numbers| Some(common::order_shortcut(numbers.len(), Ordering::$accept)))
     };
 }
 

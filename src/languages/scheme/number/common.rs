@@ -2,10 +2,14 @@
 //!
 //! Each must agree with its built-in, and gives nothing where the built-in is needed.
 
+use std::cmp::Ordering;
+
+use num_integer::Integer;
+
 use super::is_number;
 use crate::compiler::Computation;
 use crate::compiler::Intrinsic::{self, Compute};
-use crate::compiler::shortcut::{Function, Operator, Term};
+use crate::compiler::shortcut::{Function, Operator, Term, Test};
 use crate::value::{Heap, Kind, Value};
 
 pub const NEGATE: Intrinsic = Compute(1, Computation(|_, x, _| either(x, i64::checked_neg, |x| -x)));
@@ -17,6 +21,8 @@ pub const SQUARE: Intrinsic = Compute(1, Computation(|_, x, _| either(x, |x| x.c
 pub const MAX: Intrinsic = Compute(2, Computation(|_, x, y| Some(if is_less(x, y)? { y } else { x })));
 
 pub const MIN: Intrinsic = Compute(2, Computation(|_, x, y| Some(if is_less(y, x)? { y } else { x })));
+
+pub const GCD: Intrinsic = Compute(2, Computation(|_, n, m| Value::try_int(n.as_int()?.gcd(&m.as_int()?))));
 
 pub const IS_EVEN: Intrinsic = Compute(1, Computation(|_, n, _| Some((n.as_int()? & 1 == 0).into())));
 
@@ -47,6 +53,20 @@ pub const EXPT: Intrinsic = Compute(2, Computation(|_, base, exponent| power(bas
 
 pub const TO_STRING: Intrinsic =
     Compute(1, Computation(|heap, n, _| Some(heap.new_text(itoa::Buffer::new().format(n.as_int()?)))));
+
+/// Whether the order of each two neighbours is accepted, if all are integers.
+#[inline]
+pub fn are_ordered(numbers: &[Value], accept: impl Fn(Ordering) -> bool) -> Option<Value> {
+    let holds = || numbers.windows(2).all(|pair| accept(pair[0].bits().cmp(&pair[1].bits())));
+    numbers.iter().all(|number| number.is(Kind::Int)).then(|| holds().into())
+}
+
+pub fn order_shortcut(count: usize, accept: fn(Ordering) -> bool) -> Term {
+    let neighbours =
+        (1..count).map(|later| Test::order(Term::Argument(later - 1), Term::Argument(later), accept));
+    let are_ints: Vec<_> = Term::arguments(0..count).into_iter().map(|number| number.is(Kind::Int)).collect();
+    Test::All(neighbours.collect()).answer().given(are_ints)
+}
 
 /// The shortcut of `even?` or `odd?`.
 pub fn has_lowest_bit<const BIT: i32>(_: &Heap, _: &[Value]) -> Option<Term> {

@@ -62,7 +62,8 @@ static NATIVES: &[Native] = &[
     })
     .inline(&[common::IS_ODD])
     .with_shortcut(common::has_lowest_bit::<1>),
-    Native::new("gcd", "(gcd n ...)", "The greatest common divisor.", 0..=Native::MANY, gcd),
+    Native::new("gcd", "(gcd n ...)", "The greatest common divisor.", 0..=Native::MANY, gcd)
+        .inline(&[common::GCD]),
     Native::new("lcm", "(lcm n ...)", "The least common multiple.", 0..=Native::MANY, lcm),
     Native::new(
         "exact-integer-sqrt",

@@ -6,13 +6,13 @@
 use std::rc::Rc;
 
 use super::state::{CONTENTS, Direction, FOLDS_CASE, Medium, POSITION, open_port};
-use crate::compiler::Intrinsic;
+use crate::compiler::{Computation, Intrinsic};
 use crate::languages::scheme::data::argument;
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::reader::read_value;
 use crate::machine::{Native, Outcome, Purpose, Runtime, Section, Signal};
 use crate::source::SyntaxError;
-use crate::value::{Symbol, Value, symbol};
+use crate::value::{Heap, Symbol, Value, symbol};
 
 pub const INPUT: Section = Section { title: "Input", natives: NATIVES, topics: &[] };
 
@@ -23,7 +23,8 @@ static NATIVES: &[Native] = &[
         let next = input.peek()?;
         input.take(next.map_or(0, char::len_utf8));
         Ok(next.map_or(Value::END_OF_FILE, Value::char))
-    }),
+    })
+    .inline(&[Intrinsic::Compute(1, Computation(|heap, port, _| read_at_once(heap, port)))]),
     Native::new(
         "peek-char",
         "(peek-char [port])",
@@ -32,7 +33,11 @@ static NATIVES: &[Native] = &[
         |runtime, arguments| {
             Ok(Input::new(runtime, arguments.first())?.peek()?.map_or(Value::END_OF_FILE, Value::char))
         },
-    ),
+    )
+    .inline(&[Intrinsic::Compute(
+        1,
+        Computation(|heap, port, _| Some(Value::char(peek_at_once(heap, port)?.0))),
+    )]),
     Native::new("read-line", "(read-line [port])", "The next line, without its end.", 0..=1, read_line),
     Native::new(
         "read-string",
@@ -71,6 +76,23 @@ pub fn note_reader(runtime: &mut Runtime, purpose: Purpose) {
     if runtime.task_count() == 1 && !matches!(purpose, Purpose::Library | Purpose::Reload) {
         runtime.set_global(in_entry(), (purpose == Purpose::Entry).into());
     }
+}
+
+/// The next character of an open port on a string or a file, and its position.
+#[inline]
+fn peek_at_once(heap: &Heap, port: Value) -> Option<(char, usize)> {
+    if !Medium::Text.is_open_in(heap, port) {
+        return None;
+    }
+    let position = heap.field(port, POSITION).as_count()?;
+    let text = heap.foreign_ref::<String>(heap.field(port, CONTENTS))?;
+    Some((text.get(position..)?.chars().next()?, position))
+}
+
+fn read_at_once(heap: &mut Heap, port: Value) -> Option<Value> {
+    let (next, position) = peek_at_once(heap, port)?;
+    heap.set_field(port, POSITION, Value::count(position + next.len_utf8()));
+    Some(Value::char(next))
 }
 
 /// An open input port.

@@ -84,7 +84,10 @@ fn put(runtime: &mut Runtime, given: Option<&Value>, text: &str) -> Outcome {
     let (port, medium) = open_port(runtime, given, Direction::Output)?;
     let contents = runtime.heap.field(port, CONTENTS);
     if medium == Medium::Pieces {
-        let piece = runtime.new_text(text)?;
+        let piece = match *text.as_bytes() {
+            [only] => runtime.heap.new_character(only.into()),
+            _ => runtime.new_text(text)?,
+        };
         runtime.heap.list_push(contents, piece);
     } else if let Some(path) = runtime.heap.foreign::<PathBuf>(contents) {
         runtime.ask(&Request::WriteFile {

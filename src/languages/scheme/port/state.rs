@@ -67,6 +67,12 @@ impl Medium {
         object::is(value, PORT).then(|| heap.field(value, MEDIUM))?.as_count().map(|it| Medium::ALL[it])
     }
 
+    /// Whether a value is an open port with this medium.
+    #[inline]
+    pub(super) fn is_open_in(self, heap: &Heap, value: Value) -> bool {
+        Medium::of(heap, value) == Some(self) && heap.field(value, IS_OPEN) != Value::FALSE
+    }
+
     fn direction(self) -> Direction {
         if matches!(self, Medium::Keyboard | Medium::Text | Medium::Bytes) {
             Direction::Input

@@ -60,13 +60,7 @@ fn ordered(runtime: &Runtime, arguments: &[Value], holds: fn(Ordering) -> bool) 
 fn compare_characters(_: &Heap, arguments: &[Value], holds: fn(Ordering) -> bool) -> Option<Term> {
     let is_single = |text: Term| text.apply(Function::Length(Kind::Text)).is_value(Value::int(1));
     let [first, second] = [Term::FIRST, Term::SECOND].map(|text| text.character(Term::int(0)));
-    let is_strict = !holds(Ordering::Equal);
-    let less = if holds(Ordering::Less) == is_strict {
-        Test::Less(first, second)
-    } else {
-        Test::Less(second, first)
-    };
-    let answer = if is_strict { less } else { !less }.answer();
+    let answer = Test::order(first, second, holds).answer();
     (arguments.len() == 2 && arguments[0].is(Kind::Text))
         .then(|| answer.given([Term::FIRST, Term::SECOND].map(is_single)))
 }

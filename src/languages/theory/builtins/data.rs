@@ -22,6 +22,14 @@ macro_rules! connective {
             arguments.iter().try_fold($empty, |total, &it| Ok(total $operator boolean(it)?)).map(Value::boolean)
         })
         .inline(&[Intrinsic::Compute(2, Computation(|_, a, b| Some((a.as_boolean()? $operator b.as_boolean()?).into())))])
+        .with_shortcut(|_, _| {
+            let row = |first: bool| {
+                let [if_true, if_false] = [true, false].map(|second| Term::Constant((first $operator second).into()));
+                Term::SECOND.is_value(Value::TRUE).choose(if_true, if_false)
+            };
+            let answer = Term::FIRST.is_value(Value::TRUE).choose(row(true), row(false));
+            Some(answer.given([Term::FIRST.is(Kind::Boolean), Term::SECOND.is(Kind::Boolean)]))
+        })
     };
 }
 
@@ -76,6 +84,10 @@ macro_rules! predicate {
     };
     ($name:literal, $summary:literal, by $test:expr) => {
         computed!($name, concat!("(", $name, " x)"), $summary, 1, |_, value, _| Value::boolean($test(value)))
+            .with_shortcut(|_, it| {
+                // What an object with fields is depends on its class.
+                (!it[0].kind().has_fields()).then(|| Term::for_kind_of(it[0], $test(it[0]).into()))
+            })
     };
 }
 

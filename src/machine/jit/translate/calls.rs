@@ -166,7 +166,11 @@ impl Translator<'_> {
             return self.load(dest, Value::NULL);
         }
         let items = Term::arguments(0..further.len());
-        let rest = if self.dialect.rest_is_list { Term::New(Shape::List, items) } else { Term::chain(items) };
+        let rest = if self.dialect.rest_is_list {
+            Term::New(Shape::List, items)
+        } else {
+            Term::chain(items, Value::NULL)
+        };
         self.evaluate(&rest, &further, full);
         self.write(dest, B, Known::default());
         self.out.copy(A, self.source(site.base));

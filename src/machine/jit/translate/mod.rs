@@ -18,7 +18,6 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::STEP_MARGIN;
 use super::assembler::{A, Assembler, Binary, Condition, FUEL, Label, RealOperation, STEPS, Target};
 use super::context::{NativeCall, context};
 use super::feedback::Seen;
@@ -40,6 +39,8 @@ pub struct Translation {
     /// For each operation, the address at which native code can be entered before it, or 0.
     pub entries: Vec<usize>,
     pub listeners: Vec<Listener>,
+    /// The most steps that it passes between two looks at whether the hooks are due.
+    pub step_margin: u64,
 }
 
 impl Translation {
@@ -57,10 +58,7 @@ pub fn translate(
     listeners: Vec<Listener>,
 ) -> Option<Translation> {
     let code = &**runtime.codes.get(id);
-    let reached = code.ops().iter().zip(seen).filter(|(_, seen)| seen.is_reached());
-    let steps: u64 =
-        reached.map(|(op, _)| if let Op::Probe { steps, .. } = *op { steps.into() } else { 0 }).sum();
-    if code.ops().len() > NativeCall::MOST_OPS || steps >= STEP_MARGIN {
+    if code.ops().len() > NativeCall::MOST_OPS {
         return None;
     }
     Gate::get()?;
@@ -85,12 +83,13 @@ pub fn translate(
         loops: FxHashMap::default(),
         cold: Vec::new(),
         entries: vec![0; seen.len()],
+        step_margin: 0,
     };
     translator.function();
-    let Translator { out, mut entries, .. } = translator;
+    let Translator { out, mut entries, step_margin, .. } = translator;
     let code = Executable::new(&out.finish()?)?;
     entries.iter_mut().filter(|offset| **offset != 0).for_each(|offset| *offset = code.address(*offset));
-    Some(Translation { code, entries, listeners })
+    Some(Translation { code, entries, listeners, step_margin })
 }
 
 /// Code that is written after the function's end.
@@ -121,6 +120,7 @@ struct Translator<'t> {
     cold: Vec<(Label, Cold<'t>)>,
     /// As in [`Translation`], but as offsets.
     entries: Vec<usize>,
+    step_margin: u64,
 }
 
 impl<'t> Translator<'t> {
@@ -194,6 +194,7 @@ impl<'t> Translator<'t> {
             self.open_loop(end);
         }
         if self.has_probes {
+            self.state.unchecked_steps = 0;
             let decline = self.decline();
             self.out.branch(STEPS, Condition::AboveOrEqual, context!(step_limit), decline);
         }
@@ -207,6 +208,12 @@ impl<'t> Translator<'t> {
         use Condition::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
         use RealOperation::{Add, Divide, Multiply, Subtract};
         match *self.op() {
+            // Only then does the context have the trail.
+            Op::Bind { .. } | Op::Unbind { .. } | Op::ReturnUnbinding { .. }
+                if !self.dialect.dynamic_scope =>
+            {
+                self.leave()
+            }
             Op::Jump { .. } => self.go_to(self.target()),
             Op::Repeat { .. } => self.repeat(),
             Op::Call { base, count } | Op::TailCall { base, count } => self.call(base, count, None),
@@ -220,10 +227,7 @@ impl<'t> Translator<'t> {
                 self.unbind(0);
                 self.return_value(Register(source));
             }
-            Op::CallChain { .. } | Op::Deliver | Op::Halt => {
-                let decline = self.decline();
-                self.out.jump(decline);
-            }
+            Op::CallChain { .. } | Op::Deliver | Op::Halt => self.leave(),
 
             Op::JumpLess { when, left, right, .. } => self.compare(when, left, Less, Register(right)),
             Op::JumpLessOrEqual { when, left, right, .. } => {
@@ -373,13 +377,18 @@ impl<'t> Translator<'t> {
     }
 
     fn request(&mut self, request: Request, index: usize) {
-        self.out.copy(A, request.at(index));
+        self.out.copy(A, request.at(&self.code.ops()[index]));
         self.out.call(Target::Memory(context!(serve)));
     }
 
     /// Where to go to leave the operation at hand to the interpreter.
     fn decline(&mut self) -> Label {
         self.exit(Request::Decline, self.index)
+    }
+
+    fn leave(&mut self) {
+        let decline = self.decline();
+        self.out.jump(decline);
     }
 
     /// Whether the operation at hand has taken its slow path. Its template must then do all that the interpreter does.

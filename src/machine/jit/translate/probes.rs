@@ -64,6 +64,8 @@ impl Translator<'_> {
             self.out.place(done);
         }
         self.state.steps += u32::from(*steps);
+        self.state.unchecked_steps += u64::from(*steps);
+        self.step_margin = self.step_margin.max(self.state.unchecked_steps);
     }
 
     /// Branches if the frame's depth is below a limit.

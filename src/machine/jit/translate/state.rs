@@ -41,6 +41,8 @@ pub struct State {
     registers: Vec<(Register, Known)>,
     /// The steps that have been passed, and not yet added to [`STEPS`].
     pub steps: u32,
+    /// The most steps that can have been passed since the last look at whether the hooks are due.
+    pub unchecked_steps: u64,
 }
 
 impl State {
@@ -78,6 +80,7 @@ impl State {
         fn common<T: PartialEq>(left: Option<T>, right: Option<T>) -> Option<T> {
             if left == right { left } else { None }
         }
+        self.unchecked_steps = self.unchecked_steps.max(other.unchecked_steps);
         for (register, known) in &mut self.registers {
             let other = other.get(*register);
             *known = Known {

@@ -206,6 +206,15 @@ impl Translator<'_> {
                 self.store_word(stored, self.known_of(value, scope).is_immediate());
                 self.term(then, scope);
             }
+            Term::AfterCallee(inner) => {
+                _ = self.term(inner, Scope { arguments: &scope.arguments[1..], ..scope })
+            }
+            Term::Closure(code, environment) => {
+                let (code, environment) = (self.term(code, scope), self.term(environment, scope.above(1)));
+                self.out.sum_low32(code, code.plus(0));
+                self.out.operate(Binary::And, environment, -1 << INDEX_SHIFT);
+                self.out.operate(Binary::Or, code, environment);
+            }
             Term::Push(list, item) => self.push(list, item, scope),
             Term::New(shape, parts) => self.new_object(*shape, parts, scope),
             Term::Integer(operator, left, right) => self.integer(*operator, left, right, scope),
