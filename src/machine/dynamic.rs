@@ -13,6 +13,7 @@ use crate::compiler::Role;
 use crate::value::{Symbol, Value};
 
 #[derive(Clone, Copy, PartialEq)]
+#[repr(C)]
 pub(super) struct Shadowed {
     pub value: Value,
     pub cell: u32,

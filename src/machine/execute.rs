@@ -457,10 +457,8 @@ impl Runtime {
     #[inline(always)]
     pub(super) fn call_any(&mut self, base: usize, count: usize) -> Option<Exit> {
         let Some(native) = self.as_native(self.stack[base]) else {
-            // A closure costs its tick and no more, whether or not the stack had room for it.
-            if !self.stack[base].is(Kind::Closure) {
-                self.next = Next::Apply { base, count };
-            } else if self.apply(base, count).is_some() {
+            // This costs no more than a closure's tick, so native code may do it by itself.
+            if self.apply(base, count).is_some() {
                 return Some(Exit::Blocked);
             }
             return self.make_requested_calls();

@@ -3,7 +3,7 @@
 //! The machine that [`Machine::new`] or a clone has made is the *original* of all snapshots that are
 //! taken of it and of its [copies](Snapshot::open). They can only be used together with it.
 
-use super::Machine;
+use super::{Machine, Next, Stop};
 use crate::value::{Heap, SavedWords};
 
 #[derive(Clone)]
@@ -45,6 +45,11 @@ impl Snapshot {
     pub fn forget_tracking(&mut self) {
         self.rest.track_writes(super::Tracked::Nothing);
         self.rest.kept_places().clear();
+    }
+
+    /// Whether its task had come to its end without an error.
+    pub fn has_finished(&self) -> bool {
+        matches!(&self.rest.next, Next::Ended(stop) if **stop == Stop::Finished)
     }
 
     pub fn words(&self) -> &SavedWords {

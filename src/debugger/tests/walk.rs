@@ -15,6 +15,7 @@ use super::{LIBRARY, Walker, is_library};
 use crate::debugger::{Debugger, Refusal};
 use crate::languages::{self, LANGUAGES};
 use crate::machine::Language;
+use crate::machine::Tiering;
 use crate::source::{Origin, Source, with_deep_stack};
 use crate::testing::case_programs;
 

@@ -5,13 +5,11 @@
 use crate::machine::{Machine, Snapshot};
 
 /// The least fuel that is used between two checkpoints.
-pub(super) const LEAST_INTERVAL: u64 = 1 << 15;
+pub(super) const LEAST_INTERVAL: u64 = 1 << 17;
 
-/// A checkpoint waits for one unit of fuel per this many bytes that it copies, so copying takes little of the time.
-const BYTES_PER_FUEL: usize = 4;
-
-/// The same for the pages that have been saved since the last, each of which the next would save again.
-const DIRTY_BYTES_PER_FUEL: usize = 8;
+/// A checkpoint waits for one unit of fuel per byte that it copies, so copying takes little of the time. It also waits
+/// for one per this many bytes of the pages that have been saved since the last, each of which the next would save again.
+const DIRTY_BYTES_PER_FUEL: usize = 2;
 
 /// Each checkpoint ends the youth of the objects before it. Up to this much of the heap counts as copied, to make up for that.
 const MOST_COUNTED_HEAP: usize = 1 << 20;
@@ -56,8 +54,7 @@ impl Run {
         let heap = &self.machine.heap;
         let old_bytes = heap.bytes() - heap.young_bytes();
         let copied = self.machine.unshared_bytes() + old_bytes.min(MOST_COUNTED_HEAP);
-        LEAST_INTERVAL.max((copied / BYTES_PER_FUEL + heap.dirty_bytes() / DIRTY_BYTES_PER_FUEL) as u64)
-            * std::env::var("TUNE").map_or(1, |it| it.parse().unwrap())
+        LEAST_INTERVAL.max((copied + heap.dirty_bytes() / DIRTY_BYTES_PER_FUEL) as u64)
     }
 
     pub fn checkpoint(&mut self) -> Checkpoint {

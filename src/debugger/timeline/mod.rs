@@ -142,7 +142,7 @@ impl Timeline {
         let earlier = self.start_for(run.steps()).map_or(0, |earlier| earlier.machine.work());
         // Saved pages can only be dropped with a checkpoint, so none may gather too many.
         let is_crowded = run.machine.heap.dirty_bytes() > self.budget / 16;
-        let interval = if is_crowded { LEAST_INTERVAL / 4 } else { run.interval() };
+        let interval = if is_crowded { LEAST_INTERVAL / 16 } else { run.interval() };
         let is_far = run.machine.work().saturating_sub(earlier) >= interval;
         // A journal that is too long can only be cut at a checkpoint, however large that is.
         is_far && run.machine.unshared_bytes() <= self.budget / 2
@@ -153,7 +153,7 @@ impl Timeline {
     pub fn is_far_behind(&self, run: &Run) -> bool {
         let earlier =
             self.start_for(run.steps()).filter(|earlier| earlier.steps() + 2 * NEARBY < run.steps());
-        earlier.is_some_and(|earlier| run.machine.work() - earlier.machine.work() > LEAST_INTERVAL / 2)
+        earlier.is_some_and(|earlier| run.machine.work() - earlier.machine.work() > LEAST_INTERVAL / 8)
             && run.machine.unshared_bytes() <= self.budget / 2
     }
 

@@ -12,7 +12,7 @@ use crate::compiler::{Code, Probe, ProbeKind};
 use crate::debugger::run::forward::Goal;
 use crate::debugger::run::jobs::Job;
 use crate::debugger::{Cause, Debugger, Event, Extent, Progress, Refusal, Replay, SLICE};
-use crate::machine::{Failure, Hooks, Machine, SoftError, Stop, Tracked};
+use crate::machine::{Failure, Hooks, Machine, NoHooks, SoftError, Stop, Tracked};
 use crate::source::{Diagnostic, Source, Span};
 
 /// About how many steps a unit of fuel stands for.
@@ -172,14 +172,10 @@ impl Replay for Seek {
             .copy
             .as_mut()
             .map(|copy| self.hooks.advance(copy, Some(&debugger.present), &mut debugger.timeline));
-        match (in_copy, &mut self.copy) {
-            (Some(Reached::OnTheWay), _) => return Some(self),
-            (Some(Reached::Missed), _) => {
+        match in_copy {
+            Some(Reached::OnTheWay) => return Some(self),
+            Some(Reached::Missed) => {
                 debugger.miss(self.arrival);
-                return None;
-            }
-            (_, Some(copy)) if matches!(self.arrival, Arrival::Checkpoint) => {
-                debugger.timeline.keep_copy(copy);
                 return None;
             }
             _ => {}
@@ -197,17 +193,18 @@ impl Replay for Seek {
                 debugger.present.go_to(&left, None);
                 debugger.miss(self.arrival);
             }
-            Reached::Target if matches!(self.arrival, Arrival::Checkpoint) => {
-                debugger.timeline.keep_copy(&mut debugger.present);
-                debugger.present.go_to(&left, None);
-            }
             Reached::Target => {
                 if let Some(target) = self.copy.take().as_mut().map(Run::checkpoint) {
                     debugger.present.machine.heap.free_spare_copy();
                     debugger.present.go_to(&target, None);
                 }
-                debugger.leave(left, wants_left);
-                debugger.arrive(self.arrival);
+                if matches!(self.arrival, Arrival::Checkpoint) {
+                    debugger.timeline.keep_copy(&mut debugger.present);
+                    debugger.return_to_end(&left);
+                } else {
+                    debugger.leave(left, wants_left);
+                    debugger.arrive(self.arrival);
+                }
             }
         }
         None
@@ -301,6 +298,20 @@ impl Debugger {
             _ if self.timeline.divergence.is_some() => {}
             _ => self.refuse(Refusal::Other("that moment is no longer in the recorded past".to_owned())),
         }
+    }
+
+    /// Goes back to the run's end from just before it. A replay keeps the heap like that of the checkpoint
+    /// which it starts from, whereas the collector may have laid out that of `end` quite differently.
+    fn return_to_end(&mut self, end: &Checkpoint) {
+        let (present, work) = (&mut self.present, end.machine.work());
+        if end.machine.has_finished() && present.epoch == end.epoch {
+            let budget = work.saturating_sub(present.machine.work()) + 1;
+            present.machine.alert_probes();
+            if self.timeline.run_until(present, u64::MAX, budget, &mut NoHooks) == Stop::Finished {
+                return;
+            }
+        }
+        present.go_to(end, None);
     }
 
     /// The present has moved away from `left`, which is kept if it would make a good checkpoint.

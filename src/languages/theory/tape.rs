@@ -4,6 +4,7 @@
 
 use super::native::{computed, described, fault, proper_list};
 use super::object;
+use crate::compiler::shortcut::{Function, Operator, Term, Test, Word};
 use crate::machine::{Native, Signal};
 use crate::source::nearest_name;
 use crate::value::{Heap, Kind, Slot, Symbol, Value, symbol};
@@ -57,19 +58,37 @@ fn shift(heap: &mut Heap, tape: Value, distance: isize) -> Value {
     Value::VOID
 }
 
-pub static RIGHT: Native = computed!("", 1, |heap, tape, _| shift(heap, tape, 1));
-pub static LEFT: Native = computed!("", 1, |heap, tape, _| shift(heap, tape, -1));
+fn cell_word() -> Word {
+    Word::Item(Term::FIRST.field(CELLS), Term::FIRST.field(HEAD))
+}
+
+/// [`shift`], away from both ends.
+fn shift_shortcut<const DISTANCE: i32>(_: &Heap, _: &[Value]) -> Option<Term> {
+    let (head, length) =
+        (Term::FIRST.field(HEAD), Term::FIRST.field(CELLS).apply(Function::Length(Kind::List)));
+    let moved = head.clone().with(Operator::Add, Term::int(DISTANCE));
+    let tests = [!head.is_value(Value::ZERO), Test::Less(moved.clone(), length)];
+    Some(Word::Field(Term::FIRST, HEAD).write(moved, Term::Constant(Value::VOID)).given(tests))
+}
+
+pub static RIGHT: Native =
+    computed!("", 1, |heap, tape, _| shift(heap, tape, 1)).with_shortcut(shift_shortcut::<1>);
+pub static LEFT: Native =
+    computed!("", 1, |heap, tape, _| shift(heap, tape, -1)).with_shortcut(shift_shortcut::<-1>);
 pub static STAY: Native = computed!("", 1, |heap, tape, _| shift(heap, tape, 0));
-pub static IS_AT_LEFT_END: Native = computed!("", 1, |heap, tape, _| Value::boolean(head(heap, tape) == 0));
-pub static READ: Native =
-    computed!("", 1, |heap, tape, _| cell(heap, tape).map_or(Value::NULL, |it| heap.get(it)));
+pub static IS_AT_LEFT_END: Native = computed!("", 1, |heap, tape, _| Value::boolean(head(heap, tape) == 0))
+    .with_shortcut(|_, _| Some(Term::FIRST.field(HEAD).is_value(Value::ZERO).answer()));
+pub static READ: Native = computed!("", 1, |heap, tape, _| cell(heap, tape)
+    .map_or(Value::NULL, |it| heap.get(it)))
+.with_shortcut(|_, _| Some(cell_word().read()));
 
 pub static WRITE: Native = computed!("", 2, |heap, tape, value| {
     if let Some(slot) = cell(heap, tape) {
         heap.set(slot, value);
     }
     value
-});
+})
+.with_shortcut(|_, _| Some(cell_word().write(Term::SECOND, Term::SECOND)));
 
 /// Makes a tape of an argument.
 pub static COPY: Native = Native::internal("automaton", |runtime, arguments| {

@@ -59,7 +59,7 @@ fn native_code_is_freed_with_its_function() {
 /// Native code does not pay for such a call, so the interpreter must not either.
 #[test]
 fn a_call_that_has_a_shortcut_costs_no_fuel() {
-    let mut compared = 0;
+    let (mut compared, mut charging) = (0, Vec::new());
     for &language in LANGUAGES {
         let mut machine = Machine::sealed(language).unwrap();
         let (pair, text) = (machine.heap.cons(Value::int(1), Value::NULL), machine.heap.new_text("a"));
@@ -73,10 +73,11 @@ fn a_call_that_has_a_shortcut_costs_no_fuel() {
                 if find_call_shortcut(&machine, &call).is_some() {
                     let before = machine.work();
                     compared += usize::from((native.run)(&mut machine, &call[1..]).is_ok());
-                    assert_eq!(machine.work(), before, "{call:?} of {}", native.name());
+                    charging.extend((machine.work() > before).then(|| format!("{} {call:?}", native.name())));
                 }
             }
         }
     }
+    assert!(charging.is_empty(), "{charging:#?}");
     assert!(compared > 300, "only {compared} calls were compared");
 }

@@ -16,6 +16,7 @@ use super::{EventPrinter, Session};
 use crate::debugger::Event;
 use crate::languages;
 use crate::machine::Settings;
+use crate::machine::Tiering;
 use crate::source::Source;
 
 const PRINTER: EventPrinter = EventPrinter { interrupt_key: "Ctrl+C" };

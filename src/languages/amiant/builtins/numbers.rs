@@ -84,7 +84,9 @@ fn fold(
     let mut result = exact(&runtime.heap, operands[0])?;
     for &operand in &operands[1..] {
         let next = exact(&runtime.heap, operand)?;
-        runtime.reserve(result.bytes() + next.bytes(), 8)?;
+        if !matches!((&result, &next), (Number::Int(_), Number::Int(_))) {
+            runtime.reserve(result.bytes() + next.bytes(), 8)?;
+        }
         runtime.charge(result.bytes() * next.bytes() / 1024);
         result = on_vnumbers(&result, &next)
             .ok_or_else(|| ErrorCode::WrongType.raise("a VNumber is divided by zero"))?;

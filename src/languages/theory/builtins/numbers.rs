@@ -141,7 +141,7 @@ fn modulo(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (dividend, divisor) = (integer(arguments[0])?, integer(arguments[1])?);
     let (_, remainder) =
         dividend.divide_whole(&divisor).ok_or_else(|| own_fault(runtime, "division by zero"))?;
-    runtime.charge(dividend.bytes() / 8);
+    runtime.charge(dividend.bytes() / 16);
     Ok(runtime.heap.new_number(remainder))
 }
 

@@ -1,6 +1,6 @@
 //! How control flows between the operations of a function that have been reached.
 
-use crate::compiler::{Code, Flow, Op};
+use crate::compiler::{Code, Flow, Interest, Op};
 use crate::machine::jit::feedback::Seen;
 
 pub struct Graph {
@@ -8,7 +8,7 @@ pub struct Graph {
     pub predecessors: Vec<u32>,
     /// For the head of a loop, the last jump back to it.
     pub loop_ends: Vec<Option<usize>>,
-    /// Native code can be entered at the start, at the head of a loop, and after a call.
+    /// Native code can be entered at the start, at the head of a loop, and after a call of a function or of the hooks.
     pub is_entry: Vec<bool>,
 }
 
@@ -21,7 +21,7 @@ impl Graph {
             if let (Op::Repeat { .. }, Some(head)) = (op, op.target(index)) {
                 loop_ends[head] = Some(index);
                 is_entry[head] = true;
-            } else if op.callee().is_some() {
+            } else if op.callee().is_some() || calls_hooks(op) {
                 is_entry[index + 1] = true;
             }
             successors(code, seen, index).for_each(|next| predecessors[next] += 1);
@@ -37,6 +37,10 @@ impl Graph {
     pub fn is_join(&self, index: usize) -> bool {
         self.predecessors[index] > 1 || self.is_entry[index]
     }
+}
+
+fn calls_hooks(op: &Op) -> bool {
+    matches!(op, Op::Probe { interest, .. } if interest.get() == Interest::Call)
 }
 
 pub fn slow_path(code: &Code, index: usize) -> Option<usize> {

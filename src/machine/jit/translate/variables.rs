@@ -1,4 +1,4 @@
-//! Templates for constants, globals, environments and dynamic bindings.
+//! Templates for constants, globals and environments.
 
 use std::mem::offset_of;
 
@@ -7,20 +7,10 @@ use super::objects::INDEX_SHIFT;
 use super::state::Known;
 use crate::compiler::Register;
 use crate::machine::codes::Entry;
-use crate::machine::dynamic::{FEW, Shadowed};
-use crate::machine::jit::assembler::Condition::{Above, AboveOrEqual, Below, BelowOrEqual, Equal};
-use crate::machine::jit::assembler::{
-    A, Address, B, Binary, Bits, C, FRAME, GLOBALS, HEAP, HEAP_TOP, Reg, Shift, WORD,
-};
+use crate::machine::jit::assembler::Condition::Equal;
+use crate::machine::jit::assembler::{A, B, Binary, Bits, GLOBALS, HEAP, HEAP_TOP, Reg};
 use crate::machine::jit::context::context;
 use crate::value::{CodeId, Kind, Value, layout};
-
-const TRAIL_ENTRY: i32 = size_of::<Shadowed>() as i32;
-
-/// A field of the trail's entry that ends at an address.
-fn last_entry(end: Reg, field: usize) -> Address {
-    end.plus(field as i32 - TRAIL_ENTRY)
-}
 
 impl Translator<'_> {
     pub(super) fn load_constant(&mut self, dest: Register, index: u32) {
@@ -43,7 +33,7 @@ impl Translator<'_> {
     }
 
     /// Leaves the operation to the interpreter if a debugger wants to know when globals are written.
-    fn decline_if_stamped(&mut self) {
+    pub(super) fn decline_if_stamped(&mut self) {
         if self.has_probes {
             let decline = self.decline();
             self.out.branch_on_low(Bits::Low8, context!(stamps_globals), false.into(), false, decline);
@@ -114,69 +104,5 @@ impl Translator<'_> {
     pub(super) fn new_closure(&mut self, dest: Register, environment: Register, code: CodeId) {
         self.with_environment(A, Value::closure(code, Value::ZERO), environment);
         self.write(dest, A, Known::of_kind(Kind::Closure));
-    }
-
-    /// Puts in `C` the index in the stack that names an extent.
-    fn find_extent(&mut self, extent: Register) {
-        self.out.sum(C, FRAME.word(extent));
-        self.out.operate(Binary::Subtract, C, context!(stack));
-        self.out.shift(Shift::Right, C, WORD.ilog2());
-    }
-
-    /// As `Runtime::try_bind`, for an extent with few bindings.
-    pub(super) fn bind(&mut self, source: Register, extent: Register, cell: u32) {
-        let (value, searched, decline) = (self.read(source), self.fresh(), self.decline());
-        let ([search, shadow, assign], global) =
-            ([(); 3].map(|()| self.out.label()), GLOBALS.word(cell as usize));
-        self.decline_if_stamped();
-        self.find_extent(extent);
-        self.out.copy(B, context!(trail.top));
-        self.out.copy(searched, B);
-        self.out.place(search);
-        self.out.branch(searched, Equal, context!(trail.start), shadow);
-        self.out.load_low(Bits::Low32, A, last_entry(searched, offset_of!(Shadowed, extent)));
-        self.out.branch(A, Below, C, shadow);
-        self.out.branch_on_low(
-            Bits::Low32,
-            last_entry(searched, offset_of!(Shadowed, cell)),
-            cell,
-            true,
-            assign,
-        );
-        self.out.sum(searched, searched.plus(-TRAIL_ENTRY));
-        self.out.sum(A, searched.at(FEW * size_of::<Shadowed>()));
-        self.out.branch(A, AboveOrEqual, B, search);
-        self.out.jump(decline);
-
-        self.out.place(shadow);
-        self.out.branch(B, AboveOrEqual, context!(trail.end), decline);
-        self.out.store(B.at(offset_of!(Shadowed, value)), global);
-        self.out.store_low32(B.at(offset_of!(Shadowed, extent)), C);
-        self.out.copy(A, i64::from(cell));
-        self.out.store_low32(B.at(offset_of!(Shadowed, cell)), A);
-        self.out.sum(B, B.plus(TRAIL_ENTRY));
-        self.out.store(context!(trail.top), B);
-        self.out.place(assign);
-        self.out.store(global, value);
-    }
-
-    /// As `Runtime::unbind`. The interpreter can finish what this has begun.
-    pub(super) fn unbind(&mut self, extent: Register) {
-        let (cell, decline, [again, done]) =
-            (self.fresh(), self.decline(), [(); 2].map(|()| self.out.label()));
-        self.decline_if_stamped();
-        self.out.copy(B, context!(trail.top));
-        self.find_extent(extent);
-        self.out.place(again);
-        self.out.branch(B, Equal, context!(trail.start), done);
-        self.out.load_low(Bits::Low32, A, last_entry(B, offset_of!(Shadowed, extent)));
-        self.out.branch(C, Above, A, done);
-        self.out.branch(B, BelowOrEqual, context!(trail.indexed), decline);
-        self.out.load_low(Bits::Low32, cell, last_entry(B, offset_of!(Shadowed, cell)));
-        self.out.store(GLOBALS.indexed(cell, 0), last_entry(B, offset_of!(Shadowed, value)));
-        self.out.sum(B, B.plus(-TRAIL_ENTRY));
-        self.out.store(context!(trail.top), B);
-        self.out.jump(again);
-        self.out.place(done);
     }
 }
