@@ -78,6 +78,8 @@ pub enum Intrinsic {
     ListGetOr(Computation),
     /// A common case of the language's own, for a call with three arguments. Gives the first.
     Store(Storing),
+    /// The same, but it gives [`super::Dialect::unspecified`].
+    Change(Storing),
     /// A common case of the language's own, for a call with any number of arguments.
     Gather(Gathering),
 }
@@ -126,7 +128,7 @@ impl Intrinsic {
         match self {
             Add | Subtract | Multiply => (2..=16).contains(&count),
             MakeList | Gather(_) => count <= 64,
-            VectorSet(_) | Store(_) => count == 3,
+            VectorSet(_) | Store(_) | Change(_) => count == 3,
             Compute(arguments, _) => count == arguments,
             AddInt(_) | IsZero | IsPositive | IsNegative | Not | Is(_) | IsKind(_) => count == 1,
             PairPath(_) | Length(_) => count == 1,
@@ -136,10 +138,8 @@ impl Intrinsic {
 
     /// Whether its common case is the language's own.
     pub fn calls_rust(self) -> bool {
-        matches!(
-            self,
-            Intrinsic::Compute(..) | Intrinsic::ListGetOr(_) | Intrinsic::Store(_) | Intrinsic::Gather(_)
-        )
+        use Intrinsic::*;
+        matches!(self, Compute(..) | ListGetOr(_) | Store(_) | Change(_) | Gather(_))
     }
 
     /// Whether its result is a Boolean, so that it compiles to a jump.

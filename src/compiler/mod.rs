@@ -48,6 +48,8 @@ pub struct Dialect {
     pub mixes_numbers: bool,
     /// [`Intrinsic::Equal`] also compares two texts, by their contents.
     pub equates_texts: bool,
+    /// The result of [`Intrinsic::Change`].
+    pub unspecified: Value,
 }
 
 impl Dialect {
@@ -57,6 +59,7 @@ impl Dialect {
         dynamic_scope: false,
         mixes_numbers: false,
         equates_texts: false,
+        unspecified: Value::VOID,
     };
 }
 

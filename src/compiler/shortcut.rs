@@ -39,6 +39,10 @@ pub enum Term {
     Closure(Box<Term>, Box<Term>),
     /// The character of an ASCII text at an index.
     Character(Box<Term>, Box<Term>),
+    /// A byte of a row, as an integer.
+    Byte(Box<Packed>),
+    /// Replaces it by an integer from 0 to 255, and gives void. Only tests may enclose it.
+    SetByte(Box<Packed>, Box<Term>),
     /// As `memq` or, `by_key`, as `assq`. It fails at the pair with the number `limit`.
     Search {
         wanted: Box<Term>,
@@ -73,6 +77,16 @@ pub enum Word {
     Entry(Term, Term, Term),
     /// The link of a table. It fails for anything else.
     Link(Term),
+}
+
+/// One of the bytes that an object holds in integers, seven to each and the lowest first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Packed {
+    pub object: Term,
+    pub first_field: usize,
+    /// It fails unless this is an integer from 0 to below the length.
+    pub index: Term,
+    pub length: Term,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

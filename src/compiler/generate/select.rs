@@ -71,7 +71,9 @@ impl Generator<'_> {
                     Compute(count, run) => {
                         Op::Compute { dest, left: first, right: if count == 1 { first } else { second }, run }
                     }
-                    Store(run) => Op::Store { container: first, key: second, value: third, run },
+                    Store(run) | Change(run) => {
+                        Op::Store { container: first, key: second, value: third, run }
+                    }
                     other => unreachable!("{other:?} is a test"),
                 }
             }
@@ -83,6 +85,7 @@ impl Generator<'_> {
                 Gives::Stored => operands.last().copied(),
             },
             Store(_) => Some(operands[0]),
+            Change(_) => Some(Immediate(self.dialect.unspecified)),
             _ => None,
         }
     }

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::object::BYTEVECTOR;
+use crate::compiler::shortcut::{Packed, Term, Test};
 use crate::value::{Heap, Kind, Value};
 
 const LENGTH: usize = 0;
@@ -80,6 +81,13 @@ impl From<Bytevector> for Value {
 #[inline]
 fn position(index: usize) -> (usize, usize) {
     (FIRST_WORD + index / BYTES_PER_WORD, 8 * (index % BYTES_PER_WORD))
+}
+
+/// A shortcut on the byte that the first two arguments name.
+pub fn on_byte(term: impl FnOnce(Box<Packed>) -> Term) -> Term {
+    let length = Term::FIRST.field(LENGTH);
+    let byte = Packed { object: Term::FIRST, first_field: FIRST_WORD, index: Term::SECOND, length };
+    term(Box::new(byte)).given([Test::IsA(Term::FIRST, Kind::Tuple, BYTEVECTOR)])
 }
 
 pub fn as_byte(value: Value) -> Option<u8> {

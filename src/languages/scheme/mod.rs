@@ -95,7 +95,12 @@ pub static PERL_LISP: Scheme = Scheme {
         name: "perl-lisp",
         title: "Lisp in Perl",
         extensions: &["lsp", "lisp"],
-        dialect: Dialect { null_is_false: true, mixes_numbers: true, ..Dialect::PLAIN },
+        dialect: Dialect {
+            null_is_false: true,
+            mixes_numbers: true,
+            unspecified: Value::NULL,
+            ..Dialect::PLAIN
+        },
         libraries: &[],
     },
     sections: sections![

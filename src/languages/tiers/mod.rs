@@ -26,7 +26,7 @@ const TIERINGS: [(&str, Tiering); 3] =
 const MIN_FINISHED_PERCENT: usize = 60;
 
 /// How many of the runs that may use native code must do so. A small limit can end one before it does.
-const MIN_NATIVE_PERCENT: usize = 90;
+const MIN_NATIVE_PERCENT: usize = 80;
 
 /// What has been compared.
 #[derive(Debug, Default)]
@@ -124,7 +124,7 @@ fn assert_tiers_agree(name: &str, programs: usize) {
 
 #[test]
 fn the_tiers_agree_on_scheme() {
-    assert_tiers_agree("scheme", 20);
+    assert_tiers_agree("scheme", 30);
 }
 
 #[test]

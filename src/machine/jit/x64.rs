@@ -155,6 +155,10 @@ impl Assembler {
         }
     }
 
+    pub fn store_low16(&mut self, address: Address, Reg(source): Reg) {
+        emit_at!(self, address; [mov] [, Rw(source)]);
+    }
+
     pub fn store_low32(&mut self, address: Address, Reg(source): Reg) {
         emit_at!(self, address; [mov] [, Rd(source)]);
     }

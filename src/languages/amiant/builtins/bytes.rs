@@ -4,10 +4,11 @@
 //! page numbers to blocks, and a page that is missing is all zero. A sequence from `new` has a block
 //! of its own, which the collector can free, until it is *placed*: given an address and moved there.
 
+use crate::compiler::shortcut::{Function, Packed, Term, Test};
 use crate::compiler::{Intrinsic, Storing};
 use crate::languages::amiant::error_code::{ErrorCode, outside};
 use crate::languages::amiant::value::{
-    BYTES_CLASS, Mark, STORE, as_index, byte_count, counted, is_placed, is_primitive, whole,
+    BYTES_CLASS, LENGTH, Mark, STORE, as_index, byte_count, counted, is_placed, is_primitive, whole,
 };
 use crate::machine::{Native, Outcome, Runtime, Signal};
 use crate::value::{Heap, Kind, Value, symbol};
@@ -17,7 +18,8 @@ pub static BYTES: [Native; 5] = [
     Native::new("new", "new size", "A ByteSequence of zero bytes.", 1..=1, new),
     Native::new("@", "@ address size", "A ByteSequence that views the simulated address space.", 2..=2, view),
     Native::new("^", "^ bytes index value", "Writes a byte: the value modulo 256.", 3..=3, write)
-        .inline(&[Intrinsic::Store(Storing(try_write))]),
+        .inline(&[Intrinsic::Store(Storing(try_write))])
+        .with_shortcut(|_, _| Some(on_byte(|byte| Term::SetByte(byte, Term::THIRD.apply(Function::Index).into())))),
     Native::new("copy", "copy from to from-index to-index count", "Copies bytes, and gives whether both ranges fit.", 5..=5, copy),
     Native::new("%", "% value", "A value's address in the simulated space; 0 for a primitive.", 1..=1,
         |runtime, operands| place(runtime, operands[0]).map(counted)),
@@ -173,6 +175,13 @@ fn view(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
 #[inline]
 fn index_in(heap: &Heap, bytes: Value, index: Value) -> Option<usize> {
     as_index(index).filter(|&index| is_sequence(bytes) && index < byte_count(heap, bytes))
+}
+
+/// A shortcut on the byte that the first two operands name, in a sequence with a block of its own.
+pub fn on_byte(term: impl FnOnce(Box<Packed>) -> Term) -> Term {
+    let (object, index) = (Term::FIRST.field(STORE), Term::SECOND.apply(Function::Index));
+    let tests = [Test::IsA(Term::FIRST, Kind::Record, BYTES_CLASS), object.clone().is(Kind::Vector)];
+    term(Box::new(Packed { object, first_field: 0, index, length: Term::FIRST.field(LENGTH) })).given(tests)
 }
 
 #[inline]

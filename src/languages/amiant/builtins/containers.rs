@@ -153,6 +153,9 @@ fn put_shortcut(heap: &Heap, operands: &[Value]) -> Option<Term> {
 }
 
 fn get_shortcut(heap: &Heap, operands: &[Value]) -> Option<Term> {
+    if operands[0].is(Kind::Record) {
+        return Some(bytes::on_byte(|byte| Term::Byte(byte).apply(Function::Real)));
+    }
     if !operands[0].is(Kind::List) {
         return entry_word(heap, operands).map(Word::read);
     }

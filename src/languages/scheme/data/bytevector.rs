@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use super::argument::{self, changeable};
 use super::string;
-use crate::compiler::{Computation, Intrinsic};
-use crate::languages::scheme::bytes::{Bytevector, as_byte, from_byte};
+use crate::compiler::shortcut::Term;
+use crate::compiler::{Computation, Intrinsic, Storing};
+use crate::languages::scheme::bytes::{Bytevector, as_byte, from_byte, on_byte};
 use crate::languages::scheme::flavour::Flavour;
 use crate::languages::scheme::number::exact_if_whole;
 use crate::machine::{Native, Outcome, Runtime, Section, Signal};
@@ -43,14 +44,17 @@ static NATIVES: &[Native] = &[
         |runtime, arguments| Ok(Value::count(bytevector(arguments[0])?.length(&runtime.heap))),
     ),
     Native::new("bytevector-u8-ref", "(bytevector-u8-ref bytes k)", "The byte at k, from 0.", 2..=2, get)
-        .inline(&[Intrinsic::Compute(2, Computation(|heap, bytes, index| get_at_once(heap, bytes, index)))]),
+        .inline(&[Intrinsic::Compute(2, Computation(|heap, bytes, index| get_at_once(heap, bytes, index)))])
+        .with_shortcut(|_, _| Some(on_byte(Term::Byte))),
     Native::new(
         "bytevector-u8-set!",
         "(bytevector-u8-set! bytes k byte)",
         "Replaces the byte at k.",
         3..=3,
         set,
-    ),
+    )
+    .inline(&[Intrinsic::Change(Storing(set_at_once))])
+    .with_shortcut(|_, _| Some(on_byte(|byte| Term::SetByte(byte, Term::THIRD.into())))),
     Native::new(
         "bytevector-copy",
         "(bytevector-copy bytes [start [end]])",
@@ -150,6 +154,12 @@ fn get(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let bytes = bytevector(arguments[0])?;
     let index = argument::index(runtime, arguments[1], bytes.length(&runtime.heap))?;
     Ok(from_byte(bytes.get(&runtime.heap, index)))
+}
+
+fn set_at_once(heap: &mut Heap, bytes: Value, index: Value, byte: Value) -> bool {
+    let is_valid = !bytes.is_frozen() && get_at_once(heap, bytes, index).is_some();
+    let change = Bytevector::of(bytes).zip(index.as_count()).zip(as_byte(byte)).filter(|_| is_valid);
+    change.map(|((bytes, index), byte)| bytes.write(heap, index, [byte])).is_some()
 }
 
 fn set(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {

@@ -87,6 +87,12 @@ pub static NATIVES: [Native; 12] = [
         runtime.reserve(length(runtime, arguments[0])?, 2 * size_of::<Value>())?;
         let codes: Vec<_> = string(runtime, arguments[0])?.chars().map(code).collect();
         Ok(runtime.heap.new_chain(&codes, Value::NULL))
+    })
+    .with_shortcut(|heap, it| {
+        let code = Term::FIRST.character(Term::int(0)).apply(Function::CodePoint);
+        let is_single = Term::FIRST.apply(Function::Length(Kind::Text)).is_value(Value::int(1));
+        (it[0].is(Kind::Text) && heap.text_length(it[0]) == 1)
+            .then(|| Term::chain(vec![code], Value::NULL).given([is_single]))
     }),
 ];
 

@@ -46,11 +46,7 @@ impl Translator<'_> {
         self.state.forget_reals();
         let is_old = self.cold(move |this| {
             this.out.branch(B, AboveOrEqual, context!(barrier.immediate), clean);
-            this.out.branch(B, Below, context!(barrier.observed), in_rust);
-            this.out.copy(A, B);
-            this.out.shift(Shift::Right, A, layout::PAGE.ilog2());
-            this.out.operate(Binary::Add, A, context!(barrier.is_dirty));
-            this.out.branch_on_low(Bits::Low8, A.at(0), false.into(), true, in_rust);
+            this.branch_unless_dirty(B, in_rust);
             this.out.place(clean);
             if is_immediate {
                 this.out.jump(store);
@@ -71,6 +67,15 @@ impl Translator<'_> {
         self.out.place(store);
         self.out.store(HEAP.indexed(B, 0), value);
         self.out.place(done);
+    }
+
+    /// For a word that is shared or observed: branches unless its page has been saved, and nothing observes it.
+    pub(super) fn branch_unless_dirty(&mut self, index: Reg, to: Label) {
+        self.out.branch(index, Below, context!(barrier.observed), to);
+        self.out.copy(A, index);
+        self.out.shift(Shift::Right, A, layout::PAGE.ilog2());
+        self.out.operate(Binary::Add, A, context!(barrier.is_dirty));
+        self.out.branch_on_low(Bits::Low8, A.at(0), false.into(), true, to);
     }
 
     pub(super) fn cons(&mut self, dest: Register, left: Register, right: Register) {

@@ -2,6 +2,7 @@
 //!
 //! A term is computed on a stack of the processor's registers, whose first is `B`. `A` is scratch.
 
+mod bytes;
 mod functions;
 mod objects;
 
@@ -64,7 +65,7 @@ impl Translator<'_> {
         match *term {
             Term::Argument(position) => self.state.get(scope.arguments[position]),
             Term::Constant(value) => Known::constant(value),
-            Term::Integer(..) => Known::of_kind(Kind::Int),
+            Term::Integer(..) | Term::Byte(_) => Known::of_kind(Kind::Int),
             Term::Character(..) => Known::of_kind(Kind::Char),
             Term::Apply(function, _) => Known { kind: function.result_kind(), ..Known::default() },
             _ => Known::default(),
@@ -148,6 +149,8 @@ impl Translator<'_> {
                 self.out.operate(Binary::And, environment, -1 << INDEX_SHIFT);
                 self.out.operate(Binary::Or, code, environment);
             }
+            Term::Byte(byte) => self.read_byte(byte, scope),
+            Term::SetByte(byte, value) => self.write_byte(byte, value, scope),
             Term::Push(list, item) => self.push(list, item, scope),
             Term::New(shape, parts) => self.new_object(*shape, parts, scope),
             Term::Integer(operator, left, right) => self.integer(*operator, left, right, scope),
