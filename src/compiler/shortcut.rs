@@ -224,11 +224,11 @@ impl Term {
         Test::Is(self, kind)
     }
 
-    pub fn is_not(self, kind: Kind) -> Test {
+    pub fn other_than(self, kind: Kind) -> Test {
         !self.is(kind)
     }
 
-    pub fn is_value(self, value: Value) -> Test {
+    pub fn equals(self, value: Value) -> Test {
         Test::Same(self, Term::Constant(value))
     }
 

@@ -10,36 +10,16 @@ use std::sync::LazyLock;
 use fastrand::Rng;
 use regex::Regex;
 
-use crate::machine::{
-    Answer, Host, HostError, Language, Machine, NoHooks, Purpose, Request, Settings, Stop, Stream, Task,
-};
+use super::console::Console;
+use crate::machine::{Language, Machine, NoHooks, Purpose, Settings, Stop, Task};
 use crate::source::{Source, with_deep_stack};
 
 /// How many of a language's programs must end within the limits, so that their outcomes can be compared.
 const MIN_COMPARED_PERCENT: usize = 90;
 
-/// A world with no files and no input, which keeps what is printed.
-#[derive(Default)]
-struct Empty(String);
-
-impl Host for Empty {
-    fn write(&mut self, _: Stream, text: &str) -> Result<(), HostError> {
-        self.0.push_str(text);
-        Ok(())
-    }
-
-    fn ask(&mut self, request: &Request) -> Result<Answer, HostError> {
-        match request {
-            Request::Now | Request::Seed => Ok(Answer::Number(1)),
-            Request::ReadLine | Request::Locate(_) => Ok(Answer::Nothing),
-            _ => Err(HostError::Failed("there is nothing here".to_owned())),
-        }
-    }
-}
-
 /// What a program printed and how it ended, unless it ran into a limit.
 fn outcome(fresh: &Machine, source: &Rc<Source>) -> Option<(String, String)> {
-    let (mut machine, host) = (fresh.clone(), Rc::new(RefCell::new(Empty::default())));
+    let (mut machine, host) = (fresh.clone(), Rc::new(RefCell::new(Console::default())));
     machine.replace_host(host.clone());
     machine.begin(Task::Run { source: Rc::clone(source), purpose: Purpose::Expression });
     let end = match machine.run(20_000, &mut NoHooks) {
@@ -119,7 +99,7 @@ fn mutant(corpus: &[Vec<&str>], values: &[&str], random: &mut Rng) -> String {
 fn fuzz(language: &'static dyn Language) -> Vec<String> {
     let settings = |probes| Settings { probes, max_memory: 2 << 20, ..Settings::default() };
     let machines = [false, true].map(|probes| {
-        Machine::new(language, settings(probes), Rc::new(RefCell::new(Empty::default()))).unwrap()
+        Machine::new(language, settings(probes), Rc::new(RefCell::new(Console::default()))).unwrap()
     });
     let programs = crate::testing::case_programs(language.profile().name);
     let corpus: Vec<_> = programs.iter().map(|code| pieces(code)).filter(|code| !code.is_empty()).collect();

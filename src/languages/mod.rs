@@ -3,6 +3,8 @@
 
 mod amiant;
 #[cfg(test)]
+mod console;
+#[cfg(test)]
 mod fuzz;
 mod pattern;
 #[cfg(test)]

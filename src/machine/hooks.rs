@@ -3,6 +3,7 @@
 //! A probe that nobody waits for only adds to the count of steps. The hooks are called for a probe in two
 //! cases: its step is due, or they have said that they are interested in it.
 
+use super::jit::Links;
 use super::{Machine, Next, Place, Runtime};
 use crate::compiler::{Code, Interest, Op, Operand, Probe, ProbeKind, Register};
 use crate::value::{Kind, Value};
@@ -151,7 +152,7 @@ impl Machine {
     /// so this is due whenever the hooks change, or a run with other hooks came between.
     pub fn alert_probes(&self) {
         self.codes.all().for_each(|code| code.alert_probes());
-        self.codes.links.note_alert();
+        Links::note_alert();
     }
 
     /// The strand that had the stack before, if it will never have it again.

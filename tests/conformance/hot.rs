@@ -1,12 +1,12 @@
 //! Debugs, interrupts, limits and reloads a program in the middle of a loop that has long been hot.
 //! Each test runs with the native tier and with `--interpret`, and the two must give the same, right text.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command};
-use std::sync::mpsc::{self, Receiver};
+use std::io::Write;
+use std::process::Command;
 use std::time::Duration;
 
 use crate::command::{Folder, Ran, finish};
+use crate::talk::Talk;
 
 const TIERS: [&[&str]; 2] = [&[], &["--interpret"]];
 
@@ -55,36 +55,8 @@ fn assert_session(transcript: &str) {
     assert_eq!(ran.output.lines().map(str::trim).collect::<Vec<_>>(), expected, "{}", ran.errors);
 }
 
-/// A REPL that is still running.
-struct Talk {
-    child: Child,
-    lines: Receiver<String>,
-}
-
-impl Talk {
-    fn start(folder: &Folder, tier: &[&str]) -> Talk {
-        let mut child = command(folder, &["repl"], tier).spawn().unwrap();
-        let (output, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
-        std::thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.ok()?).ok()));
-        Talk { child, lines }
-    }
-
-    #[track_caller]
-    fn read_line(&self) -> String {
-        self.lines.recv_timeout(Duration::from_secs(60)).expect("a line of output")
-    }
-
-    #[track_caller]
-    fn ask(&self, line: &str) -> String {
-        writeln!(self.child.stdin.as_ref().unwrap(), "{line}").unwrap();
-        self.read_line()
-    }
-}
-
-impl Drop for Talk {
-    fn drop(&mut self) {
-        let _ = self.child.kill().and_then(|()| self.child.wait());
-    }
+fn start_repl(folder: &Folder, tier: &[&str]) -> Talk {
+    Talk::start(command(folder, &["repl"], tier))
 }
 
 #[test]
@@ -302,7 +274,7 @@ fn an_interrupt_pauses_a_loop_that_calls_nothing() {
     for tier in TIERS {
         let folder = Folder::new();
         folder.write("main.scm", program);
-        let talk = Talk::start(&folder, tier);
+        let talk = start_repl(&folder, tier);
         assert_eq!(talk.ask(":run"), "hot");
         kill(Pid::from_raw(talk.child.id() as i32), Signal::SIGINT).unwrap();
         assert!(talk.read_line().starts_with("paused main.scm:"), "{tier:?}");
@@ -323,7 +295,7 @@ fn a_running_loop_calls_the_reloaded_function() {
         let folder = Folder::new();
         folder.write("main.scm", program);
         folder.write("rule.scm", "(define (rule n) (* n 1))");
-        let talk = Talk::start(&folder, tier);
+        let talk = start_repl(&folder, tier);
         assert_eq!(talk.ask(":run"), "hot");
         folder.replace("rule.scm", "(define (rule n) (* n 0.5))");
         assert_eq!(talk.read_line(), "reloaded rule.scm: rule");
@@ -342,7 +314,7 @@ fn a_paused_loop_calls_the_reloaded_function_from_the_next_pass_on() {
         let folder = Folder::new();
         folder.write("main.scm", program);
         folder.write("rule.scm", "(define (rule n) 1)");
-        let talk = Talk::start(&folder, tier);
+        let talk = start_repl(&folder, tier);
         talk.ask(":break 4");
         assert!(talk.ask(":run").starts_with("paused main.scm:4:"));
         folder.replace("rule.scm", "(define (rule n) 0.5)");
@@ -364,7 +336,7 @@ fn no_memory_is_writable_and_executable_at_once() {
     for tier in TIERS {
         let folder = Folder::new();
         folder.write("main.scm", program);
-        let talk = Talk::start(&folder, tier);
+        let talk = start_repl(&folder, tier);
         let check = || {
             let maps = std::fs::read_to_string(format!("/proc/{}/maps", talk.child.id())).unwrap();
             assert!(!maps.is_empty(), "{tier:?}: stepl has ended");

@@ -13,6 +13,7 @@ mod lsp;
 #[cfg(unix)]
 mod readme;
 mod repl;
+mod talk;
 #[cfg(unix)]
 mod terminal;
 mod watch;

@@ -1,40 +1,7 @@
 //! Talks to `stepl repl` and `stepl run --watch` through pipes, as a script or an editor would.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::Child;
-use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
-
 use crate::command::{Folder, finish};
-
-struct Talk {
-    child: Child,
-    lines: Receiver<String>,
-}
-
-impl Talk {
-    fn start(folder: &Folder, arguments: &[&str]) -> Talk {
-        let (mut child, (sender, lines)) = (folder.command(arguments).spawn().unwrap(), mpsc::channel());
-        let output = BufReader::new(child.stdout.take().unwrap());
-        std::thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.ok()?).ok()));
-        Talk { child, lines }
-    }
-
-    fn read_line(&self) -> String {
-        self.lines.recv_timeout(Duration::from_secs(60)).expect("a line of output")
-    }
-
-    fn ask(&mut self, line: &str) -> String {
-        writeln!(self.child.stdin.as_ref().unwrap(), "{line}").unwrap();
-        self.read_line()
-    }
-}
-
-impl Drop for Talk {
-    fn drop(&mut self) {
-        let _ = self.child.kill().and_then(|()| self.child.wait());
-    }
-}
+use crate::talk::Talk;
 
 #[test]
 fn a_pipe_gets_values_and_events_on_lines_of_their_own() {
@@ -52,7 +19,7 @@ fn a_pipe_gets_values_and_events_on_lines_of_their_own() {
 fn a_reload_follows_each_save_by_rename_while_the_repl_waits() {
     let folder = Folder::new();
     folder.write("shapes.scm", "(define (area r) r) (define old 1)");
-    let mut talk = Talk::start(&folder, &["repl", "--lang", "scheme"]);
+    let talk = Talk::start(folder.command(&["repl", "--lang", "scheme"]));
     assert_eq!(talk.ask(":load shapes.scm"), "loaded shapes.scm: area, old");
     folder.replace("shapes.scm", "(define (area r) (* r r))");
     assert_eq!(
@@ -81,7 +48,7 @@ fn the_limit_on_steps_pauses_a_run_and_ends_an_evaluation() {
 fn an_interrupt_pauses_an_endless_loop() {
     let folder = Folder::new();
     folder.write("loop.scm", "(display \"go\\n\")\n(let loop ((n 0)) (loop (+ n 1)))");
-    let mut talk = Talk::start(&folder, &["repl", "loop.scm"]);
+    let talk = Talk::start(folder.command(&["repl", "loop.scm"]));
     assert_eq!(talk.ask(":run"), "go");
     let kill = format!("kill -INT {}", talk.child.id());
     assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
@@ -94,7 +61,7 @@ fn a_watched_run_starts_again_on_every_save_even_from_an_endless_loop() {
     let folder = Folder::new();
     folder.write("main.scm", "(load \"name.scm\") (display name) (newline) (let loop () (loop))");
     folder.write("name.scm", "(define name 'first)");
-    let talk = Talk::start(&folder, &["run", "--watch", "main.scm"]);
+    let talk = Talk::start(folder.command(&["run", "--watch", "main.scm"]));
     assert_eq!(talk.read_line(), "first");
     folder.replace("name.scm", "(define name 'second)");
     assert_eq!(talk.read_line(), "second");

@@ -191,7 +191,7 @@ pub static UNPACK_VALUES: Native = Native::internal("", |runtime, arguments| {
 .inline(&[Intrinsic::Gather(Gathering(|heap, arguments| {
     (has_count(heap, arguments[0], arguments[1]) && arguments[2] == Value::FALSE).then_some(arguments[0])
 }))])
-.with_shortcut(|_, _| Some(Term::FIRST.given([count_test(), Term::THIRD.is_value(Value::FALSE)])));
+.with_shortcut(|_, _| Some(Term::FIRST.given([count_test(), Term::THIRD.equals(Value::FALSE)])));
 
 /// Takes what [`UNPACK_VALUES`] gave, and an index.
 pub static ITEM: Native = Native::internal("", |runtime, arguments| {
@@ -201,7 +201,7 @@ pub static ITEM: Native = Native::internal("", |runtime, arguments| {
     2,
     Computation(|heap, items, index| Some(heap.field(items, index.as_count()?))),
 )])
-.with_shortcut(|_, it| Some(Term::FIRST.field(it[1].as_count()?).given([Term::SECOND.is_value(it[1])])));
+.with_shortcut(|_, it| Some(Term::FIRST.field(it[1].as_count()?).given([Term::SECOND.equals(it[1])])));
 
 pub static MAKE_CASE_LAMBDA: Native = Native::internal("case-lambda", |runtime, clauses| {
     Ok(runtime.heap.new_object(Kind::Record, CASE_LAMBDA, clauses))

@@ -79,9 +79,8 @@ pub fn shortcut(heap: &Heap, call: &[Value]) -> Option<Term> {
         Test::IsA(Term::SECOND, Kind::Record, RECORD),
         Test::Same(Term::SECOND.field(0), Term::FIRST.field(TYPE)),
     ]);
-    let has_position = |index: usize| {
-        Term::FIRST.field(POSITIONS + index).is_value(heap.field(procedure, POSITIONS + index))
-    };
+    let has_position =
+        |index: usize| Term::FIRST.field(POSITIONS + index).equals(heap.field(procedure, POSITIONS + index));
     let field = || Word::Field(Term::SECOND, position(heap, procedure, 0));
     let term = match procedure.class() {
         PREDICATE => fits.answer(),

@@ -164,8 +164,7 @@ pub fn call(runtime: &mut Runtime, record: Value, arguments: &[Value]) -> Outcom
 pub static HAS_TYPE: Native = Native::internal("", |_, arguments| Ok(has_type(arguments[0], arguments[1])))
     .inline(&[Intrinsic::Compute(2, Computation(|_, value, number| Some(has_type(value, number))))])
     .with_shortcut(|_, it| {
-        let answer =
-            || Term::for_kind_of(it[0], has_type(it[0], it[1])).given([Term::SECOND.is_value(it[1])]);
+        let answer = || Term::for_kind_of(it[0], has_type(it[0], it[1])).given([Term::SECOND.equals(it[1])]);
         (!it[0].is(Kind::Special)).then(answer)
     });
 

@@ -23,7 +23,9 @@ pub static IS_WAITING: Native =
             1,
             Computation(|heap, value, _| Some(forced_value(heap, value).is_err().into())),
         )])
-        .with_shortcut(|_, _| Some(Term::Constant(Value::FALSE).given([Term::FIRST.is_not(Kind::Thunk)])));
+        .with_shortcut(|_, _| {
+            Some(Term::Constant(Value::FALSE).given([Term::FIRST.other_than(Kind::Thunk)]))
+        });
 
 /// A thunk that has a result already. In code, it stands for that very value.
 pub fn finished(heap: &mut Heap, result: Value) -> Value {

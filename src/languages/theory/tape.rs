@@ -67,7 +67,7 @@ fn shift_shortcut<const DISTANCE: i32>(_: &Heap, _: &[Value]) -> Option<Term> {
     let (head, length) =
         (Term::FIRST.field(HEAD), Term::FIRST.field(CELLS).apply(Function::Length(Kind::List)));
     let moved = head.clone().with(Operator::Add, Term::int(DISTANCE));
-    let tests = [!head.is_value(Value::ZERO), Test::Less(moved.clone(), length)];
+    let tests = [!head.equals(Value::ZERO), Test::Less(moved.clone(), length)];
     Some(Word::Field(Term::FIRST, HEAD).write(moved, Term::Constant(Value::VOID)).given(tests))
 }
 
@@ -77,7 +77,7 @@ pub static LEFT: Native =
     computed!("", 1, |heap, tape, _| shift(heap, tape, -1)).with_shortcut(shift_shortcut::<-1>);
 pub static STAY: Native = computed!("", 1, |heap, tape, _| shift(heap, tape, 0));
 pub static IS_AT_LEFT_END: Native = computed!("", 1, |heap, tape, _| Value::boolean(head(heap, tape) == 0))
-    .with_shortcut(|_, _| Some(Term::FIRST.field(HEAD).is_value(Value::ZERO).answer()));
+    .with_shortcut(|_, _| Some(Term::FIRST.field(HEAD).equals(Value::ZERO).answer()));
 pub static READ: Native = computed!("", 1, |heap, tape, _| cell(heap, tape)
     .map_or(Value::NULL, |it| heap.get(it)))
 .with_shortcut(|_, _| Some(cell_word().read()));

@@ -13,10 +13,11 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
+use super::console::Console;
 use crate::machine::{HAS_NATIVE_TIER, Language, Machine, Settings, Stop, Tiering};
 use crate::source::{Source, with_deep_stack};
 use generator::Grammar;
-use trace::{Console, Plan};
+use trace::Plan;
 
 /// The others are compared with the first.
 const TIERINGS: [(&str, Tiering); 3] =

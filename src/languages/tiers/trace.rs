@@ -7,9 +7,8 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use crate::compiler::{Code, Probe};
-use crate::machine::{
-    Answer, Hooks, Host, HostError, Machine, Purpose, Request, SoftError, Stop, Stream, Task,
-};
+use crate::languages::console::Console;
+use crate::machine::{Hooks, Machine, Purpose, SoftError, Stop, Task};
 use crate::source::Source;
 
 /// A program that needs more fuel than this counts as one that does not end.
@@ -53,25 +52,6 @@ pub struct Trace {
     pub printed_bytes: usize,
     pub samples: usize,
     pub native_runs: u64,
-}
-
-/// A world with no files and no input, which keeps what is printed.
-#[derive(Default)]
-pub struct Console(String);
-
-impl Host for Console {
-    fn write(&mut self, _: Stream, text: &str) -> Result<(), HostError> {
-        self.0.push_str(text);
-        Ok(())
-    }
-
-    fn ask(&mut self, request: &Request) -> Result<Answer, HostError> {
-        match request {
-            Request::Now | Request::Seed => Ok(Answer::Number(1)),
-            Request::ReadLine | Request::Locate(_) => Ok(Answer::Nothing),
-            _ => Err(HostError::Failed("there is nothing here".to_owned())),
-        }
-    }
 }
 
 /// Hooks that note where the machine stands, at random steps and at breakpoints. At some they pause.

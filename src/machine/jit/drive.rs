@@ -1,4 +1,4 @@
-//! Runs a slice in both tiers: natively where there is a translation, and else one operation at a time.
+//! Runs a slice in both tiers: natively where there is a translation, and else in the interpreter.
 
 use std::rc::Rc;
 
@@ -9,6 +9,9 @@ use crate::compiler::{Interest, Op};
 use crate::machine::execute::Exit;
 use crate::machine::{Hooks, Runtime};
 use crate::value::CodeId;
+
+/// The length of a slice that starts in a cold function.
+const COLD_TICKS: i64 = 16;
 
 impl Runtime {
     pub(in crate::machine) fn execute_tiered(&mut self, hooks: &dyn Hooks) -> Exit {
@@ -23,6 +26,10 @@ impl Runtime {
                 return self.interpret();
             }
             if let Some(id) = self.running_code() {
+                if self.codes.function(id).borrow_mut().is_still_cold(self.settings.tiering) {
+                    self.state.clock.start_slice(self.state.clock.fuel.clamp(0, COLD_TICKS) as u64);
+                    return self.interpret();
+                }
                 // A new translation may need a wider margin.
                 if !self.prepare_function(id, hooks) || !self.suits_native_code(self.frames.len()) {
                     return self.interpret();

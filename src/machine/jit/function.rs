@@ -14,8 +14,12 @@ use crate::value::CodeId;
 /// One for a run, and the others for the questions and breakpoints that take turns with it.
 const MOST_TRANSLATIONS: usize = 3;
 
+/// A function is cold until the interpreter has run so many short slices that start in it.
+const COLD_SLICES: u32 = 64;
+
 #[derive(Default)]
 pub struct Function {
+    cold_slices: u32,
     /// For each operation, once any has run.
     seen: Vec<Seen>,
     reached: u32,
@@ -31,6 +35,13 @@ pub struct Function {
 }
 
 impl Function {
+    /// Whether the function has run too little to be worth feedback. Asking counts as one more slice.
+    pub fn is_still_cold(&mut self, tiering: Tiering) -> bool {
+        let is_cold = tiering == Tiering::Hot && self.cold_slices < COLD_SLICES;
+        self.cold_slices += u32::from(is_cold);
+        is_cold
+    }
+
     /// Notes the operation that the machine is about to interpret.
     pub fn note(&mut self, runtime: &Runtime, code: &Code, index: usize, was_declined: bool) {
         // A call that is declined is a sample of many that Rust has made.

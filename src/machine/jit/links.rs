@@ -9,6 +9,11 @@ use super::translate::Translation;
 use crate::compiler::{Arity, Code, Op};
 use crate::value::CodeId;
 
+thread_local! {
+    /// How often probes have been alerted. Clones share their probes, so an alert in one concerns all.
+    static ALERTS: Cell<u64> = const { Cell::new(0) };
+}
+
 /// One row, as native code reads it.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
@@ -55,7 +60,8 @@ pub struct Links {
     translations: Vec<Option<Rc<Translation>>>,
     /// Translations that have been unlinked, and may still be on the processor's stack.
     retired: Vec<Rc<Translation>>,
-    is_alerted: Cell<bool>,
+    /// The count of alerts when the table was last emptied.
+    alerts: u64,
     /// Frames have been dropped or code has been unlinked, so the calls on the processor's stack must not return.
     pub is_disturbed: bool,
     /// The greatest of the translations' margins. Nearer than this to the hooks' step, the interpreter runs.
@@ -72,15 +78,15 @@ impl Clone for Links {
 }
 
 impl Links {
-    pub fn note_alert(&self) {
-        self.is_alerted.set(true);
+    pub fn note_alert() {
+        ALERTS.set(ALERTS.get() + 1);
     }
 
     /// Drops what is out of date. No native code may be running.
     #[inline]
     pub fn tidy(&mut self) {
         self.retired.clear();
-        if self.is_alerted.take() {
+        if std::mem::replace(&mut self.alerts, ALERTS.get()) != ALERTS.get() {
             self.table.clear();
             self.translations.clear();
             self.step_margin = 0;

@@ -4,8 +4,8 @@
 //! same steps, and writes every register of a frame to the stack at once. So it can hand back to the
 //! interpreter before any operation, and does that for everything unusual.
 //!
-//! - **Warming up** (`drive`, `feedback`). A cold function runs one operation at a time, and the machine notes
-//!   which operations are reached and what they are given.
+//! - **Warming up** (`drive`, `feedback`). A function that has run for a while goes on one operation at a
+//!   time, and the machine notes which operations are reached and what they are given.
 //! - **Translating** (`translate`). Only those cases are translated. Any other leaves native code and is
 //!   noted in turn, and if that goes on the function is translated again.
 //! - **Linking** (`function`, `links`). Clones of a machine share translations, but each has its own table of those in use.

@@ -74,7 +74,7 @@ pub fn find_call_shortcut(runtime: &Runtime, call: &[Value]) -> Option<Term> {
         let intrinsic = native.intrinsics.iter().find(|intrinsic| intrinsic.takes(arguments.len()))?;
         intrinsic_as_term(*intrinsic, runtime.dialect, arguments)
     });
-    Some(Term::AfterCallee(Box::new(term?)).given([Term::FIRST.is_value(callee)]))
+    Some(Term::AfterCallee(Box::new(term?)).given([Term::FIRST.equals(callee)]))
 }
 
 /// The cases of an intrinsic for which no built-in charges fuel, if these arguments are one.
@@ -100,7 +100,7 @@ fn intrinsic_as_term(intrinsic: Intrinsic, dialect: Dialect, arguments: &[Value]
         Intrinsic::LessOrEqual => among(Kind::Int, !Test::Less(second, first)),
         Intrinsic::GreaterOrEqual => among(Kind::Int, !Test::Less(first, second)),
         Intrinsic::NumberEqual => among(Kind::Int, Test::Same(first, second)),
-        Intrinsic::IsZero => among(Kind::Int, first.is_value(Value::ZERO)),
+        Intrinsic::IsZero => among(Kind::Int, first.equals(Value::ZERO)),
         Intrinsic::IsPositive => among(Kind::Int, Test::Less(Term::int(0), first)),
         Intrinsic::IsNegative => among(Kind::Int, Test::Less(first, Term::int(0))),
         Intrinsic::Equal => [Kind::Int, Kind::Symbol, Kind::Char]
@@ -108,11 +108,11 @@ fn intrinsic_as_term(intrinsic: Intrinsic, dialect: Dialect, arguments: &[Value]
             .find_map(|kind| among(kind, Test::Same(Term::FIRST, Term::SECOND))),
         Intrinsic::SameOf(kind) => among(kind, Test::Same(first, second)),
         Intrinsic::Same => Some(Test::Same(first, second).answer()),
-        Intrinsic::Is(value) => Some(first.is_value(value).answer()),
+        Intrinsic::Is(value) => Some(first.equals(value).answer()),
         Intrinsic::IsKind(kind) => Some(first.is(kind).answer()),
         Intrinsic::Not => {
             let falsehoods = [Value::FALSE].into_iter().chain(dialect.null_is_false.then_some(Value::NULL));
-            Some((!Test::All(falsehoods.map(|it| !Term::FIRST.is_value(it)).collect())).answer())
+            Some((!Test::All(falsehoods.map(|it| !Term::FIRST.equals(it)).collect())).answer())
         }
         Intrinsic::Cons => Some(Term::New(Shape::Chain, vec![first, second])),
         Intrinsic::PairPath(path) => Some(path.bytes().rev().fold(first, |pair, letter| {

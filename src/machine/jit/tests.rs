@@ -29,9 +29,9 @@ const SUM: &str = "(define (sum n) (do ((i 0 (+ i 1)) (total 0 (+ total i))) ((=
 #[test]
 fn only_hot_functions_are_translated() {
     let mut machine = scheme(Tiering::Hot);
-    assert_eq!(run(&mut machine, &format!("{SUM} (sum 10)")), "45");
+    assert_eq!(run(&mut machine, &format!("{SUM} (sum 100)")), "4950");
     assert_eq!(machine.native_runs(), 0);
-    assert_eq!(run(&mut machine, "(sum 1000)"), "499500");
+    assert_eq!(run(&mut machine, "(sum 10000)"), "49995000");
     assert_eq!(machine.native_runs() > 0, HAS_NATIVE_TIER);
 }
 
@@ -45,7 +45,7 @@ fn a_hot_loop_leaves_native_code_only_between_slices() {
 #[test]
 fn native_code_is_freed_with_its_function() {
     let mut machine = scheme(Tiering::Hot);
-    run(&mut machine, &format!("{SUM} (sum 1000)"));
+    run(&mut machine, &format!("{SUM} (sum 10000)"));
     let id = machine.global(Symbol::new("sum")).and_then(Value::as_code).unwrap();
     let translation =
         machine.codes.function(id).borrow().suitable(machine.code(id)).map(|it| Rc::downgrade(&it));

@@ -123,7 +123,7 @@ fn mark_word(container: Value) -> Word {
 fn weak_shortcut(_: &Heap, operands: &[Value]) -> Option<Term> {
     let (mark, unmarked) =
         (mark_word(operands[0]), if operands[0].is(Kind::List) { Value::ZERO } else { Value::NULL });
-    Some(mark.clone().write(Term::int(1), Term::FIRST).given([mark.read().is_value(unmarked)]))
+    Some(mark.clone().write(Term::int(1), Term::FIRST).given([mark.read().equals(unmarked)]))
 }
 
 /// As [`slot_for`], for a struct and a key like these.
@@ -141,9 +141,9 @@ fn entry_word(heap: &Heap, operands: &[Value]) -> Option<Word> {
 fn put_shortcut(heap: &Heap, operands: &[Value]) -> Option<Term> {
     let content = Term::Argument(operands.len() - 1);
     let is_accepted = if is_container(operands[operands.len() - 1]) {
-        mark_word(operands[0]).read().with(Operator::And, Term::int(1)).is_value(Value::int(1))
+        mark_word(operands[0]).read().with(Operator::And, Term::int(1)).equals(Value::int(1))
     } else {
-        Test::All(vec![content.clone().is_not(Kind::List), content.clone().is_not(Kind::Table)])
+        Test::All(vec![content.clone().other_than(Kind::List), content.clone().other_than(Kind::Table)])
     };
     let put = match operands {
         [_, _] => Term::FIRST.push(content),

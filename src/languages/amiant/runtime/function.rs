@@ -73,7 +73,7 @@ fn variant_shortcut(heap: &Heap, arguments: &[Value]) -> Option<Term> {
         return None;
     }
     // A closure points at its environment, whose field 1 is the mark.
-    let is_unlocked = Term::FIRST.field(1).is_value(heap.field(heap.environment(function, 0), 1));
+    let is_unlocked = Term::FIRST.field(1).equals(heap.field(heap.environment(function, 0), 1));
     let has_first_shape = Test::Same(Term::FIRST.field(RECORD).field(FIRST_SHAPE), Term::SECOND);
     let record = record(heap, function);
     let variant = if heap.field(record, FIRST_SHAPE) == shape {

@@ -208,7 +208,7 @@ pub static REPLACE: Native = Native::internal("assign", |runtime, arguments| {
 .with_shortcut(|_, it| {
     let kind = it[0].kind();
     let tests = if it[1] == Value::NULL {
-        vec![Term::SECOND.is_value(Value::NULL)]
+        vec![Term::SECOND.equals(Value::NULL)]
     } else {
         vec![Term::FIRST.is(kind), Term::SECOND.is(kind)]
     };

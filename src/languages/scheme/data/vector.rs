@@ -26,7 +26,7 @@ static NATIVES: &[Native] = &[
         .inline(&[Intrinsic::Compute(2, Computation(make_short))])
         .with_shortcut(|_, it| {
             let fields = vec![Term::SECOND; it[0].as_count().filter(|&count| count <= 8)?];
-            Some(Term::New(Shape::Object(Kind::Vector, 0), fields).given([Term::FIRST.is_value(it[0])]))
+            Some(Term::New(Shape::Object(Kind::Vector, 0), fields).given([Term::FIRST.equals(it[0])]))
         }),
     Native::new("vector-length", "(vector-length vector)", "How many items.", 1..=1, |runtime, arguments| {
         Ok(Value::count(runtime.heap.field_count(vector(arguments[0])?)))

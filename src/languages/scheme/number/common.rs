@@ -70,7 +70,7 @@ pub fn order_shortcut(count: usize, accept: fn(Ordering) -> bool) -> Term {
 
 /// The shortcut of `even?` or `odd?`.
 pub fn has_lowest_bit<const BIT: i32>(_: &Heap, _: &[Value]) -> Option<Term> {
-    Some(Term::FIRST.with(Operator::And, Term::int(1)).is_value(Value::int(BIT)).answer())
+    Some(Term::FIRST.with(Operator::And, Term::int(1)).equals(Value::int(BIT)).answer())
 }
 
 /// The shortcut of a test that holds of every integer in a word.

@@ -58,7 +58,7 @@ fn ordered(runtime: &Runtime, arguments: &[Value], holds: fn(Ordering) -> bool) 
 
 /// The shortcut of a comparison of two strings with one character each.
 fn compare_characters(_: &Heap, arguments: &[Value], holds: fn(Ordering) -> bool) -> Option<Term> {
-    let is_single = |text: Term| text.apply(Function::Length(Kind::Text)).is_value(Value::int(1));
+    let is_single = |text: Term| text.apply(Function::Length(Kind::Text)).equals(Value::int(1));
     let [first, second] = [Term::FIRST, Term::SECOND].map(|text| text.character(Term::int(0)));
     let answer = Test::order(first, second, holds).answer();
     (arguments.len() == 2 && arguments[0].is(Kind::Text))

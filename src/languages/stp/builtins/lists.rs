@@ -261,9 +261,9 @@ pub const SECTION: Section = Section {
             .inline(&[Intrinsic::Compute(1, Computation(|heap, structure, _| length_quickly(heap, structure)))]).with_shortcut(length_shortcut),
         primitive("add", "(add list [index] value)", "Puts a value at the end, or before an index, and gives the changed list.", 2..=3, add).with_flow(ValueFlow::Inserts)
             .inline(&[Intrinsic::Compute(2, Computation(add_quickly))])
-            .with_shortcut(|_, _| Some(Term::FIRST.push(Term::SECOND).given([Term::SECOND.is_not(Kind::Error)]))),
+            .with_shortcut(|_, _| Some(Term::FIRST.push(Term::SECOND).given([Term::SECOND.other_than(Kind::Error)]))),
         primitive("set", "(set list index value)", "Replaces an item, and gives the changed list.", 3..=3, set).inline(&[Intrinsic::Store(Storing(set_quickly))])
-            .with_shortcut(|_, _| Some(Word::Item(Term::FIRST, Term::SECOND).write(Term::THIRD, Term::FIRST).given([Term::THIRD.is_not(Kind::Error)]))),
+            .with_shortcut(|_, _| Some(Word::Item(Term::FIRST, Term::SECOND).write(Term::THIRD, Term::FIRST).given([Term::THIRD.other_than(Kind::Error)]))),
         primitive("remove", "(remove list index)", "Takes an item out, and gives the changed list.", 2..=2, remove).with_flow(ValueFlow::Removes),
         primitive("sublist", "(sublist list start end)", "The items from start up to, but without, end.", 3..=3, sublist).with_flow(ValueFlow::Slices),
         primitive("range", "(range [start] end [step])", "The numbers from start, or 0, up to and with end; also written start..end.", 1..=3, range),

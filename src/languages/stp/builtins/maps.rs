@@ -15,9 +15,9 @@ const NEW_MAP: &[Intrinsic] = &[Intrinsic::Gather(Gathering(|heap, entries| {
 fn new_map_shortcut(_: &Heap, entries: &[Value]) -> Option<Term> {
     let is_alike = |(index, &entry): (usize, &Value)| {
         if index % 2 == 0 {
-            Term::Argument(index).is_value(entry)
+            Term::Argument(index).equals(entry)
         } else {
-            Term::Argument(index).is_not(Kind::Error)
+            Term::Argument(index).other_than(Kind::Error)
         }
     };
     let tests: Vec<_> = entries.iter().enumerate().map(is_alike).collect();
@@ -26,8 +26,8 @@ fn new_map_shortcut(_: &Heap, entries: &[Value]) -> Option<Term> {
 }
 
 fn put_shortcut(heap: &Heap, arguments: &[Value]) -> Option<Term> {
-    let is_plain = Word::Link(Term::FIRST).read().is_value(Value::NULL);
-    let tests = [is_plain, Term::SECOND.is_not(Kind::Error), Term::THIRD.is_not(Kind::Error)];
+    let is_plain = Word::Link(Term::FIRST).read().equals(Value::NULL);
+    let tests = [is_plain, Term::SECOND.other_than(Kind::Error), Term::THIRD.other_than(Kind::Error)];
     Some(Word::entry_like(heap, arguments)?.write(Term::THIRD, Term::FIRST).given(tests))
 }
 

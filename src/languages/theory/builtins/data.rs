@@ -25,9 +25,9 @@ macro_rules! connective {
         .with_shortcut(|_, _| {
             let row = |first: bool| {
                 let [if_true, if_false] = [true, false].map(|second| Term::Constant((first $operator second).into()));
-                Term::SECOND.is_value(Value::TRUE).choose(if_true, if_false)
+                Term::SECOND.equals(Value::TRUE).choose(if_true, if_false)
             };
-            let answer = Term::FIRST.is_value(Value::TRUE).choose(row(true), row(false));
+            let answer = Term::FIRST.equals(Value::TRUE).choose(row(true), row(false));
             Some(answer.given([Term::FIRST.is(Kind::Boolean), Term::SECOND.is(Kind::Boolean)]))
         })
     };

@@ -90,7 +90,7 @@ pub static NATIVES: [Native; 12] = [
     })
     .with_shortcut(|heap, it| {
         let code = Term::FIRST.character(Term::int(0)).apply(Function::CodePoint);
-        let is_single = Term::FIRST.apply(Function::Length(Kind::Text)).is_value(Value::int(1));
+        let is_single = Term::FIRST.apply(Function::Length(Kind::Text)).equals(Value::int(1));
         (it[0].is(Kind::Text) && heap.text_length(it[0]) == 1)
             .then(|| Term::chain(vec![code], Value::NULL).given([is_single]))
     }),
