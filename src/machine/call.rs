@@ -1,6 +1,7 @@
 //! The uncommon cases of calls: fitting arguments, and doing what built-ins ask for.
 
 use super::codes::Internal;
+use super::execute::Exit;
 use super::signal::Action;
 use super::{Fault, Frame, Native, Next, Outcome, Runtime, Signal, Stop, Waiting};
 use crate::compiler::{Arity, Op};
@@ -13,6 +14,53 @@ static UNBOUND: Native = Native::internal("", |runtime, arguments| {
 });
 
 impl Runtime {
+    /// Makes the call at `base`, and gives whether the slice ends.
+    #[inline(always)]
+    pub(super) fn call_any(&mut self, base: usize, count: usize) -> Option<Exit> {
+        let Some(native) = self.as_native(self.stack[base]) else {
+            // This costs no more than a closure's tick, so native code may do it by itself.
+            if self.apply(base, count).is_some() {
+                return Some(Exit::Blocked);
+            }
+            return self.make_requested_calls();
+        };
+        match self.call_native(native, base, count) {
+            Ok(value) => {
+                self.stack[base] = value;
+                self.is_pause_due().then_some(Exit::Yield)
+            }
+            signal => match self.finish_call(base, count, signal) {
+                Some(_) => Some(Exit::Blocked),
+                None => self.make_requested_calls(),
+            },
+        }
+    }
+
+    /// Makes the calls that built-ins ask for, until there is an operation to go on with.
+    fn make_requested_calls(&mut self) -> Option<Exit> {
+        while !self.is_pause_due() {
+            match self.next {
+                Next::Apply { base, count } => {
+                    self.charge(1);
+                    if self.apply(base, count).is_some() {
+                        return Some(Exit::Blocked);
+                    }
+                }
+                Next::Fetch | Next::Resume => {
+                    self.next = Next::Resume;
+                    return None;
+                }
+                Next::Probes { .. } | Next::Ended(_) => break,
+            }
+        }
+        Some(Exit::Yield)
+    }
+
+    #[inline]
+    fn is_pause_due(&self) -> bool {
+        self.state.clock.fuel <= 0 || self.heap.bytes() > self.collect_at
+    }
+
     /// Makes the call whose callee lies at `base` of the stack.
     pub(super) fn apply(&mut self, base: usize, count: usize) -> Option<Stop> {
         let mut callee = self.stack[base];

@@ -176,7 +176,7 @@ impl Runtime {
         self.state.clock.ticks() + self.state.clock.paid
     }
 
-    /// Pays for long work in a built-in. A unit of fuel is worth about ten nanoseconds, or a few items handled.
+    /// Pays for long work in a built-in. A unit of fuel is worth a few nanoseconds, or a few items handled.
     #[inline]
     pub fn charge(&mut self, fuel: usize) {
         let clock = &mut self.state.clock;

@@ -86,7 +86,6 @@ pub struct Trail {
 }
 
 /// What the hooks want of the probes that interest them; see `machine::Listening`.
-#[derive(Default)]
 #[repr(C)]
 pub struct Listening {
     /// The filter accepts a value that has the wanted bits under the mask.

@@ -10,7 +10,7 @@ impl Translator<'_> {
     pub(super) fn operation(&mut self) {
         use Condition::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
         match *self.op() {
-            // Only then does the context have the trail.
+            // The context has the trail only with dynamic scope.
             Op::Bind { .. } | Op::Unbind { .. } | Op::ReturnUnbinding { .. }
                 if !self.dialect.dynamic_scope =>
             {
@@ -63,14 +63,14 @@ impl Translator<'_> {
             Op::JumpWants { when, source, position, .. } => self.test_wants(when, source, position),
 
             _ => {
-                self.number_operation();
+                self.straight_operation();
                 self.go_to(self.index + 1);
             }
         }
     }
 
-    /// The operations that go on with the next, from arithmetic on.
-    fn number_operation(&mut self) {
+    /// The operations that always go on with the next.
+    fn straight_operation(&mut self) {
         use RealOperation::{Add, Divide, Multiply, Subtract};
         match *self.op() {
             Op::Add { dest, left, right } => self.arithmetic(Add, dest, left, Register(right)),

@@ -110,8 +110,8 @@ impl Translator<'_> {
                 self.claim(scope);
                 self.out.copy(result, source);
             }
-            Term::Require(test, then) => {
-                for test in test {
+            Term::Require(tests, then) => {
+                for test in tests {
                     self.test(test, Scope { is_certain: false, ..scope }, false, scope.fail);
                     if let Test::Is(tested, kind) = test {
                         self.note_kind(tested, *kind, scope);
