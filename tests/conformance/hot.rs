@@ -354,3 +354,19 @@ fn no_memory_is_writable_and_executable_at_once() {
         check();
     }
 }
+
+#[test]
+fn a_watchpoint_sees_a_captured_variable_that_a_hot_closure_writes() {
+    let program = "\
+(define (count-to limit)
+  (let* ((seen 0) (other 0)
+         (note (lambda (i) (set! other i) (if (= 0 (modulo i 50000)) (set! seen (+ seen 1))))))
+    (do ((i 1 (+ i 1))) ((> i limit) seen)
+      (note i))))
+(count-to 100000)
+";
+    let input = ":stop-on seen\n:run\n:continue\nother\n:continue\nother\n:continue\n:reverse\nother\n";
+    let ran = run_in_both_tiers(program, &["repl"], input);
+    let values: Vec<_> = ran.output.lines().filter(|line| line.parse::<u32>().is_ok()).collect();
+    assert_eq!(values, ["50000", "100000", "100000"], "{}", ran.output);
+}

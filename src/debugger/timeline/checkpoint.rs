@@ -9,7 +9,7 @@ pub(super) const LEAST_INTERVAL: u64 = 1 << 17;
 
 /// A checkpoint waits for one unit of fuel per byte that it copies, so copying takes little of the time. It also waits
 /// for one per this many bytes of the pages that have been saved since the last, each of which the next would save again.
-const DIRTY_BYTES_PER_FUEL: usize = 2;
+const DIRTY_BYTES_PER_FUEL: usize = 4;
 
 /// Each checkpoint ends the youth of the objects before it. Up to this much of the heap counts as copied, to make up for that.
 const MOST_COUNTED_HEAP: usize = 1 << 20;

@@ -20,8 +20,8 @@ const STEPS_PER_FUEL: u64 = 8;
 
 /// The fuel that a replay may use in the present machine: a few milliseconds' worth, and one more unit for
 /// this many bytes of the heap, since a copy of that would keep the user waiting too.
-const SHORT_REPLAY: u64 = 1 << 19;
-const HEAP_BYTES_PER_FUEL: usize = 64;
+const SHORT_REPLAY: u64 = 1 << 21;
+const HEAP_BYTES_PER_FUEL: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::debugger) enum Target {

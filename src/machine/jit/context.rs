@@ -68,6 +68,7 @@ pub struct Context {
     pub write: usize,
     pub listening: Listening,
     pub stamps_globals: bool,
+    pub watches_fields: bool,
     pub has_probes: bool,
 
     pub runtime: *mut Runtime,
@@ -196,6 +197,7 @@ impl Context {
                 write_depth: wake.write_depth,
             },
             stamps_globals: runtime.state.globals.stamps.is_some(),
+            watches_fields: runtime.is_watching_fields(),
             has_probes: runtime.settings.probes,
             runtime: null_mut(),
             departure: Departure::Moved,

@@ -55,7 +55,7 @@ impl Runtime {
         }
     }
 
-    /// Whether native code may run the frames from a depth up. It reports no reads and no writes to a debugger.
+    /// Whether native code may run the frames from a depth up. It reports no reads and no bindings to a debugger.
     #[inline]
     pub(super) fn suits_native_code(&self, depth: usize) -> bool {
         if !self.settings.probes {
@@ -63,7 +63,7 @@ impl Runtime {
         }
         let state = &self.state;
         let stamps_bindings = self.dialect.dynamic_scope && state.globals.stamps.is_some();
-        let is_watched = stamps_bindings || self.is_watching_fields() || self.is_tracing();
+        let is_watched = stamps_bindings || self.is_tracing();
         let is_due = depth < self.wake.depth || state.steps + self.codes.links.step_margin >= self.wake.step;
         !is_watched && !is_due
     }

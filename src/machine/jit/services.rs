@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::context::{Context, Departure};
 use crate::compiler::{Op, Register};
 use crate::machine::execute::Exit;
-use crate::machine::{Frame, Next, Runtime, fast};
+use crate::machine::{Frame, Next, Place, Runtime, fast};
 use crate::value::{Value, layout};
 
 /// What native code wants of [`serve`], at an operation of the current frame.
@@ -154,11 +154,29 @@ pub extern "C" fn operate(context: &mut Context, op: &Op, frame: *const Value) -
             Op::Compute { left, right, run, .. } => run.0(&mut runtime.heap, get(left), get(right)),
             Op::Gather { first, count, run, .. } => run.0(&mut runtime.heap, row(first, count)),
             Op::MakeList { first, count, .. } => Some(runtime.heap.new_list(row(first, count))),
+            Op::StoreField { .. } | Op::NewEnvironment { .. } => {
+                runtime.state.steps = context.steps;
+                report_write(runtime, op, get)
+            }
             _ => operate_otherwise(runtime, op, get),
         }
     });
     with_runtime(context, (), Context::load_heap);
     result.unwrap_or(layout::header(0))
+}
+
+/// Tells the watchpoints of an operation that native code has done, and gives nothing if the hooks are then due.
+#[inline(never)]
+fn report_write(runtime: &mut Runtime, op: &Op, get: impl Fn(Register) -> Value) -> Option<Value> {
+    match *op {
+        Op::StoreField { from, field, hops, .. } => {
+            let environment = runtime.heap.environment(get(from), hops as usize);
+            runtime.note_variable_write(Place::Field(environment, field.into()));
+        }
+        Op::NewEnvironment { dest, count, .. } => runtime.note_new_environment(get(dest), count.into()),
+        _ => {}
+    }
+    (!runtime.tracking.has_news).then_some(Value::VOID)
 }
 
 #[inline(always)]

@@ -8,8 +8,9 @@ use super::state::Known;
 use crate::compiler::Register;
 use crate::machine::codes::Entry;
 use crate::machine::jit::assembler::Condition::Equal;
-use crate::machine::jit::assembler::{A, B, Binary, Bits, GLOBALS, HEAP, HEAP_TOP, Reg};
+use crate::machine::jit::assembler::{A, B, Binary, Bits, GLOBALS, HEAP, HEAP_TOP, Reg, STEPS};
 use crate::machine::jit::context::context;
+use crate::machine::jit::services::Request;
 use crate::value::{CodeId, Kind, Value, layout};
 
 impl Translator<'_> {
@@ -77,6 +78,26 @@ impl Translator<'_> {
         self.find_environment(from, hops);
         self.out.operate(Binary::Add, B, 1 + i64::from(field));
         self.store_word(value, self.state.get(source).is_immediate());
+        self.report_if_watched();
+    }
+
+    /// Lets Rust note what the operation has stored in an environment, and leaves if that has woken the hooks.
+    fn report_if_watched(&mut self) {
+        if !self.has_probes {
+            return;
+        }
+        self.state.forget_reals();
+        let (op, steps, cached, done) = (self.op(), self.state.steps, self.state.cached(), self.out.label());
+        let has_news = self.exit(Request::Decline, self.index + 1);
+        let is_watched = self.cold(move |this| {
+            this.out.sum(A, STEPS.at(steps as usize));
+            this.out.store(context!(steps), A);
+            this.operate_in_rust(op, has_news);
+            this.reload(&cached);
+            this.out.jump(done);
+        });
+        self.out.branch_on_low(Bits::Low8, context!(watches_fields), true.into(), true, is_watched);
+        self.out.place(done);
     }
 
     /// Puts in `dest` a value like `prototype` that points at the environment of a register.
@@ -99,6 +120,7 @@ impl Translator<'_> {
         let environment = self.fresh();
         self.allocate(environment, prototype, size);
         self.write(dest, environment, Known::of_kind(Kind::Environment));
+        self.report_if_watched();
     }
 
     pub(super) fn new_closure(&mut self, dest: Register, environment: Register, code: CodeId) {
