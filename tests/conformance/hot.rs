@@ -365,7 +365,7 @@ fn a_watchpoint_sees_a_captured_variable_that_a_hot_closure_writes() {
       (note i))))
 (count-to 100000)
 ";
-    let input = ":stop-on seen\n:run\n:continue\nother\n:continue\nother\n:continue\n:reverse\nother\n";
+    let input = ":break main.scm:4\n:run\n:delete\n:stop-on seen\n:continue\nother\n:continue\nother\n:continue\n:reverse\nother\n";
     let ran = run_in_both_tiers(program, &["repl"], input);
     let values: Vec<_> = ran.output.lines().filter(|line| line.parse::<u32>().is_ok()).collect();
     assert_eq!(values, ["50000", "100000", "100000"], "{}", ran.output);
